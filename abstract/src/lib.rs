@@ -1,0 +1,3 @@
+//! Abstractions of the semantics in `plumbline-semantics`, each with its concretisation.
+
+pub mod domain;

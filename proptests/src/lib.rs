@@ -1,0 +1,1 @@
+//! Generators, laws and campaigns that test every abstraction against the semantics.

@@ -1,0 +1,11 @@
+//! What programs mean.
+//!
+//! A source file is elaborated to a core [`program::Program`], which each semantics interprets with
+//! rule code of its own, so that one mistake cannot cancel itself.
+
+pub mod datum;
+
+pub mod program;
+
+/// An unbounded integer.
+pub type Int = dashu_int::IBig;
