@@ -7,5 +7,7 @@ pub mod datum;
 
 pub mod program;
 
+pub mod syntax;
+
 /// An unbounded integer.
 pub type Int = dashu_int::IBig;
