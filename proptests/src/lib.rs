@@ -1,1 +1,5 @@
 //! Generators, laws and campaigns that test every abstraction against the semantics.
+
+pub mod check;
+
+pub mod mutants;

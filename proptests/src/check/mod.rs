@@ -1,0 +1,102 @@
+//! Checks the layers of the tower against concrete runs of one program.
+//!
+//! [`check`] hands a [`Subject`] to the checker of each layer that the [`Settings`] name, and gathers
+//! a [`Report`]. To add a layer, name it in [`Layer`] and give its checker a line in `checkers`.
+
+mod coverage;
+mod layer;
+mod report;
+mod settings;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use plumbline_semantics::datum::Stimulus;
+use plumbline_semantics::program::Program;
+
+pub use coverage::Coverage;
+pub use layer::{Layer, UnknownLayer};
+pub use report::{LayerReport, Outcome, Report, Violation};
+pub use settings::{Analysis, DomainFactory, Settings};
+
+/// The layers that a function checks together, and that function. It reports on each of them that
+/// the settings want; what it reports on others is dropped.
+type Checker = (&'static [Layer], fn(&Subject, &Settings) -> Vec<LayerReport>);
+
+fn checkers() -> &'static [Checker] {
+    &[
+        // Pavlinovic, Su and Wies (2021).
+
+        // Montagu and Jensen (2020).
+
+        // Amtoft and Turbak (2000).
+
+        // Jhala and Majumdar.
+    ]
+}
+
+/// A program, and the runs to check it on.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Subject {
+    /// The source text, which the program's spans point into.
+    pub text: String,
+    /// The program.
+    pub program: Program,
+    /// The inputs and draws of each run.
+    pub stimuli: Vec<Stimulus>,
+}
+
+impl Subject {
+    /// The runs of `program`, which was loaded from `text`.
+    pub fn new(text: impl Into<String>, program: Program, stimuli: Vec<Stimulus>) -> Self {
+        Self { text: text.into(), program, stimuli }
+    }
+}
+
+/// Checks each layer that the settings name. A panic in a layer is a violation of that layer.
+pub fn check(subject: &Subject, settings: &Settings) -> Report {
+    let mut reports = Vec::new();
+    for (layers, checker) in checkers() {
+        let wanted: Vec<_> = layers.iter().copied().filter(|&layer| settings.wants(layer)).collect();
+        if !wanted.is_empty() {
+            reports.extend(guarded(&wanted, settings, &|settings| checker(subject, settings)));
+        }
+    }
+    for &layer in &settings.layers {
+        if !reports.iter().any(|report| report.layer == layer) {
+            let mut silent = LayerReport::new(layer, []);
+            silent.give_up("the layer was not checked");
+            reports.push(silent);
+        }
+    }
+    reports.into()
+}
+
+/// Runs a checker of several layers. After a panic it runs on each alone, to see which are to blame.
+pub(crate) fn guarded(
+    layers: &[Layer],
+    settings: &Settings,
+    checker: &dyn Fn(&Settings) -> Vec<LayerReport>,
+) -> Vec<LayerReport> {
+    let payload = match catch_unwind(AssertUnwindSafe(|| checker(settings))) {
+        Ok(reports) => return reports.into_iter().filter(|report| layers.contains(&report.layer)).collect(),
+        Err(payload) => payload,
+    };
+    let mut reports = Vec::new();
+    if layers.len() > 1 {
+        for &layer in layers {
+            reports.extend(guarded(&[layer], &settings.clone().with_layers([layer]), checker));
+        }
+    }
+    if let Some(&last) = layers.last()
+        && reports.iter().all(|report| report.violation().is_none())
+    {
+        let message = payload.downcast_ref::<String>().map(String::as_str);
+        let message = message.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no message");
+        let mut report = LayerReport::new(last, []);
+        report.violate(Violation { panicked: true, ..Violation::new(last, format!("panic: {message}")) });
+        reports.retain(|report| report.layer != last);
+        reports.push(report);
+    }
+    reports
+}

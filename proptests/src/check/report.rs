@@ -1,0 +1,181 @@
+//! What a check found: for each layer, one of three outcomes that are never confused.
+
+use plumbline_semantics::datum::Stimulus;
+use plumbline_semantics::program::Span;
+
+use super::{Coverage, Layer};
+
+/// Evidence that a layer is wrong. Values are text, in the notation of their layer.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Violation {
+    /// The layer at fault.
+    pub layer: Layer,
+    /// Which property broke, such as `a value is not covered`. It should not mention the program's
+    /// values, so that the same fault reads the same in a smaller program.
+    pub message: String,
+    /// The place of the node in the source.
+    pub span: Option<Span>,
+    /// The value of the layer below.
+    pub concrete: Option<String>,
+    /// The variables in its scope, with their values.
+    pub scope: Vec<(String, String)>,
+    /// The value of this layer, which misses it.
+    pub abstraction: Option<String>,
+    /// The inputs and draws of the run.
+    pub stimulus: Option<Stimulus>,
+    /// Whether the checked code panicked, instead of giving a wrong answer.
+    pub panicked: bool,
+}
+
+impl Violation {
+    /// A violation without details yet.
+    pub fn new(layer: Layer, message: impl Into<String>) -> Self {
+        Self {
+            layer,
+            message: message.into(),
+            span: None,
+            concrete: None,
+            scope: Vec::new(),
+            abstraction: None,
+            stimulus: None,
+            panicked: false,
+        }
+    }
+
+    /// Sets the place.
+    #[must_use]
+    pub fn at(self, span: Span) -> Self {
+        Self { span: Some(span), ..self }
+    }
+
+    /// Sets the concrete value, and the abstract value that misses it.
+    #[must_use]
+    pub fn values(self, concrete: impl Into<String>, abstraction: impl Into<String>) -> Self {
+        Self { concrete: Some(concrete.into()), abstraction: Some(abstraction.into()), ..self }
+    }
+
+    /// Sets the scope of the concrete value.
+    #[must_use]
+    pub fn in_scope(self, scope: impl IntoIterator<Item = (String, String)>) -> Self {
+        Self { scope: scope.into_iter().collect(), ..self }
+    }
+
+    /// Sets the run.
+    #[must_use]
+    pub fn on(self, stimulus: &Stimulus) -> Self {
+        Self { stimulus: Some(stimulus.clone()), ..self }
+    }
+}
+
+/// How the check of a layer ended.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    /// Every fact held.
+    Sound,
+    /// A fact did not hold.
+    Violation(Box<Violation>),
+    /// A budget ran out. The reason is one of a few fixed phrases, since campaigns count by it.
+    Inconclusive(String),
+}
+
+impl Outcome {
+    /// The name of this outcome in JSON output.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Sound => "sound",
+            Self::Violation(_) => "violation",
+            Self::Inconclusive(_) => "inconclusive",
+        }
+    }
+}
+
+/// What the check of one layer found.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct LayerReport {
+    /// The layer.
+    pub layer: Layer,
+    /// How its check ended.
+    pub outcome: Outcome,
+    /// The number of concrete base values that were tested for membership.
+    pub facts: u64,
+    /// How often each of the layer's rules was reached.
+    pub rules: Coverage,
+}
+
+impl LayerReport {
+    /// The report before any fact is tested, for a layer with these rules.
+    pub fn new(layer: Layer, rules: impl IntoIterator<Item = &'static str>) -> Self {
+        Self { layer, outcome: Outcome::Sound, facts: 0, rules: Coverage::declare(rules) }
+    }
+
+    /// Records a violation, unless there is one already.
+    pub fn violate(&mut self, violation: Violation) {
+        if self.violation().is_none() {
+            self.outcome = Outcome::Violation(Box::new(violation));
+        }
+    }
+
+    /// Records that a budget ran out. This never hides a violation.
+    pub fn give_up(&mut self, reason: impl Into<String>) {
+        if self.outcome == Outcome::Sound {
+            self.outcome = Outcome::Inconclusive(reason.into());
+        }
+    }
+
+    /// The violation, if that is the outcome.
+    pub fn violation(&self) -> Option<&Violation> {
+        match &self.outcome {
+            Outcome::Violation(violation) => Some(violation),
+            _ => None,
+        }
+    }
+}
+
+/// What the check of one program found.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Report {
+    /// One report for each layer that was checked, in the order of the layers.
+    pub layers: Vec<LayerReport>,
+}
+
+impl Report {
+    /// The first violation, or else the first inconclusive outcome, or else [`Outcome::Sound`].
+    pub fn outcome(&self) -> &Outcome {
+        let outcomes = || self.layers.iter().map(|layer| &layer.outcome);
+        outcomes()
+            .find(|outcome| matches!(outcome, Outcome::Violation(_)))
+            .or_else(|| outcomes().find(|outcome| matches!(outcome, Outcome::Inconclusive(_))))
+            .unwrap_or(&Outcome::Sound)
+    }
+
+    /// The violations, from the lowest layer up.
+    pub fn violations(&self) -> impl Iterator<Item = &Violation> {
+        self.layers.iter().filter_map(LayerReport::violation)
+    }
+
+    /// The report on one layer, if it was checked.
+    pub fn layer(&self, layer: Layer) -> Option<&LayerReport> {
+        self.layers.iter().find(|report| report.layer == layer)
+    }
+
+    /// The facts of all layers.
+    pub fn facts(&self) -> u64 {
+        self.layers.iter().map(|layer| layer.facts).sum()
+    }
+}
+
+impl From<Vec<LayerReport>> for Report {
+    fn from(mut layers: Vec<LayerReport>) -> Self {
+        layers.sort_by_key(|report| report.layer);
+        Self { layers }
+    }
+}
+
+impl From<LayerReport> for Report {
+    fn from(layer: LayerReport) -> Self {
+        Self { layers: vec![layer] }
+    }
+}

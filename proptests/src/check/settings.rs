@@ -1,0 +1,74 @@
+//! What to check, and within which budgets.
+
+use std::collections::BTreeSet;
+use std::fmt;
+use std::sync::Arc;
+
+use plumbline_abstract::domain::AnyDomain;
+
+use super::Layer;
+
+/// Makes the numeric domain. An [`AnyDomain`] stays on its thread, so each check makes its own.
+pub type DomainFactory = Arc<dyn Fn() -> AnyDomain + Send + Sync>;
+
+/// The parameters of the abstract transformer.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Analysis {}
+
+/// The settings of a check. Budgets count steps, never time, so a check always gives the same report.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The layers to check.
+    pub layers: BTreeSet<Layer>,
+    /// The domain of the layers that take one.
+    pub domain: DomainFactory,
+    /// The steps that the operational machine may take in one run.
+    pub fuel: u64,
+    /// The context depth, the widening and the engine.
+    pub analysis: Analysis,
+}
+
+impl Settings {
+    /// The default of [`Settings::fuel`].
+    pub const FUEL: u64 = 10_000;
+
+    /// Checks [`Layer::TOWER`] with this domain.
+    pub fn new(domain: impl Fn() -> AnyDomain + Send + Sync + 'static) -> Self {
+        Self {
+            layers: Layer::TOWER.iter().copied().collect(),
+            domain: Arc::new(domain),
+            fuel: Self::FUEL,
+            analysis: Analysis::default(),
+        }
+    }
+
+    /// Checks these layers instead.
+    #[must_use]
+    pub fn with_layers(self, layers: impl IntoIterator<Item = Layer>) -> Self {
+        Self { layers: layers.into_iter().collect(), ..self }
+    }
+
+    /// Checks with this domain instead.
+    #[must_use]
+    pub fn with_domain(self, domain: impl Fn() -> AnyDomain + Send + Sync + 'static) -> Self {
+        Self { domain: Arc::new(domain), ..self }
+    }
+
+    /// Whether a layer is to be checked.
+    pub fn wants(&self, layer: Layer) -> bool {
+        self.layers.contains(&layer)
+    }
+}
+
+impl fmt::Debug for Settings {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("Settings")
+            .field("layers", &self.layers)
+            .field("fuel", &self.fuel)
+            .field("analysis", &self.analysis)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,66 @@
+//! Seeded faults, which measure how well the checks find real ones.
+//!
+//! A fault is a wrapper of one of the specification's traits, so the specification's source holds
+//! none. To add some, give their module a line in [`all`].
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::check::{Layer, Report, Settings, Subject, guarded};
+
+/// Every seeded fault.
+pub fn all() -> Vec<Mutant> {
+    let areas: &[fn() -> Vec<Mutant>] = &[
+        // Numeric domains.
+
+        // Pavlinovic, Su and Wies (2021).
+
+        // Montagu and Jensen (2020).
+
+        // Amtoft and Turbak (2000).
+
+        // Jhala and Majumdar.
+    ];
+    areas.iter().flat_map(|area| area()).collect()
+}
+
+type FaultyCheck = dyn Fn(&Subject, &Settings) -> Report + Send + Sync;
+
+/// A fault put in on purpose.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Mutant {
+    /// A unique name, such as `octagon-join-is-meet`.
+    pub name: &'static str,
+    /// What is wrong, in one line.
+    pub description: &'static str,
+    /// The layer that must get the blame.
+    pub layer: Layer,
+    check: Arc<FaultyCheck>,
+}
+
+impl Mutant {
+    /// A mutant whose `check` checks a subject with the fault in place. It is given settings that
+    /// want only `layer`, and may return a [`Report`], a `LayerReport` or a vector of them.
+    pub fn new<R: Into<Report>>(
+        name: &'static str,
+        description: &'static str,
+        layer: Layer,
+        check: impl Fn(&Subject, &Settings) -> R + Send + Sync + 'static,
+    ) -> Self {
+        let check = Arc::new(move |subject: &Subject, settings: &Settings| check(subject, settings).into());
+        Self { name, description, layer, check }
+    }
+
+    /// Checks the mutant's layer on a subject, with the fault in place.
+    pub fn check(&self, subject: &Subject, settings: &Settings) -> Report {
+        let settings = settings.clone().with_layers([self.layer]);
+        guarded(&[self.layer], &settings, &|settings| (self.check)(subject, settings).layers).into()
+    }
+}
+
+impl fmt::Debug for Mutant {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(self.name)
+    }
+}
