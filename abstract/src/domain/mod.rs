@@ -2,6 +2,8 @@
 
 mod any;
 mod arithmetic;
+mod convex;
+mod intervals;
 mod linear;
 mod range;
 
@@ -9,6 +11,7 @@ use std::fmt::Debug;
 
 pub use any::{AnyDomain, AnyElement};
 pub use arithmetic::Nonlinear;
+pub use intervals::{IntervalBox, Intervals};
 pub use linear::{Constraint, Dim, Linear, Relation};
 pub use plumbline_semantics::Int;
 pub use range::Range;
