@@ -78,9 +78,9 @@ pub(crate) fn guarded(
     settings: &Settings,
     checker: &dyn Fn(&Settings) -> Vec<LayerReport>,
 ) -> Vec<LayerReport> {
-    let payload = match catch_unwind(AssertUnwindSafe(|| checker(settings))) {
+    let message = match catch_panic(|| checker(settings)) {
         Ok(reports) => return reports.into_iter().filter(|report| layers.contains(&report.layer)).collect(),
-        Err(payload) => payload,
+        Err(message) => message,
     };
     let mut reports = Vec::new();
     if layers.len() > 1 {
@@ -91,12 +91,18 @@ pub(crate) fn guarded(
     if let Some(&last) = layers.last()
         && reports.iter().all(|report| report.violation().is_none())
     {
-        let message = payload.downcast_ref::<String>().map(String::as_str);
-        let message = message.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no message");
         let mut report = LayerReport::new(last, []);
-        report.violate(Violation { panicked: true, ..Violation::new(last, format!("panic: {message}")) });
+        report.violate(Violation { panicked: true, ..Violation::new(last, message) });
         reports.retain(|report| report.layer != last);
         reports.push(report);
     }
     reports
+}
+
+/// The result of `work`, or the message of its panic.
+pub fn catch_panic<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|payload| {
+        let message = payload.downcast_ref::<String>().map(String::as_str);
+        format!("panic: {}", message.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no message"))
+    })
 }

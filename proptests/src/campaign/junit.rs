@@ -1,0 +1,58 @@
+//! A report as JUnit XML, which CI services display: one test for each layer and each finding.
+
+use std::fmt::Write;
+
+use super::Report;
+
+impl Report {
+    /// The report as JUnit XML. A layer that was never conclusive is skipped, not passed.
+    pub fn to_junit(&self) -> String {
+        let mut cases = Vec::new();
+        let mut skipped = 0;
+        for (name, layer) in self.tally.layers.iter().filter(|(_, layer)| layer.violations == 0) {
+            let body = if layer.sound == 0 {
+                skipped += 1;
+                r#"<skipped message="no program was conclusive"/>"#.to_owned()
+            } else {
+                format!("<system-out>sound on {} programs, {} facts</system-out>", layer.sound, layer.facts)
+            };
+            cases.push((name, "soundness".to_owned(), body));
+        }
+        for finding in &self.violations {
+            let (message, source) = (escape(&finding.message), escape(&finding.to_source()));
+            let body = format!(r#"<failure message="{message}">{source}</failure>"#);
+            cases.push((&finding.layer, finding.file_name(), body));
+        }
+        let mut xml = String::from("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites>\n");
+        let _ = writeln!(
+            xml,
+            r#"  <testsuite name="plumbline fuzz {}" tests="{}" failures="{}" errors="0" skipped="{skipped}" time="{:.3}">"#,
+            escape(&self.settings),
+            cases.len(),
+            self.violations.len(),
+            self.seconds,
+        );
+        for (layer, name, body) in cases {
+            let layer = escape(layer);
+            let _ = writeln!(xml, r#"    <testcase classname="{layer}" name="{name}">{body}</testcase>"#);
+        }
+        xml + "  </testsuite>\n</testsuites>\n"
+    }
+}
+
+/// Text for an element or an attribute. XML 1.0 has no way to write most control characters.
+fn escape(text: &str) -> String {
+    let mut escaped = String::new();
+    for c in text.chars() {
+        match c {
+            '&' => escaped.push_str("&amp;"),
+            '<' => escaped.push_str("&lt;"),
+            '>' => escaped.push_str("&gt;"),
+            '"' => escaped.push_str("&quot;"),
+            '\t' | '\n' | '\r' => escaped.push(c),
+            '\0'..' ' | '\u{fffe}' | '\u{ffff}' => escaped.push(char::REPLACEMENT_CHARACTER),
+            _ => escaped.push(c),
+        }
+    }
+    escaped
+}

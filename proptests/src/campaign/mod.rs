@@ -1,0 +1,141 @@
+//! Campaigns: many random programs through one [`Target`], on several threads or machines.
+//!
+//! Program number `i` depends only on the seed and `i`, and results are counted in the order of their
+//! numbers. So a report does not depend on the number of threads, and is at every moment that of a
+//! shorter campaign, from which a later one can resume.
+
+mod error;
+mod finding;
+mod junit;
+mod report;
+mod schedule;
+mod shard;
+mod store;
+mod tally;
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+pub use error::Error;
+pub use finding::{Finding, Replay, Run};
+pub use report::{Part, Report};
+pub use shard::{BadShard, Shard};
+pub use store::write_atomically;
+pub use tally::{LayerTally, Tally};
+
+/// The stack of each thread that interprets programs, in bytes. Only the part in use takes memory.
+pub const STACK_SIZE: usize = 256 << 20;
+
+/// What a campaign does with each program.
+pub trait Target: Sync {
+    /// Everything but the seed that decides a trial, written as flags. Only reports with the same
+    /// settings are merged or resumed.
+    fn settings(&self) -> String;
+
+    /// Makes the program of this seed, tests it, and shrinks it if it shows a fault. The result
+    /// should depend on nothing else: no clock, and no earlier trial.
+    fn trial(&self, seed: u64) -> Trial;
+}
+
+/// What one program gave.
+#[derive(Clone, Debug)]
+pub struct Trial {
+    /// Its counts.
+    pub tally: Tally,
+    /// The fault that it showed, if any.
+    pub finding: Option<Finding>,
+}
+
+/// When a campaign ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Budget {
+    /// After this many programs, over all shards together.
+    Programs(u64),
+    /// After this long, for each shard. Programs that have begun by then are finished.
+    Time(Duration),
+}
+
+/// The plan of a campaign.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Campaign {
+    /// Decides the programs.
+    pub seed: u64,
+    /// When to end. A resumed campaign counts what it spent before.
+    pub budget: Budget,
+    /// The number of threads.
+    pub jobs: NonZeroUsize,
+    /// The share of the programs to try.
+    pub shard: Shard,
+    /// Ends the campaign at the program that gives this many distinct findings.
+    pub max_findings: Option<NonZeroUsize>,
+    /// The folder to write each finding to, as it occurs. It is made for the first one.
+    pub findings: Option<PathBuf>,
+    /// The file to keep the report in. It is brought up to date every second.
+    pub checkpoint: Option<PathBuf>,
+    /// Whether to go on from the report in that file, if there is one.
+    pub resume: bool,
+    /// Set this, from another thread or a signal handler, to end the campaign early.
+    pub interrupt: Arc<AtomicBool>,
+}
+
+impl Campaign {
+    /// A campaign on one thread that writes no files.
+    pub fn new(seed: u64, budget: Budget) -> Self {
+        Self {
+            seed,
+            budget,
+            jobs: NonZeroUsize::MIN,
+            shard: Shard::WHOLE,
+            max_findings: None,
+            findings: None,
+            checkpoint: None,
+            resume: false,
+            interrupt: Arc::default(),
+        }
+    }
+
+    /// Runs the campaign.
+    pub fn run(&self, target: &dyn Target) -> Result<Report, Error> {
+        self.run_watched(target, &mut |_| ())
+    }
+
+    /// Runs the campaign, and shows `watch` the report so far about ten times a second.
+    pub fn run_watched(&self, target: &dyn Target, watch: &mut dyn FnMut(&Report)) -> Result<Report, Error> {
+        let fresh = Report::empty(target.settings(), self.seed, self.shard);
+        let earlier = self.checkpoint.as_deref().map(Report::existing).transpose()?.flatten();
+        let start = match earlier.filter(|_| self.resume) {
+            Some(earlier) if identity(&earlier) == identity(&fresh) => Report { finished: false, ..earlier },
+            Some(earlier) => {
+                return Err(Error::Mismatch { expected: identity(&fresh), found: identity(&earlier) });
+            }
+            None => fresh,
+        };
+        schedule::run(self, target, start, watch)
+    }
+}
+
+/// The flags that a campaign must share with the one that it resumes.
+fn identity(report: &Report) -> String {
+    let parts = report.parts.iter().map(|part| match part.shard {
+        Shard::WHOLE => format!("--seed {} ", part.seed),
+        shard => format!("--seed {} --shard {shard} ", part.seed),
+    });
+    parts.collect::<String>() + &report.settings
+}
+
+/// The seed of program number `index` in the campaign of `seed`. Campaigns with neighbouring seeds
+/// have unrelated programs.
+pub fn program_seed(seed: u64, index: u64) -> u64 {
+    // The output function of SplitMix64 (Steele, Lea and Flood, 2014), a bijection.
+    let mix = |z: u64| {
+        let z = z.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+        z ^ (z >> 31)
+    };
+    mix(mix(seed).wrapping_add(index))
+}

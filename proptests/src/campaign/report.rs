@@ -1,0 +1,147 @@
+//! The report of a campaign. It is also the checkpoint that `--resume` reads, and what `merge` joins.
+
+use std::collections::BTreeSet;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Error, Finding, Shard, Tally};
+
+const VERSION: u64 = 1;
+
+/// What a campaign, or several merged, found.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Report {
+    pub(super) version: u64,
+    /// The [`super::Target::settings`] that the programs were made and checked with.
+    pub settings: String,
+    /// Which programs were tried.
+    pub parts: Vec<Part>,
+    /// Whether every part ran to the end of its budget, or of its limit on findings.
+    pub finished: bool,
+    /// The counts.
+    #[serde(flatten)]
+    pub tally: Tally,
+    /// The wall-clock time, summed over the parts.
+    pub seconds: f64,
+    /// The findings without duplicates, in the order of the programs that gave them.
+    pub violations: Vec<Finding>,
+}
+
+/// The first `programs` programs of one shard of one seed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Part {
+    /// The campaign's seed.
+    pub seed: u64,
+    /// The shard.
+    pub shard: Shard,
+    /// How many of its programs were tried.
+    pub programs: u64,
+}
+
+impl Report {
+    /// The size of the largest report that [`Report::read`] accepts, in bytes.
+    pub const SIZE_LIMIT: u64 = 64 << 20;
+
+    pub(super) fn empty(settings: String, seed: u64, shard: Shard) -> Self {
+        Self {
+            version: VERSION,
+            settings,
+            parts: vec![Part { seed, shard, programs: 0 }],
+            finished: false,
+            tally: Tally::default(),
+            seconds: 0.0,
+            violations: Vec::new(),
+        }
+    }
+
+    /// One line of JSON.
+    pub fn to_json(&self) -> String {
+        serde_json::to_string(self).expect("a report's maps have strings for keys")
+    }
+
+    /// The inverse of [`Report::to_json`].
+    pub fn from_json(json: &[u8]) -> Result<Self, Error> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            version: u64,
+        }
+        let malformed = |cause: String| Error::Malformed { what: "campaign report", cause };
+        let json = json.strip_prefix("\u{feff}".as_bytes()).unwrap_or(json);
+        let Versioned { version } = serde_json::from_slice(json).map_err(|e| malformed(e.to_string()))?;
+        if version != VERSION {
+            return Err(Error::Version { what: "campaign report", found: version.to_string() });
+        }
+        let mut report: Self = serde_json::from_slice(json).map_err(|e| malformed(e.to_string()))?;
+        if !(0.0..1e12).contains(&report.seconds) {
+            return Err(malformed("its time is out of range".to_owned()));
+        }
+        report.violations.iter_mut().for_each(|finding| finding.file = finding.file_name());
+        Ok(report)
+    }
+
+    /// Reads a report from a file.
+    pub fn read(path: &Path) -> Result<Self, Error> {
+        let mut json = Vec::new();
+        File::open(path)
+            .and_then(|file| file.take(Self::SIZE_LIMIT + 1).read_to_end(&mut json))
+            .map_err(|cause| Error::Read { path: path.to_owned(), cause })?;
+        let report = if json.len() as u64 > Self::SIZE_LIMIT {
+            let cause = format!("it is larger than the limit of {} MiB", Self::SIZE_LIMIT >> 20);
+            Err(Error::Malformed { what: "campaign report", cause })
+        } else {
+            Self::from_json(&json)
+        };
+        report.map_err(|cause| Error::In { path: path.to_owned(), cause: Box::new(cause) })
+    }
+
+    /// Joins the reports of two campaigns with the same settings and no program in common. Merging all
+    /// the shards of a campaign, in any order, gives the report of one unsharded run, but for the time.
+    pub fn merge(mut self, other: Self) -> Result<Self, Error> {
+        if self.settings != other.settings {
+            return Err(Error::Mismatch { expected: self.settings, found: other.settings });
+        }
+        for part in &other.parts {
+            let overlaps = |ours: &&Part| {
+                ours.seed == part.seed
+                    && (ours.shard == part.shard || ours.shard.count() != part.shard.count())
+            };
+            if let Some(ours) = self.parts.iter().find(overlaps) {
+                return Err(Error::Overlap { seed: part.seed, first: ours.shard, second: part.shard });
+            }
+        }
+        self.parts.extend(other.parts);
+        self.parts.sort();
+        self.parts = self.parts.chunk_by(|a, b| a.seed == b.seed).flat_map(joined).collect();
+        self.finished &= other.finished;
+        self.tally.merge(&other.tally);
+        self.seconds += other.seconds;
+        self.violations.extend(other.violations);
+        self.violations.sort_by_key(|finding| (finding.seed, finding.index));
+        let mut seen = BTreeSet::new();
+        self.violations.retain(|finding| seen.insert(finding.file_name()));
+        Ok(self)
+    }
+
+    /// For each seed that lacks some of its shards: the seed, the shards here, and the shards in all.
+    pub fn missing_shards(&self) -> impl Iterator<Item = (u64, usize, u32)> {
+        let seeds = self.parts.chunk_by(|a, b| a.seed == b.seed);
+        let counts = seeds.map(|parts| (parts[0].seed, parts.len(), parts[0].shard.count()));
+        counts.filter(|&(_, here, all)| here < all as usize)
+    }
+}
+
+/// The parts of one seed as a single part, if together they are the first programs of the campaign.
+fn joined(parts: &[Part]) -> Vec<Part> {
+    let programs = parts.iter().fold(0_u64, |sum, part| sum.saturating_add(part.programs));
+    let all_here = parts.len() == parts[0].shard.count() as usize;
+    if all_here && parts.iter().all(|part| part.programs == part.shard.share(programs)) {
+        vec![Part { seed: parts[0].seed, shard: Shard::WHOLE, programs }]
+    } else {
+        parts.to_vec()
+    }
+}
