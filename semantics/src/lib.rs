@@ -5,9 +5,16 @@
 
 pub mod datum;
 
+pub mod operational;
+
 pub mod program;
+
+pub mod stack;
 
 pub mod syntax;
 
 /// An unbounded integer.
 pub type Int = dashu_int::IBig;
+
+/// A run that computes an integer of more bits than this counts as out of fuel.
+pub const INTEGER_BITS: usize = 1 << 16;

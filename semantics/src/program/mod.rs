@@ -106,6 +106,17 @@ impl Program {
         self.expressions[label.index()].span
     }
 
+    /// The parameters and body of a function.
+    ///
+    /// # Panics
+    /// If the expression is not an [`Expr::Lambda`].
+    pub fn lambda(&self, label: Label) -> (&[Var], Label) {
+        match &self[label] {
+            Expr::Lambda { parameters, body } => (parameters, *body),
+            other => panic!("not a function: {other:?}"),
+        }
+    }
+
     /// The type of the function at an [`Expr::Apply`] of a typed program.
     pub fn call_type(&self, label: Label) -> Option<CallType> {
         self.expressions[label.index()].call_type

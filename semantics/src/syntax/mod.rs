@@ -3,6 +3,6 @@
 mod tree;
 
 pub use tree::{
-    Binding, Case, ConstructorDeclaration, Definition, File, Item, ItemKind, Pattern, PatternKind, Precondition,
-    Spanned, Term, TermKind, Type, TypeBody, TypeDeclaration, TypeKind,
+    Binding, Case, ConstructorDeclaration, Definition, File, Item, ItemKind, Pattern, PatternKind,
+    Precondition, Spanned, Term, TermKind, Type, TypeBody, TypeDeclaration, TypeKind,
 };
