@@ -1,6 +1,7 @@
 //! What the convex domains make of disequalities, congruences and thresholds.
 
 use std::borrow::Cow;
+use std::fmt;
 
 use super::{Constraint, Domain, Int, Linear, Range, Relation};
 
@@ -82,4 +83,10 @@ pub(super) fn half_spaces(thresholds: &[Constraint]) -> impl Iterator<Item = Cow
         Relation::MultipleOf(_) => [None, None],
     });
     halves.flatten()
+}
+
+/// Writes an element as its constraints, which say more to a reader than its representation.
+pub(super) fn debug(formula: &[Vec<Constraint>], formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+    let Some(conjunction) = formula.first() else { return formatter.write_str("bottom") };
+    write!(formatter, "{{{}}}", conjunction.iter().map(Constraint::to_string).collect::<Vec<_>>().join(", "))
 }

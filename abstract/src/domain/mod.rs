@@ -5,6 +5,8 @@ mod arithmetic;
 mod convex;
 mod intervals;
 mod linear;
+mod num;
+mod octagons;
 mod range;
 
 use std::fmt::Debug;
@@ -13,6 +15,7 @@ pub use any::{AnyDomain, AnyElement};
 pub use arithmetic::Nonlinear;
 pub use intervals::{IntervalBox, Intervals};
 pub use linear::{Constraint, Dim, Linear, Relation};
+pub use octagons::{Octagon, Octagons};
 pub use plumbline_semantics::Int;
 pub use range::Range;
 
