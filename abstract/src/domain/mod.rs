@@ -2,21 +2,30 @@
 
 mod any;
 mod arithmetic;
+mod congruences;
 mod convex;
+mod disjunction;
+mod facts;
 mod intervals;
 mod linear;
+mod names;
 mod num;
 mod octagons;
+mod product;
 mod range;
 
 use std::fmt::Debug;
 
 pub use any::{AnyDomain, AnyElement};
 pub use arithmetic::Nonlinear;
+pub use congruences::Congruences;
+pub use disjunction::Disjunction;
 pub use intervals::{IntervalBox, Intervals};
 pub use linear::{Constraint, Dim, Linear, Relation};
+pub use names::{NameError, named, names};
 pub use octagons::{Octagon, Octagons};
 pub use plumbline_semantics::Int;
+pub use product::Product;
 pub use range::Range;
 
 /// An abstraction of sets of points, where a point gives an integer to every [`Dim`].

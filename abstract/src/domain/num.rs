@@ -208,7 +208,8 @@ mod tests {
     #[test]
     fn words_promote_and_demote_exactly() {
         let edges = [0, 1, 2, 3, 1 << 32, (1 << 63) - 1, 1 << 63, (1 << 63) + 1, 1 << 64, 3 << 100];
-        let values: Vec<_> = edges.iter().flat_map(|edge: &i128| [Int::from(*edge), Int::from(-edge)]).collect();
+        let values: Vec<_> =
+            edges.iter().flat_map(|edge: &i128| [Int::from(*edge), Int::from(-edge)]).collect();
         for (a, b) in values.iter().flat_map(|a| values.iter().map(move |b| (a, b))) {
             let (x, y) = (Num::from(a), Num::from(b));
             assert_eq!(&x + &y, Num::from(&(a + b)));

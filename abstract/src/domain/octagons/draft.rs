@@ -51,7 +51,7 @@ impl Draft {
 
     /// False if the constraint was left out, because it is not octagonal and `approximate` is not set.
     fn assume(&mut self, constraint: &Constraint, approximate: bool) -> Option<bool> {
- let Constraint { expression, relation } = constraint;
+        let Constraint { expression, relation } = constraint;
         let is_equality = match relation {
             Relation::Zero if self.define(expression) => return Some(true),
             Relation::Zero => true,
@@ -61,7 +61,8 @@ impl Draft {
         for (dim, _) in expression.terms() {
             self.mention(*dim);
         }
-        let mut sum = Sum::of(&self.system, expression.terms(), expression.constant()).expect("each has a slot");
+        let mut sum =
+            Sum::of(&self.system, expression.terms(), expression.constant()).expect("each has a slot");
         if !approximate && !sum.is_octagonal() {
             return Some(false);
         }
@@ -81,7 +82,8 @@ impl Draft {
     fn define(&mut self, expression: &Linear) -> bool {
         let terms = expression.terms();
         let is_new = |dim: Dim| self.system.term(dim).is_none();
-        let Some((dim, factor)) = terms.iter().rfind(|term| is_new(term.0) && Num::from(&term.1).is_unit()) else {
+        let Some((dim, factor)) = terms.iter().rfind(|term| is_new(term.0) && Num::from(&term.1).is_unit())
+        else {
             return false;
         };
         let others = terms.iter().filter(|term| term.0 != *dim);

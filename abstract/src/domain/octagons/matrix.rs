@@ -55,7 +55,9 @@ impl Matrix {
     pub fn from_fn(variables: usize, mut entry: impl FnMut(Literal, Literal) -> Bound) -> Self {
         let mut entries = Vec::with_capacity(variables * (2 * variables + 1));
         for p in (0..2 * variables).map(Literal) {
-            entries.extend((0..=p.0).map(Literal).map(|q| if q == p.negated() { Some(Num::ZERO) } else { entry(p, q) }));
+            entries.extend(
+                (0..=p.0).map(Literal).map(|q| if q == p.negated() { Some(Num::ZERO) } else { entry(p, q) }),
+            );
         }
         Self { variables, entries }
     }

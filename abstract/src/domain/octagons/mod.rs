@@ -97,10 +97,17 @@ impl Domain for Octagons {
     }
 
     /// Only octagonal thresholds count: any other would turn one moving bound into another.
-    fn widen_with_thresholds(&self, previous: &Octagon, next: &Octagon, thresholds: &[Constraint]) -> Octagon {
+    fn widen_with_thresholds(
+        &self,
+        previous: &Octagon,
+        next: &Octagon,
+        thresholds: &[Constraint],
+    ) -> Octagon {
         let joined = self.join(previous, next);
         match (&previous.0, &joined.0) {
-            (Some(previous), Some(next)) if !Rc::ptr_eq(previous, next) => widening::widen(previous, next, thresholds),
+            (Some(previous), Some(next)) if !Rc::ptr_eq(previous, next) => {
+                widening::widen(previous, next, thresholds)
+            }
             _ => joined,
         }
     }

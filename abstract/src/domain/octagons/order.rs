@@ -33,17 +33,22 @@ impl System {
             let known = literals.find_map(|literal| {
                 let [in_a, in_b] = &values[literal.variable()];
                 let offset = difference(a, &in_a.signed_as(literal))?;
-                (difference(b, &in_b.signed_as(literal))? == offset).then_some(Term { literal: Some(literal), offset })
+                (difference(b, &in_b.signed_as(literal))? == offset)
+                    .then_some(Term { literal: Some(literal), offset })
             });
-            slots.push((*dim, known.unwrap_or_else(|| {
-                values.push([a.clone(), b.clone()]);
-                Term::variable(values.len() - 1)
-            })));
+            slots.push((
+                *dim,
+                known.unwrap_or_else(|| {
+                    values.push([a.clone(), b.clone()]);
+                    Term::variable(values.len() - 1)
+                }),
+            ));
         }
         let bound = |system: &Self, side: usize, p: Literal, q: Literal| {
             system.sum(&values[p.variable()][side].signed_as(p), &values[q.variable()][side].signed_as(q))
         };
-        let matrix = Matrix::from_fn(values.len(), |p, q| Some(bound(self, 0, p, q)?.max(bound(other, 1, p, q)?)));
+        let matrix =
+            Matrix::from_fn(values.len(), |p, q| Some(bound(self, 0, p, q)?.max(bound(other, 1, p, q)?)));
         let mut joined = Self { slots, variables: values.len(), matrix: Rc::new(matrix) };
         joined.collect_garbage();
         joined

@@ -19,7 +19,11 @@ pub(super) struct Sum {
 
 impl Sum {
     /// The expression over the system's variables. `None` if it has a dimension without a slot.
-    pub fn of<'a>(system: &System, terms: impl IntoIterator<Item = &'a (Dim, Int)>, constant: &Int) -> Option<Self> {
+    pub fn of<'a>(
+        system: &System,
+        terms: impl IntoIterator<Item = &'a (Dim, Int)>,
+        constant: &Int,
+    ) -> Option<Self> {
         let mut sum = Self { terms: SmallVec::new(), constant: constant.into() };
         for (dim, factor) in terms {
             let (term, factor) = (system.term(*dim)?, Num::from(factor));
@@ -72,10 +76,14 @@ impl Sum {
                 let part = |weight: &Num, literals: &[Literal], bound: Bound| {
                     Some(bound? * weight + &self.without(weight, literals).upper(matrix)?)
                 };
-                let paired = others.iter().map(|(q, other)| part(weight.min(other), &[*p, *q], matrix.sum(*p, *q).cloned()));
+                let paired = others
+                    .iter()
+                    .map(|(q, other)| part(weight.min(other), &[*p, *q], matrix.sum(*p, *q).cloned()));
                 return paired.fold(part(weight, &[*p], matrix.upper(*p)), least);
             }
-            terms => terms.iter().try_fold(Num::ZERO, |sum, (p, weight)| Some(matrix.upper(*p)? * weight + &sum))?,
+            terms => terms
+                .iter()
+                .try_fold(Num::ZERO, |sum, (p, weight)| Some(matrix.upper(*p)? * weight + &sum))?,
         };
         Some(linear + &self.constant)
     }

@@ -119,7 +119,8 @@ impl System {
             let p = Literal::positive(variable);
             let constant = exact(p, p).and_then(|_| Some(Term { literal: None, offset: matrix.upper(p)? }));
             let mut earlier = matrix.literals().take(2 * variable);
-            let copy = || earlier.find_map(|q| Some(Term { literal: Some(q), offset: exact(p, q.negated())? }));
+            let copy =
+                || earlier.find_map(|q| Some(Term { literal: Some(q), offset: exact(p, q.negated())? }));
             let Some(value) = constant.or_else(copy) else { continue };
             for (_, term) in &mut self.slots {
                 if let Some(literal) = term.literal.filter(|literal| literal.variable() == variable) {
@@ -141,7 +142,8 @@ impl System {
             let mut used = matrix.literals().filter(|q| uses[q.variable()] > 0);
             used.any(|q| [p, p.negated()].iter().any(|&p| q != p.negated() && matrix.sum(p, q).is_some()))
         };
-        let mut kept: PerVariable<_> = (0..matrix.variables()).filter(|&old| uses[old] > 0 && is_bounded(old)).collect();
+        let mut kept: PerVariable<_> =
+            (0..matrix.variables()).filter(|&old| uses[old] > 0 && is_bounded(old)).collect();
         let bounded = kept.len();
         if bounded < matrix.variables() {
             let old = |p: Literal| p.with_variable(kept[p.variable()]);
@@ -182,7 +184,8 @@ impl System {
     /// Inequalities that give the matrix, of which none follows from the others.
     pub fn inequalities(&self) -> Vec<Constraint> {
         let matrix = &self.matrix;
-        let mut needed: Vec<_> = matrix.finite().filter(|&(p, q, bound)| !matrix.is_implied(p, q, bound)).collect();
+        let mut needed: Vec<_> =
+            matrix.finite().filter(|&(p, q, bound)| !matrix.is_implied(p, q, bound)).collect();
         // Rounding implies more: `x + y ≤ 1` and `x − y ≤ 0` give `x ≤ 0`.
         for index in (0..needed.len()).rev() {
             let (p, q, bound) = needed[index];

@@ -13,7 +13,8 @@ use crate::domain::{Constraint, Domain, Int, Linear, Relation, convex};
 
 /// Widens to a `next` that is strictly above `previous`.
 pub(super) fn widen(previous: &System, next: &System, thresholds: &[Constraint]) -> Octagon {
-    let holds = |system: &System, expression: &Linear| system.lower(expression).is_some_and(|low| !low.is_negative());
+    let holds =
+        |system: &System, expression: &Linear| system.lower(expression).is_some_and(|low| !low.is_negative());
     let (mut kept, mut crossed_threshold) = (Vec::new(), false);
     for expression in convex::half_spaces(thresholds).filter(|expression| is_octagonal(expression)) {
         if holds(next, &expression) {
@@ -36,12 +37,14 @@ pub(super) fn widen(previous: &System, next: &System, thresholds: &[Constraint])
     };
     let mut survivors = own_inequalities(previous);
     let rank = survivors.len();
-    let is_lower = |candidate: &Octagon| candidate.0.iter().all(|system| own_inequalities(system).len() < rank);
+    let is_lower =
+        |candidate: &Octagon| candidate.0.iter().all(|system| own_inequalities(system).len() < rank);
     if is_lower(&stable) {
         return stable;
     }
     survivors.retain(|inequality| holds(next, &inequality.expression));
-    let candidates = (1..=survivors.len()).rev().map(|count| Octagons.assume_all(&ceiling, &survivors[..count]));
+    let candidates =
+        (1..=survivors.len()).rev().map(|count| Octagons.assume_all(&ceiling, &survivors[..count]));
     { candidates }.find(is_lower).unwrap_or(ceiling.clone())
 }
 

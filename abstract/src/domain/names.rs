@@ -1,0 +1,72 @@
+//! The built-in domains by name, as `--domain` spells them.
+
+use std::num::NonZeroUsize;
+
+use super::{AnyDomain, Congruences, Disjunction, Intervals, Octagons, Product};
+
+type Constructor = fn() -> AnyDomain;
+
+#[rustfmt::skip]
+const BASIC: &[(&str, Constructor)] = &[
+    ("interval", || AnyDomain::new(Intervals)),
+    ("octagon", || AnyDomain::new(Octagons::default())),
+    ("congruence", || AnyDomain::new(Congruences)),
+];
+
+/// The most domains and prefixes in one name. The cost of an operation grows exponentially with it.
+const MOST_PARTS: usize = 8;
+
+/// Why a name stands for no domain.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum NameError {
+    /// A part of the name is not a built-in domain.
+    #[error(
+        "unknown domain `{0}`: use {names}, `A+B`, `disjunctive-A` or `disjunctive-N-A`",
+        names = names().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ")
+    )]
+    Unknown(String),
+    /// The `N` of `disjunctive-N-A` is out of range.
+    #[error("a disjunction needs a limit from 1 to {most} cases, not {0}", most = u8::MAX)]
+    Limit(String),
+    /// The name combines too many domains.
+    #[error("a domain may have at most {MOST_PARTS} parts")]
+    TooManyParts,
+}
+
+/// The names of the built-in domains that are not combinations of others.
+pub fn names() -> impl Iterator<Item = &'static str> {
+    BASIC.iter().map(|entry| entry.0)
+}
+
+/// The domain with this name.
+///
+/// A name is one of [`names`] or its plural; `A+B` for a [`Product`]; or `disjunctive-A` or
+/// `disjunctive-N-A` for a [`Disjunction`] of at most `N` cases. The prefix covers all that follows it.
+///
+/// ```
+/// let domain = plumbline_abstract::domain::named("disjunctive-4-intervals+congruences")?;
+/// assert_eq!(domain.name(), "disjunctive-4-interval+congruence");
+/// # Ok::<(), plumbline_abstract::domain::NameError>(())
+/// ```
+pub fn named(name: &str) -> Result<AnyDomain, NameError> {
+    if name.matches('+').count() + name.matches("disjunctive-").count() >= MOST_PARTS {
+        return Err(NameError::TooManyParts);
+    }
+    if let Some(rest) = name.strip_prefix("disjunctive-") {
+        let (limit, base) = match rest.split_once('-') {
+            Some((digits, base)) if digits.starts_with(|first: char| first.is_ascii_digit()) => {
+                let limit = digits.parse::<u8>().ok().and_then(|limit| NonZeroUsize::new(limit.into()));
+                (limit.ok_or_else(|| NameError::Limit(digits.to_owned()))?, base)
+            }
+            _ => (Disjunction::DEFAULT_LIMIT, rest),
+        };
+        return Ok(AnyDomain::new(Disjunction::new(named(base)?, limit)));
+    }
+    if let Some((left, right)) = name.split_once('+') {
+        return Ok(AnyDomain::new(Product::new(named(left)?, named(right)?)));
+    }
+    let singular = |name| str::strip_suffix(name, 's').unwrap_or(name);
+    let entry = BASIC.iter().find(|entry| singular(entry.0) == singular(name));
+    entry.map(|entry| entry.1()).ok_or_else(|| NameError::Unknown(name.to_owned()))
+}
