@@ -11,6 +11,7 @@ mod linear;
 mod names;
 mod num;
 mod octagons;
+mod polyhedra;
 mod product;
 mod range;
 
@@ -25,6 +26,7 @@ pub use linear::{Constraint, Dim, Linear, Relation};
 pub use names::{NameError, named, names};
 pub use octagons::{Octagon, Octagons};
 pub use plumbline_semantics::Int;
+pub use polyhedra::{Polyhedra, Polyhedron};
 pub use product::Product;
 pub use range::Range;
 

@@ -39,7 +39,7 @@ impl Term {
 pub(super) type PerVariable<T> = SmallVec<[T; 16]>;
 
 /// In normal form the matrix implies no equality, each of its variables is bounded by it and occurs
-/// in a slot, and a variable beyond it occurs in no slot or in several.
+/// in a slot, and a variable beyond it occurs in several.
 #[derive(Debug, Default, PartialEq, Eq)]
 pub(super) struct System {
     /// Sorted by dimension.

@@ -1,0 +1,214 @@
+//! The double description method (Motzkin and others, 1953; Chernikova, 1968).
+//!
+//! A cone is kept as generators and cut by one half-space at a time. By duality, the same step finds
+//! the constraints of a cone from its generators.
+
+use smallvec::{SmallVec, smallvec};
+
+use crate::domain::num::Num;
+
+/// The most half-spaces that may cut one cone.
+pub(super) const MAX_CUTS: usize = 64 * WORDS;
+/// The most rays that a cone may have.
+pub(super) const MAX_RAYS: usize = 512;
+const WORDS: usize = 4;
+
+/// The size budget does not allow an exact result.
+#[derive(Debug)]
+pub(super) struct TooLarge;
+
+/// A vector. Column 0 is the constant of a constraint, or the denominator of a generator.
+pub(super) type Row = SmallVec<[Num; 6]>;
+
+pub(super) fn zeros(width: usize) -> Row {
+    smallvec![Num::ZERO; width]
+}
+
+pub(super) fn unit(width: usize, column: usize) -> Row {
+    let mut row = zeros(width);
+    row[column] = Num::ONE;
+    row
+}
+
+#[inline]
+pub(super) fn dot(a: &[Num], b: &[Num]) -> Num {
+    let mut sum = Num::ZERO;
+    for (a, b) in a.iter().zip(b) {
+        sum = a * b + &sum;
+    }
+    sum
+}
+
+pub(super) fn to_lowest_terms(row: &mut [Num]) {
+    let divisor = Num::gcd_of(&*row);
+    if divisor > Num::ONE {
+        row.iter_mut().for_each(|number| *number = number.floor_div(&divisor));
+    }
+}
+
+/// Adds a multiple of `pivot` to a positive multiple of `row`, so that their products with some
+/// normal cancel. That of the pivot is positive.
+fn cancel(row: &mut [Num], product: &Num, pivot: &[Num], pivot_product: &Num) {
+    for (number, other) in row.iter_mut().zip(pivot) {
+        *number = &*number * pivot_product - &(other * product);
+    }
+    to_lowest_terms(row);
+}
+
+/// A set of cuts, by their numbers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Cuts([u64; WORDS]);
+
+impl Cuts {
+    /// The cuts numbered below `count`.
+    pub fn first(count: usize) -> Self {
+        Self(std::array::from_fn(|word| match count.saturating_sub(64 * word) {
+            bits @ 0..64 => (1 << bits) - 1,
+            _ => u64::MAX,
+        }))
+    }
+
+    pub fn contains(&self, cut: usize) -> bool {
+        self.0[cut / 64] >> (cut % 64) & 1 == 1
+    }
+
+    pub fn insert(&mut self, cut: usize) {
+        self.0[cut / 64] |= 1 << (cut % 64);
+    }
+
+    pub fn intersection(&self, other: &Self) -> Self {
+        Self(std::array::from_fn(|word| self.0[word] & other.0[word]))
+    }
+
+    pub fn union(&self, other: &Self) -> Self {
+        Self(std::array::from_fn(|word| self.0[word] | other.0[word]))
+    }
+
+    fn includes(&self, other: &Self) -> bool {
+        self.0.iter().zip(other.0).all(|(own, other)| other & !own == 0)
+    }
+
+    fn len(&self) -> usize {
+        self.0
+            .iter()
+            .take(1)
+            .chain(self.0[1..].iter().filter(|&&word| word != 0))
+            .map(|word| word.count_ones() as usize)
+            .sum()
+    }
+}
+
+impl FromIterator<usize> for Cuts {
+    fn from_iter<I: IntoIterator<Item = usize>>(numbers: I) -> Self {
+        let mut cuts = Self::default();
+        numbers.into_iter().for_each(|cut| cuts.insert(cut));
+        cuts
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Ray {
+    pub row: Row,
+    /// The cuts on whose boundary the ray lies.
+    pub tight: Cuts,
+}
+
+/// All sums of multiples of the lines and non-negative multiples of the rays. None is redundant.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Cone {
+    pub lines: Vec<Row>,
+    pub rays: Vec<Ray>,
+    /// The number of cuts so far.
+    pub cuts: usize,
+    /// The rank of their normals.
+    pub rank: usize,
+}
+
+impl Cone {
+    /// The vectors of this width that are orthogonal to all the normals.
+    pub fn subspace<'a>(width: usize, normals: impl Iterator<Item = &'a Row>) -> Self {
+        let mut cone =
+            Self { lines: (0..width).map(|column| unit(width, column)).collect(), ..Self::default() };
+        for normal in normals {
+            cone.take_line(normal);
+        }
+        cone
+    }
+
+    /// Removes a line that crosses the hyperplane, after sliding all other generators along it into
+    /// the hyperplane. It comes back pointing to the positive side.
+    fn take_line(&mut self, normal: &[Num]) -> Option<Row> {
+        let mut products = self.lines.iter().map(|line| dot(line, normal)).enumerate();
+        let (index, product) = products.find(|(_, product)| !product.is_zero())?;
+        let mut pivot = self.lines.swap_remove(index);
+        if product.is_negative() {
+            pivot.iter_mut().for_each(|number| *number = -&*number);
+        }
+        let pivot_product = product.abs();
+        for row in self.lines[index..].iter_mut().chain(self.rays.iter_mut().map(|ray| &mut ray.row)) {
+            let product = dot(row, normal);
+            if !product.is_zero() {
+                cancel(row, &product, &pivot, &pivot_product);
+            }
+        }
+        Some(pivot)
+    }
+
+    // ANCHOR: cut
+    /// Keeps the vectors whose product with `normal` is not negative. The cut gets a number only if
+    /// it removes something, which is the answer. On an error the cone is as it was.
+    pub fn cut(&mut self, normal: &[Num]) -> Result<bool, TooLarge> {
+        let number = self.cuts;
+        if number == MAX_CUTS {
+            return Err(TooLarge);
+        }
+        if let Some(row) = self.take_line(normal) {
+            self.rays.iter_mut().for_each(|ray| ray.tight.insert(number));
+            self.rays.push(Ray { row, tight: Cuts::first(number) });
+            self.rank += 1;
+        } else {
+            let products: SmallVec<[Num; 16]> = self.rays.iter().map(|ray| dot(&ray.row, normal)).collect();
+            if !products.iter().any(Num::is_negative) {
+                return Ok(false);
+            }
+            let crossings = self.crossings(&products)?;
+            for (index, product) in products.iter().enumerate().rev() {
+                if product.is_negative() {
+                    self.rays.swap_remove(index);
+                } else if product.is_zero() {
+                    self.rays[index].tight.insert(number);
+                }
+            }
+            self.rays.extend(crossings);
+        }
+        self.cuts += 1;
+        Ok(true)
+    }
+    // ANCHOR_END: cut
+
+    /// The rays in which the next cut meets the edges between rays on its two sides.
+    fn crossings(&self, products: &[Num]) -> Result<Vec<Ray>, TooLarge> {
+        let outside: SmallVec<[usize; 16]> =
+            (0..products.len()).filter(|&ray| products[ray].is_negative()).collect();
+        let mut crossings = Vec::new();
+        for (inner, product) in self.rays.iter().zip(products).filter(|(_, product)| product.sign().is_gt()) {
+            for &index in &outside {
+                let outer = &self.rays[index];
+                let mut tight = inner.tight.intersection(&outer.tight);
+                // Two rays span an edge if no third lies on every boundary that they share.
+                let mut on_face = self.rays.iter().filter(|ray| ray.tight.includes(&tight));
+                if tight.len() + 2 < self.rank || on_face.nth(2).is_some() {
+                    continue;
+                }
+                if self.rays.len() - outside.len() + crossings.len() >= MAX_RAYS {
+                    return Err(TooLarge);
+                }
+                let mut row = outer.row.clone();
+                cancel(&mut row, &products[index], &inner.row, product);
+                tight.insert(self.cuts);
+                crossings.push(Ray { row, tight });
+            }
+        }
+        Ok(crossings)
+    }
+}

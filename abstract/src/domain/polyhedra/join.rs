@@ -1,0 +1,114 @@
+//! The convex hull of two systems, and a cheaper upper bound for when that is over the budget.
+
+use std::mem;
+use std::rc::Rc;
+
+use smallvec::SmallVec;
+
+use super::block::{Block, Constraints};
+use super::cone::{self, Row, TooLarge};
+use super::draft::Draft;
+use super::form::{Equation, Form};
+use super::hull::Generators;
+use super::project::{axes, project};
+use super::system::System;
+use crate::domain::Dim;
+use crate::domain::num::Num;
+
+pub(super) fn join(a: &Rc<System>, b: &Rc<System>) -> Rc<System> {
+    if b.leq(a) {
+        return a.clone();
+    }
+    if a.leq(b) {
+        return b.clone();
+    }
+    // Tightening may cut off fractional vertices by more than `leq` can justify.
+    let is_above = |hull: &Rc<System>| (a.is_integral() && b.is_integral()) || (a.leq(hull) && b.leq(hull));
+    convex_hull(a.clone(), b.clone()).filter(is_above).unwrap_or_else(|| weak_join(a, b))
+}
+
+/// `None` if the hull is over the budget, or if an operand turns out to have no integer point.
+fn convex_hull(mut a: Rc<System>, mut b: Rc<System>) -> Option<Rc<System>> {
+    // An equation of both sides holds of the hull, and a dimension that one leaves free is free in it.
+    let mut shared: [Vec<Equation>; 2] = Default::default();
+    for equations in &mut shared {
+        equations.extend(a.equations.iter().filter(|equation| b.implies(equation)).cloned());
+        let (mut kept, in_b) = (a.dimensions(), b.dimensions());
+        kept.retain(|dim| {
+            in_b.binary_search(dim).is_ok()
+                && equations.binary_search_by_key(dim, |equation| equation.dim).is_err()
+        });
+        for side in [&mut a, &mut b] {
+            *side = project(side, &|dim| kept.binary_search(&dim).is_ok())?;
+        }
+        mem::swap(&mut a, &mut b);
+    }
+    // The hull of P × A and P × B is P × the hull of A and B.
+    let is_common = |block: &&Block| {
+        b.blocks.iter().any(|other| other.is_same(block))
+            && block.dims.iter().all(|&dim| !a.is_parameter(dim) && !b.is_parameter(dim))
+    };
+    let common = System { blocks: a.blocks.iter().filter(is_common).cloned().collect(), ..System::default() };
+    let differing = |block: &Block| common.block_index(block.dims[0]).is_none();
+    let mut dims = all_dimensions(&a, &b);
+    dims.retain(|&dim| common.block_index(dim).is_none());
+    let hull = hull_of([&a, &b], &dims, differing).ok()?;
+    let mut draft = Draft::new(Rc::new(common)).dropping_excess();
+    draft.add(hull)?;
+    shared.iter().rev().flatten().for_each(|equation| draft.define(equation));
+    draft.finish()
+}
+
+fn all_dimensions(a: &System, b: &System) -> Vec<Dim> {
+    let mut dims = [a.dimensions(), b.dimensions()].concat();
+    dims.sort_unstable();
+    dims.dedup();
+    dims
+}
+
+/// The hull of two systems, each with only the chosen blocks.
+fn hull_of(
+    sides: [&System; 2],
+    dims: &[Dim],
+    chosen: impl Fn(&Block) -> bool,
+) -> Result<Constraints, TooLarge> {
+    let mut generators = Generators::default();
+    for system in sides {
+        let mut product = Block::product(system.blocks.iter().filter(|block| chosen(block)))?;
+        dims.iter().filter(|&&dim| system.equation(dim).is_none()).for_each(|&dim| product.include(dim));
+        let scales = system.equations.iter().map(|equation| &equation.scale);
+        let multiple =
+            scales.fold(Num::ONE, |multiple, scale| scale.floor_div(&multiple.gcd(scale)) * &multiple);
+        // Each coordinate, times the common multiple of the scales, as a row over the product.
+        let coordinates = dims.iter().map(|&dim| match system.equation(dim) {
+            None => product.row_of(&Form::unary(multiple.clone(), dim, Num::ZERO)),
+            Some(Equation { scale, value, .. }) => {
+                let mut value = value.clone();
+                value.multiply(&multiple.floor_div(scale));
+                product.row_of(&value)
+            }
+        });
+        let denominator = product.row_of(&Form::constant(multiple.clone()));
+        let map: SmallVec<[Row; 8]> = [denominator].into_iter().chain(coordinates).collect();
+        generators
+            .extend(product.cone(), |row| map.iter().map(|coordinate| cone::dot(coordinate, row)).collect());
+    }
+    generators.hull(dims)
+}
+
+/// The affine hull, with the constraints and bounds of each side moved outwards until they hold on the
+/// other. It includes every rational point of both.
+pub(super) fn weak_join(a: &System, b: &System) -> Rc<System> {
+    let dims = all_dimensions(a, b);
+    let equalities = hull_of([a, b], &dims, |_| false).map(|hull| hull.equalities).unwrap_or_default();
+    let equations = a.equations.iter().chain(&b.equations).map(Equation::form);
+    let halves = equations.flat_map(|form| [form.negated(), form]);
+    let directions = axes(&dims).chain(a.inequalities()).chain(b.inequalities()).chain(halves);
+    let inequalities = directions.filter_map(|form| {
+        let least = a.outer_lower(&form)?.min(b.outer_lower(&form)?);
+        Some(Form { constant: &form.constant - &least, ..form })
+    });
+    let mut draft = Draft::new(Rc::default()).dropping_excess();
+    let added = draft.add(Constraints { equalities, inequalities: inequalities.collect() });
+    added.and_then(|()| draft.finish()).unwrap_or_default()
+}
