@@ -13,6 +13,12 @@ pub mod stack;
 
 pub mod syntax;
 
+pub mod limits;
+pub mod source;
+
+mod error;
+pub use error::{Error, ErrorKind};
+
 /// An unbounded integer.
 pub type Int = dashu_int::IBig;
 

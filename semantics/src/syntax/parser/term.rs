@@ -1,0 +1,277 @@
+//! Expressions. `let`, `fun`, `match`, `if` and `<-` may be any operand, and reach as far right as they can.
+
+use super::Parser;
+use crate::Error;
+use crate::limits::Depth;
+use crate::syntax::lexer::Kind;
+use crate::syntax::operator::{Level, fixity};
+use crate::syntax::{Case, Definition, Term, TermKind};
+
+/// What comes before the rest of a chain.
+enum Link {
+    Let(Definition),
+    Sequence(Term),
+}
+
+impl Parser<'_> {
+    /// A whole expression: a chain of `let … in` and `… ;`, of any length.
+    pub(super) fn sequence(&mut self, depth: Depth) -> Result<Term, Error> {
+        let mut links = Vec::new();
+        let mut term = loop {
+            let start = self.peek().span;
+            if self.at("let") {
+                links.push((start, Link::Let(self.definition(depth.deeper(start)?)?)));
+                self.expect("in")?;
+                continue;
+            }
+            let term = self.tuple(depth)?;
+            if !(self.eat(";") && self.at_term()) {
+                break term;
+            }
+            links.push((start, Link::Sequence(term)));
+        };
+        while let Some((start, link)) = links.pop() {
+            let kind = match link {
+                Link::Let(definition) => TermKind::Let(definition, Box::new(term)),
+                Link::Sequence(first) => TermKind::Sequence(Box::new(first), Box::new(term)),
+            };
+            term = self.since(start, kind);
+        }
+        Ok(term)
+    }
+
+    fn at_term(&self) -> bool {
+        let starters = ["let", "fun", "function", "match", "if", "for", "while", "assert", "-", "+"];
+        self.at_atom() || starters.contains(&self.peek().text)
+    }
+
+    fn at_atom(&self) -> bool {
+        !matches!(self.peek().kind, Kind::Symbol | Kind::TypeVariable | Kind::Precondition | Kind::End)
+            || matches!(self.peek().text, "(" | "[" | "[|" | "begin" | "true" | "false")
+    }
+
+    /// An expression that stops at `;`.
+    fn tuple(&mut self, depth: Depth) -> Result<Term, Error> {
+        let start = self.peek().span;
+        let first = self.infix(Level::Or, depth)?;
+        if !self.at(",") {
+            return Ok(first);
+        }
+        let parts =
+            self.repeat(vec![first], |parser| parser.eat(","), |parser| parser.infix(Level::Or, depth))?;
+        Ok(self.since(start, TermKind::Tuple(parts)))
+    }
+
+    fn infix(&mut self, loosest: Level, mut depth: Depth) -> Result<Term, Error> {
+        let start = self.peek().span;
+        let mut left = self.operand(depth)?;
+        while self.peek().kind == Kind::Symbol
+            && let Some(fixity) = fixity(self.peek().text).filter(|fixity| fixity.level >= loosest)
+        {
+            let operator = self.advance();
+            depth = depth.deeper(operator.span)?;
+            let right = self.infix(fixity.right, depth)?;
+            left =
+                self.since(start, TermKind::Infix(operator.text.to_owned(), Box::new(left), Box::new(right)));
+        }
+        Ok(left)
+    }
+
+    fn operand(&mut self, depth: Depth) -> Result<Term, Error> {
+        let first = self.peek();
+        let depth = depth.deeper(first.span)?;
+        let rule = match first.text {
+            "let" => return self.sequence(depth),
+            "fun" => Self::fun,
+            "function" | "match" => Self::matching,
+            "if" => Self::conditional,
+            "for" => Self::for_loop,
+            "while" => Self::while_loop,
+            "assert" => Self::assertion,
+            "-" | "+" => Self::signed,
+            _ => return self.application(depth),
+        };
+        let kind = rule(self, depth)?;
+        Ok(self.since(first.span, kind))
+    }
+
+    /// A whole expression, then `keyword`.
+    fn until(&mut self, keyword: &str, depth: Depth) -> Result<Box<Term>, Error> {
+        let term = self.sequence(depth)?;
+        self.expect(keyword)?;
+        Ok(Box::new(term))
+    }
+
+    fn fun(&mut self, depth: Depth) -> Result<TermKind, Error> {
+        self.advance();
+        let parameters = self.parameters(depth)?;
+        if parameters.is_empty() {
+            return Err(self.unexpected("a parameter"));
+        }
+        let result = if self.eat(":") { Some(self.applied_type(depth)?) } else { None };
+        self.expect("->")?;
+        let mut body = self.sequence(depth)?;
+        if let Some(result) = result {
+            body = self.since(body.span, TermKind::Annotated(Box::new(body), result));
+        }
+        Ok(TermKind::Fun(parameters, Box::new(body)))
+    }
+
+    fn matching(&mut self, depth: Depth) -> Result<TermKind, Error> {
+        let scrutinee = if self.advance().text == "match" { Some(self.until("with", depth)?) } else { None };
+        self.eat("|");
+        let cases = self.separated("|", |parser| parser.case(depth))?;
+        Ok(match scrutinee {
+            Some(scrutinee) => TermKind::Match(scrutinee, cases),
+            None => TermKind::Function(cases),
+        })
+    }
+
+    fn case(&mut self, depth: Depth) -> Result<Case, Error> {
+        let pattern = self.pattern(depth)?;
+        let guard = if self.eat("when") { Some(self.sequence(depth)?) } else { None };
+        self.expect("->")?;
+        Ok(Case { pattern, guard, body: self.sequence(depth)? })
+    }
+
+    fn conditional(&mut self, depth: Depth) -> Result<TermKind, Error> {
+        self.advance();
+        let condition = self.until("then", depth)?;
+        let consequent = Box::new(self.tuple(depth)?);
+        let alternative = if self.eat("else") { Some(Box::new(self.tuple(depth)?)) } else { None };
+        Ok(TermKind::If(condition, consequent, alternative))
+    }
+
+    fn for_loop(&mut self, depth: Depth) -> Result<TermKind, Error> {
+        self.advance();
+        let variable = if self.eat("_") { "_".to_owned() } else { self.name(Kind::Lowercase, "a name")? };
+        self.expect("=")?;
+        let first = Box::new(self.sequence(depth)?);
+        let downward = self.eat("downto");
+        if !downward {
+            self.expect("to")?;
+        }
+        Ok(TermKind::For {
+            variable,
+            first,
+            downward,
+            last: self.until("do", depth)?,
+            body: self.until("done", depth)?,
+        })
+    }
+
+    fn while_loop(&mut self, depth: Depth) -> Result<TermKind, Error> {
+        self.advance();
+        Ok(TermKind::While(self.until("do", depth)?, self.until("done", depth)?))
+    }
+
+    fn assertion(&mut self, depth: Depth) -> Result<TermKind, Error> {
+        self.advance();
+        Ok(TermKind::Assert(Box::new(self.indexed(depth)?)))
+    }
+
+    fn signed(&mut self, depth: Depth) -> Result<TermKind, Error> {
+        if self.at("+") {
+            return self.integer().map(TermKind::Integer);
+        }
+        self.advance();
+        let literal = self.peek().kind == Kind::Integer;
+        let operand = self.operand(depth)?;
+        Ok(match operand.kind {
+            TermKind::Integer(value) if literal => TermKind::Integer(-value),
+            _ => TermKind::Negate(Box::new(operand)),
+        })
+    }
+
+    fn application(&mut self, depth: Depth) -> Result<Term, Error> {
+        let first = self.peek();
+        let head = self.indexed(depth)?;
+        let kind = match head.kind {
+            TermKind::Get { array, index } if self.eat("<-") => {
+                TermKind::Set { array, index, value: Box::new(self.tuple(depth)?) }
+            }
+            _ if !self.at_atom() => return Ok(head),
+            TermKind::Construct(name, None) if first.kind == Kind::Capitalised => {
+                TermKind::Construct(name, Some(Box::new(self.indexed(depth)?)))
+            }
+            _ => {
+                let arguments =
+                    self.repeat(Vec::new(), |parser| parser.at_atom(), |parser| parser.indexed(depth))?;
+                TermKind::Apply(Box::new(head), arguments)
+            }
+        };
+        Ok(self.since(first.span, kind))
+    }
+
+    /// Arguments up to the end of the text. A negative one needs no parentheses.
+    pub(super) fn arguments(&mut self, depth: Depth) -> Result<Vec<Term>, Error> {
+        let argument = |parser: &mut Self| {
+            let start = parser.peek().span;
+            if !parser.at("-") {
+                return parser.indexed(depth);
+            }
+            let value = parser.integer()?;
+            Ok(parser.since(start, TermKind::Integer(value)))
+        };
+        self.repeat(Vec::new(), |parser| parser.peek().kind != Kind::End, argument)
+    }
+
+    fn indexed(&mut self, mut depth: Depth) -> Result<Term, Error> {
+        let start = self.peek().span;
+        let mut term = self.atom(depth)?;
+        while self.eat(".") {
+            if !self.eat("(") {
+                return Err(Error::unsupported(self.tokens[self.next - 1].span, "records"));
+            }
+            depth = depth.deeper(start)?;
+            let index = self.until(")", depth)?;
+            term = self.since(start, TermKind::Get { array: Box::new(term), index });
+        }
+        Ok(term)
+    }
+
+    fn atom(&mut self, depth: Depth) -> Result<Term, Error> {
+        let first = self.peek();
+        let kind = match first.text {
+            "(" if self.peek_variable().is_none() => return self.parenthesised(")", depth),
+            "begin" => return self.parenthesised("end", depth),
+            "[" => self.bracketed("]", |parser| parser.tuple(depth)).map(TermKind::List),
+            "[|" => self.bracketed("|]", |parser| parser.tuple(depth)).map(TermKind::Array),
+            _ => self.leaf(),
+        }?;
+        Ok(self.since(first.span, kind))
+    }
+
+    fn leaf(&mut self) -> Result<TermKind, Error> {
+        let first = self.peek();
+        Ok(match first.kind {
+            Kind::Integer => TermKind::Integer(self.integer()?),
+            Kind::String => TermKind::String(self.advance().text[1..first.text.len() - 1].to_owned()),
+            Kind::Capitalised if self.ahead(1).text == "." => {
+                let mut path = String::new();
+                while self.peek().kind == Kind::Capitalised && self.ahead(1).text == "." {
+                    path.extend([self.advance().text, self.advance().text]);
+                }
+                let name = self.name(Kind::Lowercase, "a name");
+                TermKind::Variable(path + &name.map_err(|_| Error::unsupported(first.span, "modules"))?)
+            }
+            Kind::Capitalised => TermKind::Construct(self.constructor()?, None),
+            _ if self.at("true") || self.at("false") => TermKind::Bool(self.advance().text == "true"),
+            _ => TermKind::Variable(self.variable().ok_or_else(|| self.unexpected("an expression"))?),
+        })
+    }
+
+    fn parenthesised(&mut self, closing: &str, depth: Depth) -> Result<Term, Error> {
+        let opening = self.advance();
+        if self.eat(closing) {
+            return Ok(self.since(opening.span, TermKind::Unit));
+        }
+        let term = self.sequence(depth)?;
+        let annotation = if closing == ")" { self.annotation(depth)? } else { None };
+        self.close(opening, closing)?;
+        Ok(match annotation {
+            Some(annotation) => self.since(opening.span, TermKind::Annotated(Box::new(term), annotation)),
+            None => term,
+        })
+    }
+}
