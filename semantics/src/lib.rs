@@ -19,6 +19,9 @@ pub mod source;
 mod error;
 pub use error::{Error, ErrorKind};
 
+mod load;
+pub use load::{Options, Order, load, load_definitions, parse_inputs};
+
 /// An unbounded integer.
 pub type Int = dashu_int::IBig;
 

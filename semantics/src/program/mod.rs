@@ -1,10 +1,13 @@
 //! Core programs: what the front end produces and every semantics consumes.
 
 mod expr;
+mod types;
 
 use std::ops::Index;
 
 pub use expr::{Arm, Comparison, Constructor, Expr, Failure, FailureKind, Label, Operator, Var, Variant};
+pub(crate) use types::TypeTable;
+pub use types::{MlType, TypeId};
 
 /// A range of bytes in the decoded source text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -27,6 +30,8 @@ pub struct Program {
     pub(crate) definitions: Vec<Var>,
     pub(crate) variant_types: Vec<VariantType>,
     pub(crate) typed: bool,
+    pub(crate) types: TypeTable,
+    pub(crate) variable_types: Vec<Option<TypeId>>,
 }
 
 #[derive(Clone, Debug)]
@@ -55,6 +60,13 @@ pub struct CallType {
     pub number: u32,
     /// Whether the type mentions a generalised type variable.
     pub polymorphic: bool,
+}
+
+impl CallType {
+    /// The type itself.
+    pub fn id(self) -> TypeId {
+        TypeId(self.number)
+    }
 }
 
 /// A parameter of `main`.
@@ -150,6 +162,22 @@ impl Program {
     /// The name of a variant's constructor.
     pub fn variant_name(&self, variant: Variant) -> &str {
         &self.variant_types[variant.family as usize].constructors[variant.tag as usize].0
+    }
+
+    /// The Hindley–Milner type of a variable of a typed program.
+    pub fn variable_type(&self, variable: Var) -> Option<TypeId> {
+        self.variable_types.get(variable.index()).copied().flatten()
+    }
+
+    /// The outermost form of a type.
+    pub fn ml_type(&self, id: TypeId) -> &MlType {
+        &self.types[id].form
+    }
+
+    /// A type as OCaml prints it: `('a -> int) -> 'a list -> int`.
+    pub fn show_type(&self, id: TypeId) -> String {
+        let [text] = self.types.show([id], &self.variant_types);
+        text
     }
 
     /// Whether Hindley–Milner inference accepted the program, which rules out

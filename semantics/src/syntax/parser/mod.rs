@@ -23,9 +23,9 @@ pub fn parse(text: &str) -> Result<File, Error> {
 /// Reads the arguments of a call, such as `(-4) [1; 2]`, and hands them to `convert`.
 pub(crate) fn parse_arguments<T: Send>(
     text: &str,
-    convert: impl Fn(&[Term]) -> Result<T, Error> + Sync,
+    convert: impl Fn(&[Term], Depth) -> Result<T, Error> + Sync,
 ) -> Result<T, Error> {
-    run(text, |parser, depth| convert(&parser.arguments(depth)?))
+    run(text, |parser, depth| convert(&parser.arguments(depth)?, depth))
 }
 
 /// An error drops half-built terms, which recurses along their chains. Up to this length of text

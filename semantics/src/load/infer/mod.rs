@@ -1,0 +1,191 @@
+//! Hindley–Milner inference. The expected type is passed down, so that an error is found at the
+//! smallest expression that does not fit.
+
+mod export;
+mod rules;
+mod store;
+
+use super::resolved::{Demand, Head, Id, Main, Resolved};
+use crate::limits::Depth;
+use crate::program::{Input, Span, TypeId, TypeTable};
+use crate::{Error, ErrorKind};
+use export::{Exporter, Sorter};
+use store::{Form, Misfit, PHRASE_LEVEL, Store, Ty};
+
+/// What inference finds. An untyped program has inputs, and nothing else.
+#[derive(Default)]
+pub(super) struct Typing {
+    pub(super) table: TypeTable,
+    pub(super) nodes: Vec<Option<TypeId>>,
+    pub(super) patterns: Vec<Option<TypeId>>,
+    pub(super) names: Vec<Option<TypeId>>,
+    pub(super) inputs: Vec<Input>,
+    /// The type of `main` at its call.
+    pub(super) main: Option<TypeId>,
+}
+
+struct Inference<'a> {
+    resolved: &'a Resolved,
+    store: Store<'a>,
+    nodes: Vec<Option<Ty>>,
+    patterns: Vec<Option<Ty>>,
+    names: Vec<Option<Ty>>,
+    /// For each node, whether OCaml counts it as a value, whose type may be generalised in full.
+    values: Vec<bool>,
+    /// A copy of library code has one use, so its types are not generalised.
+    in_library: bool,
+    depth: Depth,
+}
+
+pub(super) fn infer(resolved: &Resolved, typed: bool, depth: Depth) -> Result<Typing, Error> {
+    let mut inference = Inference {
+        resolved,
+        store: Store::new(resolved, depth)?,
+        nodes: vec![None; resolved.nodes.len()],
+        patterns: vec![None; resolved.patterns.len()],
+        names: vec![None; resolved.names.len()],
+        values: rules::values(resolved),
+        in_library: false,
+        depth,
+    };
+    if typed {
+        return inference.program();
+    }
+    let Some(main) = &resolved.main else { return Ok(Typing::default()) };
+    let types: Vec<Ty> = main.parameters.iter().map(|_| inference.store.fresh()).collect();
+    inference.parameters(main, &types)?;
+    Ok(Typing { inputs: inference.inputs(main, &types)?, ..Typing::default() })
+}
+
+impl Inference<'_> {
+    fn program(mut self) -> Result<Typing, Error> {
+        let resolved = self.resolved;
+        for statement in &resolved.statements {
+            self.statement(statement, self.depth)?;
+        }
+        self.store.level = PHRASE_LEVEL;
+        let (mut inputs, mut main_type) = (Vec::new(), None);
+        if let Some(main) = &resolved.main {
+            (inputs, main_type) = self.call(main)?;
+        }
+        if let Some(result) = resolved.result.filter(|_| inputs.is_empty()) {
+            let ty = self.store.fresh();
+            self.check(result, ty, self.depth)?;
+            self.show(ty, resolved[result].span)?;
+        }
+        let mut exporter = Exporter::default();
+        let mut export = |ty: Option<Ty>, span| {
+            ty.map(|ty| exporter.export(&mut self.store, ty, span, self.depth)).transpose()
+        };
+        let nodes = self.nodes.iter().zip(&resolved.nodes).map(|(&ty, node)| export(ty, node.span));
+        let nodes = nodes.collect::<Result<_, _>>()?;
+        let patterns =
+            self.patterns.iter().zip(&resolved.patterns).map(|(&ty, pattern)| export(ty, pattern.span));
+        let patterns = patterns.collect::<Result<_, _>>()?;
+        let names = self.names.iter().zip(&resolved.names).map(|(&ty, name)| export(ty, name.span));
+        let names = names.collect::<Result<_, _>>()?;
+        let main = export(main_type, Span::default())?;
+        Ok(Typing { table: exporter.table, nodes, patterns, names, inputs, main })
+    }
+
+    /// The inputs, which are all the arguments that the type of `main` takes, and that type.
+    fn call(&mut self, main: &Main) -> Result<(Vec<Input>, Option<Ty>), Error> {
+        let span = self.resolved.names[main.name.0].span;
+        let Some(scheme) = self.names[main.name.0] else { return Ok((Vec::new(), None)) };
+        let whole = self.store.instantiate(scheme, span)?;
+        let (mut types, mut result) = (Vec::new(), whole);
+        while let Form::Applied(Head::Arrow, parts) = self.store.form(result) {
+            types.push(parts[0]);
+            result = parts[1];
+        }
+        self.parameters(main, &types)?;
+        for &(_, condition) in &main.preconditions {
+            let boolean = self.store.apply(Head::Bool, &[]);
+            self.check(condition, boolean, self.depth)?;
+        }
+        let inputs = self.inputs(main, &types)?;
+        if !inputs.is_empty() {
+            self.show(result, span)?;
+        }
+        Ok((inputs, Some(whole)))
+    }
+
+    fn parameters(&mut self, main: &Main, types: &[Ty]) -> Result<(), Error> {
+        for (parameter, &ty) in main.parameters.iter().zip(types) {
+            self.names[parameter.input.0] = Some(ty);
+            self.pattern(parameter.pattern, ty, self.depth)?;
+        }
+        Ok(())
+    }
+
+    fn inputs(&mut self, main: &Main, types: &[Ty]) -> Result<Vec<Input>, Error> {
+        for (parameter, &ty) in main.parameters.iter().zip(types) {
+            parameter.hint.into_iter().for_each(|head| self.store.default_to(ty, head));
+        }
+        let mut inputs = Vec::new();
+        for (index, &ty) in types.iter().enumerate() {
+            let written = main.parameters.get(index).map(|parameter| &self.resolved.names[parameter.input.0]);
+            let span = written.unwrap_or(&self.resolved.names[main.name.0]).span;
+            let sort = Sorter { store: &mut self.store, resolved: self.resolved, span, size: 0 }
+                .sort(ty, self.depth)?;
+            let name = written.map_or_else(|| format!("input{}", index + 1), |input| input.name.clone());
+            inputs.push(Input { name, sort });
+        }
+        Ok(inputs)
+    }
+
+    /// The result of the program is printed.
+    fn show(&mut self, result: Ty, span: Span) -> Result<(), Error> {
+        let visible = self.store.demanding(Demand::Visible);
+        self.fit("expression", result, visible, span)
+    }
+
+    fn fit_node(&mut self, id: Id, actual: Ty, expected: Ty) -> Result<(), Error> {
+        self.fit("expression", actual, expected, self.resolved[id].span)
+    }
+
+    /// Unifies the type that an expression or a pattern has with the one that its place expects.
+    fn fit(&mut self, what: &str, actual: Ty, expected: Ty, span: Span) -> Result<(), Error> {
+        let depth = self.store.walk(span);
+        let cause = match self.store.unify(actual, expected, depth) {
+            Ok(()) => return Ok(()),
+            Err(Misfit::Limit(error)) => return Err(error),
+            Err(Misfit::Clash) => "",
+            Err(Misfit::Cycle) => ", and no type can contain itself",
+            Err(Misfit::Unmet(demand, part)) => {
+                let [part] = self.texts([part], span)?;
+                let rule = match demand {
+                    Demand::Base => {
+                        "array elements and the operands of `==` and `!=` must be `int`, `bool` or `unit`"
+                    }
+                    Demand::Data => {
+                        "`compare`, `mem` and `assoc` cannot take functions, strings or exceptions"
+                    }
+                    _ => {
+                        "strings and exceptions can be printed or raised, but not compared or returned by the program"
+                    }
+                };
+                let message = format!("the type `{part}` is not supported here: {rule}");
+                return Err(Error::new(ErrorKind::Unsupported, span, message));
+            }
+        };
+        let [actual, expected] = self.texts([actual, expected], span)?;
+        Err(Error::typing(
+            span,
+            format!("this {what} has type `{actual}` but `{expected}` was expected{cause}"),
+        ))
+    }
+
+    /// Types as an error shows them.
+    fn texts<const N: usize>(&mut self, types: [Ty; N], span: Span) -> Result<[String; N], Error> {
+        const CHARACTERS: usize = 200;
+        let mut exporter = Exporter::default();
+        let mut ids = [TypeId(0); N];
+        for (id, ty) in ids.iter_mut().zip(types) {
+            *id = exporter.export(&mut self.store, ty, span, self.depth)?;
+        }
+        let shorten =
+            |text: String| if text.len() > CHARACTERS { format!("{text:.CHARACTERS$}...") } else { text };
+        Ok(exporter.table.show(ids, &self.resolved.variant_types).map(shorten))
+    }
+}

@@ -1,0 +1,299 @@
+//! The typing rules.
+
+use super::Inference;
+use super::store::{Form, Ty};
+use crate::Error;
+use crate::limits::Depth;
+use crate::load::resolved::{Case, Demand, Head, Id, Node, Pat, Resolved, Shape, Statement};
+use crate::program::{Constructor, FailureKind, Operator, Span};
+
+/// For each node, whether it is nonexpansive, by OCaml's rules.
+pub(super) fn values(resolved: &Resolved) -> Vec<bool> {
+    let mut values: Vec<bool> = Vec::with_capacity(resolved.nodes.len());
+    for node in &resolved.nodes {
+        let value = |id: &Id| values[id.0];
+        let is_value = match &node.form {
+            Node::Function(..) | Node::Library(_) | Node::Fail(FailureKind::Assertion) => true,
+            Node::Apply(..) | Node::Primitive(..) => false,
+            Node::Array(elements) => elements.is_empty(),
+            Node::If(_, consequent, alternative) => value(consequent) && value(alternative),
+            Node::Block(statements, result) => {
+                let holds = |statement: &Statement| !matches!(statement, Statement::Let { value: bound, .. } if !value(bound));
+                statements.iter().all(holds) && value(result)
+            }
+            form => form.children().iter().all(value),
+        };
+        values.push(is_value);
+    }
+    values
+}
+
+impl Inference<'_> {
+    pub(super) fn check(&mut self, id: Id, expected: Ty, depth: Depth) -> Result<(), Error> {
+        let resolved = self.resolved;
+        let depth = depth.deeper(resolved[id].span)?;
+        self.nodes[id.0] = Some(expected);
+        match &resolved[id].form {
+            Node::Function(..) => self.function(id, expected, depth),
+            Node::Apply(function, arguments) => self.application(id, *function, arguments, expected, depth),
+            Node::Block(statements, result) => {
+                statements.iter().try_for_each(|statement| self.statement(statement, depth))?;
+                self.check(*result, expected, depth)
+            }
+            Node::If(condition, consequent, alternative) => {
+                self.condition(*condition, depth)?;
+                self.check(*consequent, expected, depth)?;
+                self.check(*alternative, expected, depth)
+            }
+            Node::Match(scrutinee, cases) => self.matching(*scrutinee, cases, expected, depth),
+            Node::Library(copy) => self.library(id, *copy, expected, depth),
+            _ => self.operation(id, expected, depth),
+        }
+    }
+
+    fn simple(&mut self, head: Head) -> Ty {
+        self.store.apply(head, &[])
+    }
+
+    fn condition(&mut self, id: Id, depth: Depth) -> Result<(), Error> {
+        let boolean = self.simple(Head::Bool);
+        self.check(id, boolean, depth)
+    }
+
+    /// A form that is typed by a signature.
+    fn operation(&mut self, id: Id, expected: Ty, depth: Depth) -> Result<(), Error> {
+        let (operands, result) = self.signature(id)?;
+        // Data passes the expected type on to its fields, unless that type has another shape.
+        let early = match (self.store.form(result), self.store.form(expected)) {
+            (Form::Applied(ours, left), Form::Applied(theirs, right)) => {
+                ours == theirs && left.len() == right.len()
+            }
+            _ => false,
+        };
+        if early {
+            self.fit_node(id, result, expected)?;
+        }
+        for (operand, ty) in self.resolved[id].form.children().into_iter().zip(operands) {
+            self.check(operand, ty, depth)?;
+        }
+        if early { Ok(()) } else { self.fit_node(id, result, expected) }
+    }
+
+    /// The types of a node's operands, and of its result.
+    fn signature(&mut self, id: Id) -> Result<(Vec<Ty>, Ty), Error> {
+        let span = self.resolved[id].span;
+        let mut collection = |head, demand, count| {
+            let element = self.store.demanding(demand);
+            (vec![element; count], self.store.apply(head, &[element]))
+        };
+        Ok(match &self.resolved[id].form {
+            Node::List(elements) => collection(Head::List, Demand::Nothing, elements.len()),
+            Node::Array(elements) => collection(Head::Array, Demand::Base, elements.len()),
+            Node::Integer(_) => (vec![], self.simple(Head::Int)),
+            Node::Variable(name) => {
+                let scheme = *self.names[name.0].get_or_insert_with(|| self.store.fresh());
+                (vec![], self.store.instantiate(scheme, span)?)
+            }
+            Node::Construct(constructor, _) => self.constructor(*constructor, span)?,
+            Node::Primitive(operator, _) => self.operator(*operator),
+            Node::Opaque(name, _) => (vec![self.store.fresh()], self.simple(Head::Opaque(name))),
+            Node::Assert(_) => (vec![self.simple(Head::Bool)], self.simple(Head::Unit)),
+            Node::Annotated(_, written) => {
+                let ty = self.store.expand(written, &[], span)?;
+                (vec![ty], ty)
+            }
+            _ => (vec![], self.store.fresh()),
+        })
+    }
+
+    fn constructor(&mut self, constructor: Constructor, span: Span) -> Result<(Vec<Ty>, Ty), Error> {
+        let mut variables = |count| (0..count).map(|_| self.store.fresh()).collect::<Vec<_>>();
+        Ok(match constructor {
+            Constructor::Unit => (vec![], self.simple(Head::Unit)),
+            Constructor::Bool(_) => (vec![], self.simple(Head::Bool)),
+            Constructor::Tuple(count) => {
+                let parts = variables(count as usize);
+                (parts.clone(), self.store.apply(Head::Tuple, &parts))
+            }
+            Constructor::Nil | Constructor::Cons => {
+                let element = variables(1);
+                let list = self.store.apply(Head::List, &element);
+                (vec![element[0], list], list)
+            }
+            Constructor::Variant(variant) => {
+                let family = &self.resolved.families[variant.family as usize];
+                let arguments = variables(family.parameters);
+                let field = family.fields[variant.tag as usize].iter();
+                let field = field
+                    .map(|field| self.store.expand(field, &arguments, span))
+                    .collect::<Result<_, _>>()?;
+                (field, self.store.apply(Head::Variant(variant.family), &arguments))
+            }
+        })
+    }
+
+    fn operator(&mut self, operator: Operator) -> (Vec<Ty>, Ty) {
+        use Operator::*;
+        let mut container = |head, demand| {
+            let element = self.store.demanding(demand);
+            (element, self.store.apply(head, &[element]), self.store.apply(Head::Int, &[]))
+        };
+        match operator {
+            Add | Subtract | Multiply | Divide | Modulo | Negate | RandomInt => {
+                let int = self.simple(Head::Int);
+                (vec![int; operator.arity()], int)
+            }
+            Not | RandomBool => (vec![self.simple(Head::Bool)], self.simple(Head::Bool)),
+            Compare(_) => (vec![self.store.demanding(Demand::Visible); 2], self.simple(Head::Bool)),
+            ListLength => {
+                let (_, list, int) = container(Head::List, Demand::Nothing);
+                (vec![list], int)
+            }
+            ArrayMake | ArrayLength | ArrayGet | ArraySet => {
+                let (element, array, int) = container(Head::Array, Demand::Base);
+                match operator {
+                    ArrayMake => (vec![int, element], array),
+                    ArrayLength => (vec![array], int),
+                    ArrayGet => (vec![array, int], element),
+                    _ => (vec![array, int, element], self.simple(Head::Unit)),
+                }
+            }
+        }
+    }
+
+    /// The parameter and the result of `ty`, unless it cannot be a function's.
+    fn arrow(&mut self, ty: Ty, span: Span) -> Result<Option<(Ty, Ty)>, Error> {
+        Ok(match self.store.form(ty) {
+            Form::Applied(Head::Arrow, parts) => Some((parts[0], parts[1])),
+            Form::Applied(..) => None,
+            _ => {
+                let parts = [self.store.fresh(), self.store.fresh()];
+                let arrow = self.store.apply(Head::Arrow, &parts);
+                self.fit("expression", arrow, ty, span)?;
+                Some(parts.into())
+            }
+        })
+    }
+
+    fn function(&mut self, mut id: Id, mut expected: Ty, depth: Depth) -> Result<(), Error> {
+        while let Node::Function(parameter, body) = self.resolved[id].form {
+            let span = self.resolved[id].span;
+            self.nodes[id.0] = Some(expected);
+            let Some((from, to)) = self.arrow(expected, span)? else {
+                let [expected] = self.texts([expected], span)?;
+                return Err(Error::typing(span, format!("this is a function but `{expected}` was expected")));
+            };
+            self.pattern(parameter, from, depth)?;
+            (id, expected) = (body, to);
+        }
+        self.check(id, expected, depth)
+    }
+
+    fn application(
+        &mut self,
+        id: Id,
+        function: Id,
+        arguments: &[Id],
+        expected: Ty,
+        depth: Depth,
+    ) -> Result<(), Error> {
+        let whole = self.store.fresh();
+        self.check(function, whole, depth)?;
+        let mut result = whole;
+        for (index, &argument) in arguments.iter().enumerate() {
+            let Some((from, to)) = self.arrow(result, self.resolved[function].span)? else {
+                return Err(self.too_many_arguments(function, whole, index));
+            };
+            self.check(argument, from, depth)?;
+            result = to;
+        }
+        self.fit_node(id, result, expected)
+    }
+
+    fn too_many_arguments(&mut self, function: Id, ty: Ty, taken: usize) -> Error {
+        let span = self.resolved[function].span;
+        let message = |[ty]: [String; 1]| match taken {
+            0 => format!("this expression has type `{ty}`: it is not a function and cannot be applied"),
+            _ => format!("this function has type `{ty}` and is applied to too many arguments"),
+        };
+        self.texts([ty], span).map_or_else(|error| error, |texts| Error::typing(span, message(texts)))
+    }
+
+    fn library(&mut self, id: Id, copy: Id, expected: Ty, depth: Depth) -> Result<(), Error> {
+        let outer = std::mem::replace(&mut self.in_library, true);
+        let actual = self.store.fresh();
+        self.check(copy, actual, depth)?;
+        self.in_library = outer;
+        self.fit_node(id, actual, expected)
+    }
+
+    /// Infers the type of `value`, fits the patterns to it, and generalises it.
+    fn bind(&mut self, value: Id, patterns: &[Pat], value_first: bool, depth: Depth) -> Result<(), Error> {
+        self.store.level += 1;
+        let ty = self.store.fresh();
+        if value_first {
+            self.check(value, ty, depth)?;
+        }
+        patterns.iter().try_for_each(|&pattern| self.pattern(pattern, ty, depth))?;
+        if !value_first {
+            self.check(value, ty, depth)?;
+        }
+        self.store.level -= 1;
+        self.generalise(value, ty)
+    }
+
+    fn generalise(&mut self, value: Id, ty: Ty) -> Result<(), Error> {
+        let span = self.resolved[value].span;
+        if self.in_library {
+            return self.store.keep_monomorphic(ty, span);
+        }
+        if !self.values[value.0] {
+            self.store.weaken(ty, span)?;
+        }
+        self.store.generalise(ty, span)
+    }
+
+    pub(super) fn statement(&mut self, statement: &Statement, depth: Depth) -> Result<(), Error> {
+        match statement {
+            Statement::Let { pattern, value, .. } => self.bind(*value, &[*pattern], false, depth),
+            Statement::Effect(value) => {
+                let anything = self.store.fresh();
+                self.check(*value, anything, depth)
+            }
+            Statement::Rec(bindings) => {
+                self.store.level += 1;
+                let types: Vec<Ty> = bindings.iter().map(|_| self.store.fresh()).collect();
+                let each = || bindings.iter().zip(&types);
+                each().try_for_each(|(binding, &ty)| self.pattern(binding.0, ty, depth))?;
+                each().try_for_each(|(binding, &ty)| self.check(binding.1, ty, depth))?;
+                self.store.level -= 1;
+                each().try_for_each(|(binding, &ty)| self.generalise(binding.1, ty))
+            }
+        }
+    }
+
+    /// As in OCaml, the variables of a case are polymorphic like those of a `let`.
+    fn matching(&mut self, scrutinee: Id, cases: &[Case], expected: Ty, depth: Depth) -> Result<(), Error> {
+        self.bind(scrutinee, &Vec::from_iter(cases.iter().map(|case| case.pattern)), true, depth)?;
+        for case in cases {
+            case.guard.into_iter().try_for_each(|guard| self.condition(guard, depth))?;
+            self.check(case.body, expected, depth)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn pattern(&mut self, pattern: Pat, expected: Ty, depth: Depth) -> Result<(), Error> {
+        let (shape, span) = (&self.resolved[pattern].form, self.resolved[pattern].span);
+        let depth = depth.deeper(span)?;
+        self.patterns[pattern.0] = Some(expected);
+        let (parts, actual) = match shape {
+            Shape::Wildcard | Shape::Or(..) => (vec![expected; 2], expected),
+            Shape::Integer(_) => (vec![], self.simple(Head::Int)),
+            Shape::Construct(constructor, _) => self.constructor(*constructor, span)?,
+            Shape::Bind(_, name) => (vec![expected], *self.names[name.0].get_or_insert(expected)),
+            Shape::Annotated(_, written) => (vec![expected], self.store.expand(written, &[], span)?),
+        };
+        self.fit("pattern", actual, expected, span)?;
+        shape.children().into_iter().zip(parts).try_for_each(|(part, ty)| self.pattern(part, ty, depth))
+    }
+}

@@ -1,0 +1,208 @@
+//! The order of evaluation. The core goes from left to right, and OCaml's bytecode mostly from right to
+//! left. The two differ only where two operands have effects, and only those are bound by `let`.
+
+use super::Lowering;
+use super::builder::Frame;
+use crate::limits::Depth;
+use crate::load::Order;
+use crate::load::infer::Typing;
+use crate::load::resolved::{Id, Node, Pat, Resolved, Shape, Statement};
+use crate::program::{Constructor, Label, MlType, Operator, TypeId, Var};
+use crate::{Error, Int};
+
+/// For each node, whether it may fail, diverge, draw or touch an array.
+pub(super) fn effects(resolved: &Resolved, typing: &Typing, typed: bool) -> Vec<bool> {
+    let tests = |pattern: Pat| resolved.is_refutable(pattern) || (!typed && resolved[pattern].size > 2);
+    let mut effects: Vec<bool> = Vec::with_capacity(resolved.nodes.len());
+    for node in &resolved.nodes {
+        let own = match &node.form {
+            Node::Function(..) => {
+                effects.push(false);
+                continue;
+            }
+            Node::Apply(..) | Node::Assert(_) | Node::Fail(_) => true,
+            Node::Primitive(..) | Node::If(..) | Node::Match(..) | Node::Array(_) if !typed => true,
+            Node::Primitive(operator, operands) => match operator {
+                Operator::Add
+                | Operator::Subtract
+                | Operator::Multiply
+                | Operator::Negate
+                | Operator::Not => false,
+                Operator::ListLength | Operator::ArrayLength => false,
+                Operator::Divide | Operator::Modulo => {
+                    !matches!(resolved.bare(operands[1]), Node::Integer(divisor) if *divisor != Int::ZERO)
+                }
+                Operator::Compare(_) => !typing.nodes[operands[0].0].is_some_and(|ty| is_plain(typing, ty)),
+                _ => true,
+            },
+            Node::Match(_, cases) => cases.iter().all(|case| case.guard.is_some() || tests(case.pattern)),
+            Node::Block(statements, _) => statements
+                .iter()
+                .any(|statement| matches!(statement, Statement::Let { pattern, .. } if tests(*pattern))),
+            _ => false,
+        };
+        effects.push(own || node.form.children().iter().any(|child| effects[child.0]));
+    }
+    effects
+}
+
+/// Whether a comparison at this type certainly meets no function, which raises, and reads no array.
+fn is_plain(typing: &Typing, ty: TypeId) -> bool {
+    let mut pending = vec![ty];
+    while let Some(ty) = pending.pop() {
+        match &typing.table[ty].form {
+            MlType::Int | MlType::Bool | MlType::Unit => {}
+            form @ (MlType::List(_) | MlType::Tuple(_)) => pending.extend(form.parts()),
+            _ => return false,
+        }
+    }
+    true
+}
+
+impl Lowering<'_> {
+    /// Expressions for `operands` that the core may evaluate from left to right, after `frames`.
+    pub(super) fn operands(
+        &mut self,
+        operands: &[Id],
+        frames: &mut Vec<Frame>,
+        depth: Depth,
+    ) -> Result<Vec<Label>, Error> {
+        let leftmost = operands.iter().position(|operand| self.effects[operand.0]);
+        let mut labels = Vec::with_capacity(operands.len());
+        for (index, &operand) in operands.iter().enumerate().rev() {
+            labels.push(
+                if self.order == Order::Ocaml && self.effects[operand.0] && Some(index) != leftmost {
+                    let variable = self.named(operand, frames, depth)?;
+                    self.read(variable, self.resolved[operand].span)
+                } else {
+                    self.term(operand, depth)?
+                },
+            );
+        }
+        labels.reverse();
+        Ok(labels)
+    }
+
+    /// A variable that holds the value of `id` after `frames`.
+    pub(super) fn named(&mut self, id: Id, frames: &mut Vec<Frame>, depth: Depth) -> Result<Var, Error> {
+        if let Node::Variable(name) = self.resolved.bare(id) {
+            return Ok(self.meanings[name.0]);
+        }
+        let bound = self.term(id, depth)?;
+        let variable = self.temporary("operand", self.resolved[id].span, self.node_type(id));
+        frames.push(Frame::Let(variable, bound));
+        Ok(variable)
+    }
+
+    /// `let pattern = value`. OCaml builds no tuple for a tuple pattern: it evaluates and matches one
+    /// component after another, from the right.
+    pub(super) fn bind(
+        &mut self,
+        pattern: Pat,
+        value: Id,
+        frames: &mut Vec<Frame>,
+        depth: Depth,
+    ) -> Result<(), Error> {
+        let resolved = self.resolved;
+        if let Some(pairs) = self.components(pattern, value) {
+            let depth = self.descend(depth, resolved[pattern].span)?;
+            return pairs
+                .into_iter()
+                .rev()
+                .try_for_each(|(pattern, value)| self.bind(pattern, value, frames, depth));
+        }
+        let variable = self.let_for(pattern, value, frames, depth)?;
+        self.destructure(pattern, variable, true, frames, depth)
+    }
+
+    /// `let pattern = value` where OCaml reads it as a `match`, which evaluates all the components of a
+    /// tuple first, from the left.
+    pub(super) fn bind_as_match(
+        &mut self,
+        pattern: Pat,
+        value: Id,
+        frames: &mut Vec<Frame>,
+        depth: Depth,
+    ) -> Result<(), Error> {
+        let mut pairs = Vec::new();
+        match (self.components(pattern, value), self.resolved.bare(value)) {
+            (Some(components), _) => {
+                for (pattern, value) in components {
+                    pairs.push((pattern, self.let_for(pattern, value, frames, depth)?));
+                }
+            }
+            (None, Node::Construct(Constructor::Tuple(_), parts)) => {
+                let parts = parts
+                    .iter()
+                    .map(|&part| self.named(part, frames, depth))
+                    .collect::<Result<Vec<_>, _>>()?;
+                let (variable, tuple) =
+                    (self.variable_for(pattern), self.tuple(&parts, self.resolved[value].span));
+                frames.push(Frame::Let(variable, tuple));
+                pairs.push((pattern, variable));
+            }
+            (None, _) => pairs.push((pattern, self.let_for(pattern, value, frames, depth)?)),
+        }
+        pairs
+            .into_iter()
+            .try_for_each(|(pattern, variable)| self.destructure(pattern, variable, true, frames, depth))
+    }
+
+    /// The variable that `pattern` will take apart, bound to `value`.
+    fn let_for(
+        &mut self,
+        pattern: Pat,
+        value: Id,
+        frames: &mut Vec<Frame>,
+        depth: Depth,
+    ) -> Result<Var, Error> {
+        if let (Node::Variable(name), None) =
+            (self.resolved.bare(value), self.resolved.name_of_whole(pattern))
+        {
+            return Ok(self.meanings[name.0]);
+        }
+        let bound = self.term(value, depth)?;
+        let variable = self.variable_for(pattern);
+        frames.push(Frame::Let(variable, bound));
+        Ok(variable)
+    }
+
+    /// The components of a tuple pattern, each with its part of a value that is written as a tuple.
+    fn components(&self, pattern: Pat, value: Id) -> Option<Vec<(Pat, Id)>> {
+        match (self.resolved.bare_shape(pattern), self.resolved.bare(value)) {
+            (Shape::Construct(left @ Constructor::Tuple(_), patterns), Node::Construct(right, values))
+                if left == right && self.order == Order::Ocaml =>
+            {
+                Some(patterns.iter().copied().zip(values.iter().copied()).collect())
+            }
+            _ => None,
+        }
+    }
+
+    /// OCaml also matches component by component where the tuple ends a branch of `value`, so a mismatch
+    /// may come before an effect. Rather than copy the pattern into the branches, we refuse that.
+    pub(super) fn check_order_is_known(&self, pattern: Pat, value: Id) -> Result<(), Error> {
+        let resolved = self.resolved;
+        let is_tuple = matches!(resolved.bare_shape(pattern), Shape::Construct(Constructor::Tuple(_), _));
+        if self.order == Order::Papers || !is_tuple || !resolved.is_refutable(pattern) {
+            return Ok(());
+        }
+        let mut ends = vec![(value, false)];
+        while let Some((end, in_branch)) = ends.pop() {
+            match resolved.bare(end) {
+                Node::Block(_, result) => ends.push((*result, true)),
+                Node::If(_, consequent, alternative) => {
+                    ends.extend([(*consequent, true), (*alternative, true)])
+                }
+                Node::Match(_, cases) => ends.extend(cases.iter().map(|case| (case.body, true))),
+                Node::Construct(Constructor::Tuple(_), _) if in_branch && self.effects[end.0] => {
+                    let things = "tuple patterns that can fail, bound by `let` to a branch that ends in a tuple of calls \
+                                  (write a `match`),";
+                    return Err(Error::unsupported(resolved[pattern].span, things));
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+}

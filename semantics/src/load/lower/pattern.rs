@@ -1,0 +1,145 @@
+//! One pattern at a time: taking a value apart, and testing whether it matches.
+
+use super::Lowering;
+use super::builder::Frame;
+use crate::limits::Depth;
+use crate::load::resolved::{Pat, Shape};
+use crate::program::{Arm, Comparison, Constructor, Expr, FailureKind, Label, MlType, Operator, Span, Var};
+use crate::{Error, Int};
+
+impl Lowering<'_> {
+    pub(super) fn missing_case(&mut self, span: Span) -> Label {
+        self.push(Expr::Fail(FailureKind::MissingCase), span)
+    }
+
+    pub(super) fn equals(&mut self, variable: Var, value: &Int, span: Span) -> Label {
+        let operands = vec![self.read(variable, span), self.push(Expr::Integer(value.clone()), span)];
+        self.push(Expr::Primitive { operator: Operator::Compare(Comparison::Equal), operands }, span)
+    }
+
+    /// Binds the names of `pattern` to the parts of `value`. Unless `may_fail`, the value is known to match.
+    pub(super) fn destructure(
+        &mut self,
+        pattern: Pat,
+        value: Var,
+        may_fail: bool,
+        frames: &mut Vec<Frame>,
+        depth: Depth,
+    ) -> Result<(), Error> {
+        let resolved = self.resolved;
+        let span = resolved[pattern].span;
+        let depth = self.descend(depth, span)?;
+        match resolved.bare_shape(pattern) {
+            Shape::Bind(inner, name) => {
+                self.meanings[name.0] = value;
+                let mut whole = value;
+                if resolved.name_of_whole(*inner).is_some() {
+                    whole = self.variable_for(*inner);
+                    frames.push(Frame::Let(whole, self.read(value, span)));
+                }
+                self.destructure(*inner, whole, may_fail, frames, depth)?;
+            }
+            Shape::Construct(Constructor::Unit, _) if self.typed => {}
+            Shape::Construct(constructor, parts) => {
+                let fields: Vec<Var> = parts.iter().map(|&part| self.variable_for(part)).collect();
+                let default =
+                    (may_fail && resolved.family_size(*constructor) > 1).then(|| self.missing_case(span));
+                let scrutinee = self.read(value, span);
+                frames.push(Frame::Case {
+                    scrutinee,
+                    constructor: *constructor,
+                    fields: fields.clone(),
+                    default,
+                });
+                for (&part, field) in parts.iter().zip(fields) {
+                    self.destructure(part, field, may_fail, frames, depth)?;
+                }
+            }
+            shape @ (Shape::Integer(_) | Shape::Or(..)) => {
+                if may_fail {
+                    frames.push(Frame::If {
+                        condition: self.test(pattern, value, depth)?,
+                        otherwise: self.missing_case(span),
+                    });
+                }
+                if let Shape::Or(left, right) = *shape {
+                    self.destructure_either([left, right], value, frames, depth)?;
+                }
+            }
+            Shape::Wildcard | Shape::Annotated(..) => {}
+        }
+        Ok(())
+    }
+
+    /// `let (x, y) = if value matches left then … (x, y) else … (x, y)`.
+    fn destructure_either(
+        &mut self,
+        sides: [Pat; 2],
+        value: Var,
+        frames: &mut Vec<Frame>,
+        depth: Depth,
+    ) -> Result<(), Error> {
+        let (names, span) = (self.resolved.names_in(sides[1]), self.resolved[sides[0]].span);
+        if names.is_empty() {
+            return Ok(());
+        }
+        let mut parts = [self.test(sides[0], value, depth)?; 3];
+        for (side, part) in sides.into_iter().zip(&mut parts[1..]) {
+            let mut inner = Vec::new();
+            self.destructure(side, value, false, &mut inner, depth)?;
+            let found = self.tuple(&Vec::from_iter(names.iter().map(|name| self.meanings[name.0])), span);
+            *part = self.close(inner, found);
+        }
+        let found = self.choice(parts, span);
+        let fields: Vec<Var> = names.iter().map(|&name| self.introduce(name)).collect();
+        if let [only] = fields[..] {
+            frames.push(Frame::Let(only, found));
+            return Ok(());
+        }
+        let ty = self
+            .intern(names.iter().map(|&name| self.name_type(name)).collect::<Option<_>>().map(MlType::Tuple));
+        let (tuple, constructor) =
+            (self.temporary("matched", span, ty), Constructor::Tuple(fields.len() as u32));
+        frames.push(Frame::Let(tuple, found));
+        frames.push(Frame::Case { scrutinee: self.read(tuple, span), constructor, fields, default: None });
+        Ok(())
+    }
+
+    /// A boolean: whether `value` matches `pattern`.
+    pub(super) fn test(&mut self, pattern: Pat, value: Var, depth: Depth) -> Result<Label, Error> {
+        let resolved = self.resolved;
+        let span = resolved[pattern].span;
+        let depth = self.descend(depth, span)?;
+        Ok(match &resolved[pattern].form {
+            Shape::Wildcard => self.constant(Constructor::Bool(true), span),
+            Shape::Bind(inner, _) | Shape::Annotated(inner, _) => self.test(*inner, value, depth)?,
+            Shape::Integer(literal) => self.equals(value, literal, span),
+            Shape::Or(left, right) => {
+                let yes = self.constant(Constructor::Bool(true), span);
+                let parts = [self.test(*left, value, depth)?, yes, self.test(*right, value, depth)?];
+                self.choice(parts, span)
+            }
+            Shape::Construct(constructor, parts) => {
+                let mut frames = Vec::new();
+                let mut fields = Vec::new();
+                for &part in parts {
+                    let field = self.temporary("field", span, self.pattern_type(part));
+                    fields.push(field);
+                    if resolved.is_refutable(part) {
+                        let condition = self.test(part, field, depth)?;
+                        frames.push(Frame::If {
+                            condition,
+                            otherwise: self.constant(Constructor::Bool(false), span),
+                        });
+                    }
+                }
+                let yes = self.constant(Constructor::Bool(true), span);
+                let arms = vec![Arm { constructor: *constructor, fields, body: self.close(frames, yes) }];
+                let default = (resolved.family_size(*constructor) > 1)
+                    .then(|| self.constant(Constructor::Bool(false), span));
+                let scrutinee = self.read(value, span);
+                self.push(Expr::Case { scrutinee, arms, default }, span)
+            }
+        })
+    }
+}

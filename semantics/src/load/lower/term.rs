@@ -1,0 +1,215 @@
+//! Expressions and statements.
+
+use super::Lowering;
+use super::builder::Frame;
+use crate::Error;
+use crate::limits::Depth;
+use crate::load::Order;
+use crate::load::resolved::{Id, Node, Pat, Statement};
+use crate::program::{Constructor, Expr, FailureKind, Label, MlType, Operator, Span};
+
+impl Lowering<'_> {
+    pub(super) fn term(&mut self, mut id: Id, depth: Depth) -> Result<Label, Error> {
+        let resolved = self.resolved;
+        let depth = self.descend(depth, resolved[id].span)?;
+        let mut frames = Vec::new();
+        let body = loop {
+            id = match &resolved[id].form {
+                Node::Annotated(inner, _) | Node::Library(inner) => *inner,
+                Node::Block(statements, result) => {
+                    statements
+                        .iter()
+                        .try_for_each(|statement| self.statement(statement, &mut frames, depth))?;
+                    *result
+                }
+                Node::Function(..) => break self.function(id, depth),
+                Node::Apply(..) => break self.application(id, &mut frames, depth),
+                Node::Match(scrutinee, cases) => {
+                    break self.matching(id, *scrutinee, cases, &mut frames, depth);
+                }
+                _ => break self.operation(id, &mut frames, depth),
+            };
+        }?;
+        Ok(self.close(frames, body))
+    }
+
+    pub(super) fn statement(
+        &mut self,
+        statement: &Statement,
+        frames: &mut Vec<Frame>,
+        depth: Depth,
+    ) -> Result<(), Error> {
+        match *statement {
+            Statement::Let { pattern, value, as_match: true } => {
+                return self.bind_as_match(pattern, value, frames, depth);
+            }
+            Statement::Let { pattern, value, as_match: false } => {
+                self.check_order_is_known(pattern, value)?;
+                return self.bind(pattern, value, frames, depth);
+            }
+            Statement::Effect(value) => {
+                let variable = self.temporary("_", self.resolved[value].span, self.node_type(value));
+                frames.push(Frame::Let(variable, self.term(value, depth)?));
+            }
+            Statement::Rec(ref group) => {
+                let variables: Vec<_> = group.iter().map(|binding| self.variable_for(binding.0)).collect();
+                let functions =
+                    group.iter().map(|binding| self.term(binding.1, depth)).collect::<Result<Vec<_>, _>>()?;
+                frames.push(Frame::Rec(variables.into_iter().zip(functions).collect()));
+            }
+        }
+        Ok(())
+    }
+
+    /// A form that binds no variable.
+    fn operation(&mut self, id: Id, frames: &mut Vec<Frame>, depth: Depth) -> Result<Label, Error> {
+        let children = self.resolved[id].form.children();
+        let parts = match self.resolved[id].form {
+            Node::If(..) => children.into_iter().map(|child| self.term(child, depth)).collect(),
+            _ => self.operands(&children, frames, depth),
+        }?;
+        Ok(self.compose(id, parts, frames))
+    }
+
+    fn compose(&mut self, id: Id, parts: Vec<Label>, frames: &mut Vec<Frame>) -> Label {
+        let span = self.resolved[id].span;
+        let expr = match &self.resolved[id].form {
+            Node::Integer(value) => Expr::Integer(value.clone()),
+            Node::Variable(name) => Expr::Variable(self.meanings[name.0]),
+            Node::Fail(kind) => Expr::Fail(*kind),
+            Node::Construct(constructor, _) => Expr::Construct { constructor: *constructor, fields: parts },
+            Node::Primitive(operator, _) => Expr::Primitive { operator: *operator, operands: parts },
+            Node::If(..) => return self.choice([parts[0], parts[1], parts[2]], span),
+            Node::Assert(_) => {
+                let outcomes = [
+                    self.constant(Constructor::Unit, span),
+                    self.push(Expr::Fail(FailureKind::Assertion), span),
+                ];
+                return self.choice([parts[0], outcomes[0], outcomes[1]], span);
+            }
+            Node::List(_) => {
+                return parts.into_iter().rfold(self.constant(Constructor::Nil, span), |tail, head| {
+                    self.push(
+                        Expr::Construct { constructor: Constructor::Cons, fields: vec![head, tail] },
+                        span,
+                    )
+                });
+            }
+            Node::Array(_) => return self.array(id, parts, frames),
+            form => {
+                for (field, label) in form.children().into_iter().zip(parts) {
+                    frames.push(Frame::Let(self.temporary("_", span, self.node_type(field)), label));
+                }
+                return self.constant(Constructor::Unit, span);
+            }
+        };
+        self.push(expr, span)
+    }
+
+    /// `[|a; b|]` is `let array = Array.make 2 a in array.(1) <- b; array`.
+    fn array(&mut self, id: Id, elements: Vec<Label>, frames: &mut Vec<Frame>) -> Label {
+        let (span, ty) = (self.resolved[id].span, self.node_type(id));
+        let first = elements.first().copied().unwrap_or_else(|| self.any_element(id, span));
+        let length = self.push(Expr::Integer(elements.len().into()), span);
+        let made =
+            self.push(Expr::Primitive { operator: Operator::ArrayMake, operands: vec![length, first] }, span);
+        if elements.len() < 2 {
+            return made;
+        }
+        let (array, unit) = (self.temporary("array", span, ty), self.intern(Some(MlType::Unit)));
+        frames.push(Frame::Let(array, made));
+        for (index, element) in elements.into_iter().enumerate().skip(1) {
+            let operands =
+                vec![self.read(array, span), self.push(Expr::Integer(index.into()), span), element];
+            let set = self.push(Expr::Primitive { operator: Operator::ArraySet, operands }, span);
+            frames.push(Frame::Let(self.temporary("_", span, unit), set));
+        }
+        self.read(array, span)
+    }
+
+    fn any_element(&mut self, array: Id, span: Span) -> Label {
+        let table = &self.typing.table;
+        let element = self.node_type(array).and_then(|ty| table[ty].form.parts().pop());
+        match element.map(|element| &table[element].form) {
+            Some(MlType::Bool) => self.constant(Constructor::Bool(false), span),
+            Some(MlType::Unit) => self.constant(Constructor::Unit, span),
+            _ => self.push(Expr::Integer(0.into()), span),
+        }
+    }
+
+    /// The parameters of directly nested functions, and the body. OCaml tests a pattern as soon as it has
+    /// the argument, so one that can fail is the last.
+    fn parameters(&self, mut id: Id, most: usize) -> (Vec<Pat>, Id) {
+        let mut patterns = Vec::new();
+        while let Node::Function(pattern, body) = *self.resolved.bare(id) {
+            patterns.push(pattern);
+            id = body;
+            if patterns.len() == most || self.resolved.is_refutable(pattern) {
+                break;
+            }
+        }
+        (patterns, id)
+    }
+
+    fn function(&mut self, id: Id, depth: Depth) -> Result<Label, Error> {
+        let (patterns, body) = self.parameters(id, if self.order == Order::Papers { 1 } else { usize::MAX });
+        let mut frames = Vec::new();
+        let mut parameters = Vec::new();
+        for pattern in patterns {
+            let parameter = self.variable_for(pattern);
+            self.destructure(pattern, parameter, true, &mut frames, depth)?;
+            parameters.push(parameter);
+        }
+        let body = self.term(body, depth)?;
+        let body = self.close(frames, body);
+        Ok(self.lambda(parameters, body, self.resolved[id].span))
+    }
+
+    fn application(&mut self, id: Id, frames: &mut Vec<Frame>, depth: Depth) -> Result<Label, Error> {
+        let resolved = self.resolved;
+        // `(f a) b` is `f a b`, in either order of evaluation.
+        let (mut function, mut operands) = (id, Vec::new());
+        while let Node::Apply(inner, arguments) = resolved.bare(function) {
+            operands.extend(arguments.iter().rev());
+            function = *inner;
+        }
+        if let Node::Library(copy) = *resolved.bare(function) {
+            let (parameters, body) = self.parameters(copy, operands.len());
+            if parameters.len() == operands.len() {
+                return self.inline(
+                    parameters.into_iter().rev().zip(operands).collect(),
+                    body,
+                    frames,
+                    depth,
+                );
+            }
+            if let Node::Block(statements, result) = resolved.bare(copy) {
+                statements.iter().try_for_each(|statement| self.statement(statement, frames, depth))?;
+                function = *result;
+            }
+        }
+        operands.push(function);
+        operands.reverse();
+        let labels = self.operands(&operands, frames, depth)?;
+        Ok(self.call(labels[0], self.node_type(function), &labels[1..], resolved[id].span))
+    }
+
+    /// A library function with all its arguments, which are listed from the right, is just its body: a call
+    /// would use up the analyses' context.
+    fn inline(
+        &mut self,
+        mut arguments: Vec<(Pat, Id)>,
+        body: Id,
+        frames: &mut Vec<Frame>,
+        depth: Depth,
+    ) -> Result<Label, Error> {
+        if self.order == Order::Papers {
+            arguments.reverse();
+        }
+        for (pattern, argument) in arguments {
+            let variable = self.named(argument, frames, depth)?;
+            self.destructure(pattern, variable, true, frames, depth)?;
+        }
+        self.term(body, depth)
+    }
+}

@@ -1,0 +1,146 @@
+//! The parameters of `main`, and their preconditions.
+
+use super::Resolver;
+use crate::Error;
+use crate::limits::Depth;
+use crate::load::Entry;
+use crate::load::resolved::{Case, Head, Id, Main, Name, Node, Parameter, Shape};
+use crate::program::Constructor;
+use crate::syntax::{Binding, Definition, Pattern, PatternKind, Precondition, TermKind};
+
+/// A pattern without the annotations and preconditions around it, and those preconditions.
+fn unwrap(mut pattern: &Pattern) -> (&Pattern, Vec<&Precondition>) {
+    let mut preconditions = Vec::new();
+    loop {
+        pattern = match &pattern.kind {
+            PatternKind::Annotated(inner, _) => inner,
+            PatternKind::Refined(inner, precondition) => {
+                preconditions.insert(0, &**precondition);
+                inner
+            }
+            _ => return (pattern, preconditions),
+        };
+    }
+}
+
+fn variable(pattern: &Pattern) -> Option<&str> {
+    if let PatternKind::Variable(name) = &unwrap(pattern).0.kind { Some(name) } else { None }
+}
+
+fn main_binding(definition: &Definition) -> Option<&Binding> {
+    definition.bindings.iter().find(|binding| variable(&binding.pattern) == Some("main"))
+}
+
+/// The parameters before `=`, then those of each `fun`, then the first pattern of a `function`.
+fn parameters(binding: &Binding) -> Vec<&Pattern> {
+    let mut all: Vec<_> = binding.parameters.iter().collect();
+    let mut body = &binding.value;
+    loop {
+        body = match &body.kind {
+            TermKind::Annotated(inner, _) => inner,
+            TermKind::Fun(more, inner) => {
+                all.extend(more);
+                inner
+            }
+            TermKind::Function(cases) => {
+                all.extend(cases.first().map(|case| &case.pattern));
+                return all;
+            }
+            _ => return all,
+        };
+    }
+}
+
+impl<'a> Resolver<'a> {
+    /// If `definition` defines `main`, reads its preconditions, in the scope that is before it.
+    pub(super) fn note_main(&mut self, definition: &'a Definition, depth: Depth) -> Result<(), Error> {
+        let Some(binding) = main_binding(definition).filter(|_| self.entry == Entry::CallMain) else {
+            return Ok(());
+        };
+        let name = self.temporary("main", binding.pattern.span);
+        let mut main = Main { name, parameters: Vec::new(), preconditions: Vec::new() };
+        let mark = self.values.mark();
+        // Parameters such as `(a, b)`, which a condition has to take apart.
+        let mut compound = Vec::new();
+        self.preconditions.clear();
+        self.needed_statements = 0;
+        for source in parameters(binding) {
+            let (bare, preconditions) = unwrap(source);
+            self.preconditions.extend(&preconditions);
+            let position = format!("input{}", main.parameters.len() + 1);
+            let input = self.temporary(variable(source).unwrap_or(&position), bare.span);
+            let pattern = self.open_pattern(source, depth)?;
+            let hint = preconditions.first().and_then(|precondition| match precondition.sort.as_str() {
+                "Bool" | "bool" => Some(Head::Bool),
+                "Unit" | "unit" => Some(Head::Unit),
+                _ => None,
+            });
+            match variable(source) {
+                Some(text) => self.values.bind(text, input),
+                None => compound.push(main.parameters.len()),
+            }
+            main.parameters.push(Parameter { input, pattern, hint });
+            for precondition in preconditions {
+                if let Some(condition) = self.condition(precondition, input, depth)? {
+                    let condition =
+                        compound.iter().fold(condition, |c, &index| self.inside(&main.parameters[index], c));
+                    main.preconditions.push((self.needed_statements, condition));
+                }
+            }
+        }
+        self.values.restore(mark);
+        self.type_variables.clear();
+        self.out.main = Some(main);
+        Ok(())
+    }
+
+    /// The condition on `input`, unless it is trivial.
+    fn condition(
+        &mut self,
+        precondition: &'a Precondition,
+        input: Name,
+        depth: Depth,
+    ) -> Result<Option<Id>, Error> {
+        let mark = self.values.mark();
+        self.values.bind(&precondition.variable, input);
+        let condition = match &precondition.condition.kind {
+            TermKind::Bool(true) => None,
+            TermKind::Variable(word) if word == "unit" && self.values.get(word).is_none() => None,
+            _ => Some(self.term(&precondition.condition, depth)?),
+        };
+        self.values.restore(mark);
+        Ok(condition)
+    }
+
+    /// `match input with pattern -> condition | _ -> true`, if a condition uses the pattern's variables.
+    fn inside(&mut self, parameter: &Parameter, condition: Id) -> Id {
+        if self.out.names_in(parameter.pattern).iter().all(|name| self.uses[name.0] == 0) {
+            return condition;
+        }
+        let span = self.out[condition].span;
+        let input = self.read(parameter.input, span);
+        let anything = self.shape(Shape::Wildcard, span);
+        let holds = self.node(Node::Construct(Constructor::Bool(true), vec![]), span);
+        let cases = [(parameter.pattern, condition), (anything, holds)];
+        self.node(
+            Node::Match(input, cases.map(|(pattern, body)| Case { pattern, guard: None, body }).into()),
+            span,
+        )
+    }
+
+    /// Once `definition` is resolved, ties what [`Self::note_main`] read to the variable `main`.
+    pub(super) fn link_main(&mut self, definition: &Definition) {
+        if let (Some(_), Some(main), Some(&name)) =
+            (main_binding(definition), &mut self.out.main, self.values.get("main"))
+        {
+            main.name = name;
+        }
+    }
+
+    /// `name` is the last `main`, which a pattern such as `main, _` may have bound without parameters.
+    pub(super) fn settle_main(&mut self, name: Option<Name>) {
+        let noted = self.out.main.take().filter(|main| Some(main.name) == name);
+        let plain = name.map(|name| Main { name, parameters: Vec::new(), preconditions: Vec::new() });
+        self.out.main = noted.or(plain).filter(|_| self.entry == Entry::CallMain);
+    }
+}

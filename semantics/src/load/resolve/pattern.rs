@@ -1,0 +1,148 @@
+//! Patterns.
+
+use std::collections::BTreeMap;
+
+use super::Resolver;
+use super::declaration::Built;
+use crate::Error;
+use crate::limits::Depth;
+use crate::load::Entry;
+use crate::load::resolved::{Name, Pat, Shape};
+use crate::program::{Constructor, Span};
+use crate::syntax::{Pattern, PatternKind};
+
+/// The variables of the patterns of one binding construct.
+#[derive(Default)]
+pub(super) struct Binders<'a> {
+    /// Both sides of `p | q` share these.
+    names: BTreeMap<&'a str, Name>,
+    /// The variables bound on the way here: on one side of each `|`.
+    bound: BTreeMap<&'a str, Span>,
+    order: Vec<&'a str>,
+}
+
+impl<'a> Binders<'a> {
+    fn unbind(&mut self, mark: usize) -> BTreeMap<&'a str, Span> {
+        self.order.drain(mark..).filter_map(|name| self.bound.remove_entry(name)).collect()
+    }
+}
+
+impl<'a> Resolver<'a> {
+    pub(super) fn bring_into_scope(&mut self, binders: Binders<'a>) {
+        for (text, name) in binders.names {
+            self.values.bind(text, name);
+        }
+    }
+
+    /// Resolves a pattern and brings its variables into scope.
+    pub(super) fn open_pattern(&mut self, pattern: &'a Pattern, depth: Depth) -> Result<Pat, Error> {
+        let mut binders = Binders::default();
+        let pattern = self.pattern(pattern, &mut binders, depth)?;
+        self.bring_into_scope(binders);
+        Ok(pattern)
+    }
+
+    pub(super) fn pattern(
+        &mut self,
+        pattern: &'a Pattern,
+        binders: &mut Binders<'a>,
+        depth: Depth,
+    ) -> Result<Pat, Error> {
+        let span = pattern.span;
+        let depth = self.descend(depth, span)?;
+        let start = binders.order.len();
+        let mut parts = Vec::new();
+        let mut left_side = None;
+        for part in pattern.children() {
+            parts.push(self.pattern(part, binders, depth)?);
+            if matches!(pattern.kind, PatternKind::Or(..)) && left_side.is_none() {
+                left_side = Some(binders.unbind(start));
+            }
+        }
+        if let Some(left) = left_side {
+            let only_left = left.keys().find(|name| !binders.bound.contains_key(*name));
+            if let Some(name) =
+                only_left.or(binders.order[start..].iter().find(|name| !left.contains_key(*name)))
+            {
+                return Err(Error::typing(
+                    span,
+                    format!("the variable `{name}` must occur on both sides of this `|`"),
+                ));
+            }
+        }
+        self.assemble(pattern, parts, binders, depth)
+    }
+
+    fn assemble(
+        &mut self,
+        pattern: &'a Pattern,
+        parts: Vec<Pat>,
+        binders: &mut Binders<'a>,
+        depth: Depth,
+    ) -> Result<Pat, Error> {
+        let span = pattern.span;
+        let shape = match &pattern.kind {
+            PatternKind::Wildcard => Shape::Wildcard,
+            PatternKind::Variable(text) => {
+                Shape::Bind(self.shape(Shape::Wildcard, span), self.bind(text, span, binders)?)
+            }
+            PatternKind::Alias(_, text) => Shape::Bind(parts[0], self.bind(text, span, binders)?),
+            PatternKind::Unit => Shape::Construct(Constructor::Unit, parts),
+            PatternKind::Bool(value) => Shape::Construct(Constructor::Bool(*value), parts),
+            PatternKind::Integer(value) => Shape::Integer(value.clone()),
+            PatternKind::Tuple(_) => Shape::Construct(Constructor::Tuple(parts.len() as u32), parts),
+            PatternKind::Cons(..) => Shape::Construct(Constructor::Cons, parts),
+            PatternKind::List(_) => {
+                parts.into_iter().rfold(Shape::Construct(Constructor::Nil, vec![]), |tail, head| {
+                    Shape::Construct(Constructor::Cons, vec![head, self.shape(tail, span)])
+                })
+            }
+            PatternKind::Or(..) => Shape::Or(parts[0], parts[1]),
+            PatternKind::Annotated(_, annotation) => {
+                Shape::Annotated(parts[0], self.written(annotation, None, depth)?)
+            }
+            PatternKind::Construct(name, field) => {
+                self.variant_pattern(name, field.as_deref(), parts, span)?
+            }
+            PatternKind::Refined(_, precondition) => {
+                let honoured = self.preconditions.iter().any(|known| std::ptr::eq(*known, &**precondition));
+                if !honoured && self.entry == Entry::CallMain {
+                    return Err(Error::unsupported(
+                        span,
+                        "preconditions other than on the parameters of `main`",
+                    ));
+                }
+                return Ok(parts[0]);
+            }
+        };
+        Ok(self.shape(shape, span))
+    }
+
+    fn variant_pattern(
+        &self,
+        name: &str,
+        field: Option<&Pattern>,
+        mut parts: Vec<Pat>,
+        span: Span,
+    ) -> Result<Shape, Error> {
+        let fits = |count| match field.map(|field| &field.kind) {
+            None => count == 0,
+            Some(PatternKind::Wildcard) => true,
+            Some(PatternKind::Tuple(parts)) => count == 1 || count == parts.len(),
+            Some(_) => count == 1,
+        };
+        let Built::Variant(variant) = self.constructor(name, span, fits)? else {
+            return Err(Error::unsupported(span, "patterns that match exceptions"));
+        };
+        parts.truncate(variant.arity as usize);
+        Ok(Shape::Construct(Constructor::Variant(variant), parts))
+    }
+
+    fn bind(&mut self, text: &'a str, span: Span, binders: &mut Binders<'a>) -> Result<Name, Error> {
+        if binders.bound.insert(text, span).is_some() {
+            return Err(Error::typing(span, format!("the variable `{text}` is bound twice")));
+        }
+        binders.order.push(text);
+        Ok(*binders.names.entry(text).or_insert_with(|| self.name(text, span)))
+    }
+}
