@@ -1,7 +1,7 @@
 //! What a check found: for each layer, one of three outcomes that are never confused.
 
 use plumbline_semantics::datum::Stimulus;
-use plumbline_semantics::program::Span;
+use plumbline_semantics::program::{Program, Span};
 
 use super::{Coverage, Layer};
 
@@ -65,6 +65,20 @@ impl Violation {
     #[must_use]
     pub fn on(self, stimulus: &Stimulus) -> Self {
         Self { stimulus: Some(stimulus.clone()), ..self }
+    }
+
+    /// The values, the scope and the run, each with a label, leaving out those that are absent.
+    pub fn evidence(&self, program: &Program) -> Vec<(String, String)> {
+        let scope: Vec<_> = self.scope.iter().map(|(name, value)| format!("{name} = {value}")).collect();
+        let lines = [
+            ("concrete", self.concrete.clone()),
+            ("scope", Some(scope.join(", "))),
+            ("abstract", self.abstraction.clone()),
+            ("input", self.stimulus.as_ref().map(|stimulus| stimulus.show_inputs(program))),
+            ("draws", self.stimulus.as_ref().map(Stimulus::show_draws)),
+        ];
+        let lines = lines.into_iter().filter_map(|(label, text)| Some((label.to_owned(), text?)));
+        lines.filter(|(_, text)| !text.is_empty()).collect()
     }
 }
 

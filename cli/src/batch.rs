@@ -1,0 +1,69 @@
+//! One answer for each file. A file that cannot be used gets an error, and the batch goes on.
+
+use std::path::{Path, PathBuf};
+
+use plumbline_proptests::check::catch_panic;
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use crate::diagnostic::Error;
+use crate::output::{self, Output};
+use crate::source::{self, Source};
+use crate::status::Status;
+
+/// What a command says about one file.
+pub struct Answer {
+    /// The exit status, were this the only file.
+    pub status: Status,
+    /// The JSON object, without `file`.
+    pub json: Value,
+    /// The text for people, without a final line break.
+    pub text: String,
+}
+
+/// Answers for each file, and for each `.ml` file in a folder.
+pub fn each_file(
+    paths: &[PathBuf],
+    output: Output,
+    mut answer: impl FnMut(&Source) -> Result<Answer, Error>,
+) -> Status {
+    let statuses = paths.iter().flat_map(|path| match source::expand(path) {
+        Ok(files) => files.iter().map(|file| one_file(file, output, &mut answer)).collect(),
+        Err(error) => vec![refuse(path, output, &error)],
+    });
+    statuses.max().unwrap_or(Status::Holds)
+}
+
+/// Answers for one file.
+pub fn one_file(path: &Path, output: Output, answer: impl FnOnce(&Source) -> Result<Answer, Error>) -> Status {
+    let answer = catch_panic(|| answer(&Source::read(path)?))
+        .unwrap_or_else(|panic| Err(Error::new(format!("this is a bug in Plumbline: {panic}"))));
+    match answer {
+        Ok(answer) => {
+            output::line(if output.is_json() { json_line(path, &answer.json) } else { answer.text });
+            answer.status
+        }
+        Err(error) => refuse(path, output, &error),
+    }
+}
+
+fn refuse(path: &Path, output: Output, error: &Error) -> Status {
+    if output.is_json() {
+        let fields = match error.position {
+            Some(at) => json!({ "error": error.message, "line": at.line, "column": at.column }),
+            None => json!({ "error": error.message }),
+        };
+        output::line(json_line(path, &fields));
+    }
+    error.report_in(&path.display().to_string())
+}
+
+fn json_line(path: &Path, fields: &Value) -> String {
+    #[derive(Serialize)]
+    struct Line<'a> {
+        file: &'a str,
+        #[serde(flatten)]
+        fields: &'a Value,
+    }
+    serde_json::to_string(&Line { file: &path.to_string_lossy(), fields }).expect("an answer is a JSON object")
+}

@@ -1,0 +1,29 @@
+//! One module for each command, with its `Arguments` and its `run`.
+
+mod check;
+mod completions;
+mod run;
+
+use clap::Subcommand;
+
+use crate::diagnostic::Error;
+use crate::status::Status;
+
+/// The commands, in the order of `--help`. The help of each is on its `Arguments`.
+#[derive(Subcommand)]
+pub enum Command {
+    Run(run::Arguments),
+    Check(check::Arguments),
+    Completions(completions::Arguments),
+}
+
+impl Command {
+    /// Does the command.
+    pub fn run(self) -> Result<Status, Error> {
+        match self {
+            Self::Run(arguments) => run::run(&arguments),
+            Self::Check(arguments) => check::run(&arguments),
+            Self::Completions(arguments) => completions::run(&arguments),
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! `plumbline run`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use plumbline_semantics::operational::{self, Outcome};
+use plumbline_semantics::program::FailureKind;
+use serde_json::json;
+
+use crate::batch::{self, Answer};
+use crate::diagnostic::{self, Error};
+use crate::flags::{Language, stimulus};
+use crate::output::{Output, counted};
+use crate::source::Source;
+use crate::status::Status;
+
+/// Evaluate a program and print its value
+#[derive(Args)]
+#[command(after_help = "Example:\n  plumbline run examples/pitfalls/mod-sign.ml --input '(-4)'")]
+pub struct Arguments {
+    /// The program, or `-` for standard input
+    file: PathBuf,
+    /// The arguments of `main`, as OCaml text
+    #[arg(long, value_name = "ARGS", allow_hyphen_values = true)]
+    input: Option<String>,
+    /// What `read_int`, `Random.int` and `Random.bool` draw, in order; 0 after the last
+    #[arg(long, value_name = "INTEGERS", allow_hyphen_values = true)]
+    draws: Option<String>,
+    /// The steps that the run may take
+    #[arg(long, value_name = "STEPS", default_value_t = 20_000_000)]
+    fuel: u64,
+    #[command(flatten)]
+    output: Output,
+    #[command(flatten)]
+    language: Language,
+}
+
+pub fn run(arguments: &Arguments) -> Result<Status, Error> {
+    Ok(batch::one_file(&arguments.file, arguments.output, |source| answer(arguments, source)))
+}
+
+fn answer(arguments: &Arguments, source: &Source) -> Result<Answer, Error> {
+    let program = source.load(&arguments.language)?;
+    let draws = arguments.draws.as_deref().unwrap_or_default();
+    let stimulus = stimulus::parse(&program, arguments.input.as_deref(), draws)?;
+    Ok(match operational::run(&program, &stimulus, arguments.fuel) {
+        Outcome::Value(value) => {
+            let text = value.show(&program);
+            Answer { status: Status::Holds, json: json!({ "outcome": "value", "value": text }), text }
+        }
+        Outcome::Failure(failure) => {
+            let span = program.span(failure.label);
+            let at = source.position(span);
+            Answer {
+                status: Status::Refuted,
+                json: json!({
+                    "outcome": "failure",
+                    "failure": { "kind": failure.kind.name(), "line": at.line, "column": at.column },
+                }),
+                text: diagnostic::excerpt(source, Some(span), "failure", describe(failure.kind), &[]),
+            }
+        }
+        Outcome::OutOfFuel => Answer {
+            status: Status::Inconclusive,
+            json: json!({ "outcome": "out-of-fuel" }),
+            text: format!("out of fuel after {}; --fuel gives more", counted(arguments.fuel, "step")),
+        },
+        Outcome::Rejected => return Err(stimulus::rejected(&program, &stimulus)),
+    })
+}
+
+/// A failure in words.
+pub fn describe(kind: FailureKind) -> &'static str {
+    match kind {
+        FailureKind::Assertion => "the assertion is false",
+        FailureKind::IndexOutOfBounds => "the index is out of bounds",
+        FailureKind::NegativeLength => "the length is negative",
+        FailureKind::DivisionByZero => "the divisor is zero",
+        FailureKind::MissingCase => "no case matches",
+        FailureKind::Raise => "an exception is raised",
+        FailureKind::WrongSort => "the value is of the wrong sort",
+        _ => kind.name(),
+    }
+}

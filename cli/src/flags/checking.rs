@@ -1,0 +1,44 @@
+//! Everything that decides the result of a check.
+
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use plumbline_proptests::check::{Layer, Settings};
+
+use super::{Analysis, Language};
+
+/// The flags of `check` and `fuzz` that a finding needs in order to be replayed.
+#[derive(Args, Clone, Debug)]
+pub struct Checking {
+    /// The layers to check; repeat the flag, or put commas between them
+    #[arg(long, value_name = "LAYER", value_delimiter = ',', value_parser = layers_named())]
+    layer: Vec<&'static [Layer]>,
+    /// The steps that one concrete run may take
+    #[arg(long, value_name = "STEPS", default_value_t = Settings::FUEL)]
+    fuel: u64,
+    #[command(flatten)]
+    pub analysis: Analysis,
+    #[command(flatten)]
+    pub language: Language,
+}
+
+impl Checking {
+    /// Whether `--layer` was given.
+    pub fn names_layers(&self) -> bool {
+        !self.layer.is_empty()
+    }
+
+    /// The settings of the check, which has the `usual` layers unless `--layer` was given.
+    pub fn settings(&self, usual: impl IntoIterator<Item = Layer>) -> Settings {
+        let layers = if self.names_layers() { self.layer.concat() } else { usual.into_iter().collect() };
+        let mut settings = Settings::default().with_layers(layers);
+        settings.fuel = self.fuel;
+        self.analysis.apply(&mut settings);
+        settings
+    }
+}
+
+fn layers_named() -> impl TypedValueParser<Value = &'static [Layer]> {
+    let names = Layer::ALL.iter().map(|layer| layer.name()).chain(["all"]);
+    PossibleValuesParser::new(names)
+        .map(|name| Layer::ALL.chunks(1).find(|one| one[0].name() == name).unwrap_or(Layer::ALL))
+}

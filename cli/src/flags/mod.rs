@@ -1,0 +1,12 @@
+//! The groups of flags that commands share, so that a flag means the same wherever it applies.
+
+mod analysis;
+mod checking;
+mod language;
+mod recorded;
+pub mod stimulus;
+
+pub use analysis::Analysis;
+pub use checking::Checking;
+pub use language::Language;
+pub use recorded::Recorded;
