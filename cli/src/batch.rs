@@ -35,7 +35,11 @@ pub fn each_file(
 }
 
 /// Answers for one file.
-pub fn one_file(path: &Path, output: Output, answer: impl FnOnce(&Source) -> Result<Answer, Error>) -> Status {
+pub fn one_file(
+    path: &Path,
+    output: Output,
+    answer: impl FnOnce(&Source) -> Result<Answer, Error>,
+) -> Status {
     let answer = catch_panic(|| answer(&Source::read(path)?))
         .unwrap_or_else(|panic| Err(Error::new(format!("this is a bug in Plumbline: {panic}"))));
     match answer {
@@ -65,5 +69,6 @@ fn json_line(path: &Path, fields: &Value) -> String {
         #[serde(flatten)]
         fields: &'a Value,
     }
-    serde_json::to_string(&Line { file: &path.to_string_lossy(), fields }).expect("an answer is a JSON object")
+    serde_json::to_string(&Line { file: &path.to_string_lossy(), fields })
+        .expect("an answer is a JSON object")
 }

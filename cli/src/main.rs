@@ -1,12 +1,14 @@
 //! The `plumbline` command: arguments, files and output. The work is done by the other crates.
 
 mod batch;
+mod campaign;
 mod commands;
 mod diagnostic;
 mod flags;
 mod output;
 mod source;
 mod status;
+mod summary;
 
 use std::collections::BTreeSet;
 use std::process::ExitCode;

@@ -37,7 +37,11 @@ impl Source {
     /// Parses, types and elaborates the text.
     pub fn load(&self, language: &Language) -> Result<Program, Error> {
         plumbline_semantics::load(&self.text, &language.options()).map_err(|error| {
-            if error.span == Span::default() { error.into() } else { Error::at(self, error.span, error.message) }
+            if error.span == Span::default() {
+                error.into()
+            } else {
+                Error::at(self, error.span, error.message)
+            }
         })
     }
 

@@ -17,7 +17,8 @@ fn root() -> &'static Path {
 fn pages_below(folder: &Path) -> Vec<PathBuf> {
     let mut paths: Vec<_> = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
     paths.sort();
-    let pages = paths.into_iter().flat_map(|path| if path.is_dir() { pages_below(&path) } else { vec![path] });
+    let pages =
+        paths.into_iter().flat_map(|path| if path.is_dir() { pages_below(&path) } else { vec![path] });
     pages.filter(|path| path.extension().is_some_and(|extension| extension == "md")).collect()
 }
 
@@ -67,7 +68,10 @@ fn try_example(example: &Example) -> Result<(), String> {
         .unwrap();
     let output = String::from_utf8_lossy(&ran.stdout);
     if ran.status.code() != Some(example.status) {
-        return Err(format!("expected status {}, but it ended with {}:\n{output}", example.status, ran.status));
+        return Err(format!(
+            "expected status {}, but it ended with {}:\n{output}",
+            example.status, ran.status
+        ));
     }
     // Editors strip the spaces at the ends of lines, and pages put blank lines between commands.
     let tidy = |text: &str| {
@@ -85,7 +89,8 @@ fn console_blocks_show_real_output() {
     let (mut tried, mut failures) = (0, Vec::new());
     for page in [root().join("README.md")].into_iter().chain(pages_below(&root().join("docs"))) {
         let name = page.strip_prefix(root()).unwrap().display().to_string();
-        for example in examples(&fs::read_to_string(&page).unwrap()).iter().filter(|_| name.contains(&wanted)) {
+        for example in examples(&fs::read_to_string(&page).unwrap()).iter().filter(|_| name.contains(&wanted))
+        {
             tried += 1;
             if let Err(error) = try_example(example) {
                 failures.push(format!("{name}:{}: $ {}\n{error}", example.line, example.command));
@@ -93,7 +98,12 @@ fn console_blocks_show_real_output() {
         }
     }
     assert!(tried > 0, "no page has a console block");
-    assert!(failures.is_empty(), "{} of {tried} commands differ:\n\n{}", failures.len(), failures.join("\n\n"));
+    assert!(
+        failures.is_empty(),
+        "{} of {tried} commands differ:\n\n{}",
+        failures.len(),
+        failures.join("\n\n")
+    );
 }
 
 #[test]

@@ -62,7 +62,13 @@ fn answer(arguments: &Arguments, source: &Source) -> Result<Answer, Error> {
     let runs = subject.stimuli.len();
     let mut text = format!("{}: {result} on {}", source.name, counted(runs as u64, "run"));
     for layer in &report.layers {
-        let _ = write!(text, "\n  {:<13} {:<13} {}", layer.layer, layer.outcome.name(), counted(layer.facts, "fact"));
+        let _ = write!(
+            text,
+            "\n  {:<13} {:<13} {}",
+            layer.layer,
+            layer.outcome.name(),
+            counted(layer.facts, "fact")
+        );
         if let Outcome::Inconclusive(reason) = &layer.outcome {
             let _ = write!(text, " ({reason})");
         }
@@ -73,7 +79,8 @@ fn answer(arguments: &Arguments, source: &Source) -> Result<Answer, Error> {
         let excerpt = diagnostic::excerpt(source, violation.span, &heading, &violation.message, &notes);
         let _ = write!(text, "\n\n{excerpt}");
     }
-    let layers = report.layers.iter().map(|it| (it.layer.to_string(), layer_json(it, source, &subject.program)));
+    let layers =
+        report.layers.iter().map(|it| (it.layer.to_string(), layer_json(it, source, &subject.program)));
     let layers: Map<_, _> = layers.collect();
     let json = json!({ "result": result, "runs": runs, "facts": report.facts(), "layers": layers });
     Ok(Answer { status: report.outcome().into(), json, text })
@@ -94,7 +101,9 @@ fn flags_to_replay(given: &Recorded<Checking>, replay: &Replay) -> Result<Record
         if given.names_layers() {
             return Ok(given.clone());
         }
-        Err(Error::new(format!("cannot replay this finding: {cause}; with --layer, it is checked like any program")))
+        Err(Error::new(format!(
+            "cannot replay this finding: {cause}; with --layer, it is checked like any program"
+        )))
     })
 }
 

@@ -2,6 +2,7 @@
 
 mod check;
 mod completions;
+mod merge;
 mod run;
 
 use clap::Subcommand;
@@ -14,6 +15,7 @@ use crate::status::Status;
 pub enum Command {
     Run(run::Arguments),
     Check(check::Arguments),
+    Merge(merge::Arguments),
     Completions(completions::Arguments),
 }
 
@@ -23,6 +25,7 @@ impl Command {
         match self {
             Self::Run(arguments) => run::run(&arguments),
             Self::Check(arguments) => check::run(&arguments),
+            Self::Merge(arguments) => merge::run(&arguments),
             Self::Completions(arguments) => completions::run(&arguments),
         }
     }

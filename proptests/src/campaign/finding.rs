@@ -81,7 +81,7 @@ impl Finding {
         let bytes = [&self.layer, &self.program, &self.replay].into_iter().flat_map(|s| s.bytes().chain([0]));
         let hash =
             bytes.fold(0xcbf2_9ce4_8422_2325_u64, |h, b| (h ^ u64::from(b)).wrapping_mul(0x100_0000_01b3));
-        let layer = self.layer.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '-' });
+        let layer = self.layer.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' });
         format!("{}-{hash:016x}.ml", layer.take(32).collect::<String>())
     }
 

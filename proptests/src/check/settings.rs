@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
 
-use plumbline_abstract::domain::AnyDomain;
+use plumbline_abstract::domain::{AnyDomain, Octagons};
 
 use super::Layer;
 
@@ -59,6 +59,13 @@ impl Settings {
     /// Whether a layer is to be checked.
     pub fn wants(&self, layer: Layer) -> bool {
         self.layers.contains(&layer)
+    }
+}
+
+impl Default for Settings {
+    /// Checks [`Layer::TOWER`] with octagons.
+    fn default() -> Self {
+        Self::new(|| AnyDomain::new(Octagons))
     }
 }
 

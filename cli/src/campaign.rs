@@ -1,0 +1,112 @@
+//! Runs a campaign for a command: its flags, its progress bar and Ctrl-C.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::thread;
+use std::time::Duration;
+
+use clap::Args;
+use indicatif::{ProgressBar, ProgressStyle};
+use plumbline_proptests::campaign::{self, Budget, Campaign, Report, Shard, Target};
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::flag;
+
+use crate::diagnostic::Error;
+use crate::output::{self, Output, counted};
+use crate::summary;
+
+/// The flags that say which programs a campaign tries, and where it keeps what it finds.
+#[derive(Args, Clone, Debug)]
+pub struct Plan {
+    /// Decides the programs
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+    /// How many programs to try, over all shards
+    #[arg(long, value_name = "N", default_value_t = 1000, conflicts_with = "seconds")]
+    pub programs: u64,
+    /// How long to go on instead
+    #[arg(long, value_name = "N", value_parser = seconds)]
+    pub seconds: Option<Duration>,
+    /// The number of threads [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub jobs: Option<u16>,
+    /// The folder for the findings and the report [default: findings go to `findings`]
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Try only share I of N, for I from 1 to N; `plumbline merge` joins the reports
+    #[arg(long, value_name = "I/N")]
+    pub shard: Option<Shard>,
+    /// Go on from the report in the folder of --out, if there is one
+    #[arg(long, requires = "out")]
+    pub resume: bool,
+    /// Stop at this many distinct findings
+    #[arg(long, value_name = "N")]
+    pub max_findings: Option<NonZeroUsize>,
+    /// Also write the report to this file as JUnit XML
+    #[arg(long, value_name = "FILE")]
+    pub junit: Option<PathBuf>,
+}
+
+/// Parses a flag that gives a time.
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    time.filter(|time| !time.is_zero()).ok_or("expected a positive number of seconds")
+}
+
+impl Plan {
+    /// The folder that findings go to.
+    pub fn folder(&self) -> &Path {
+        self.out.as_deref().unwrap_or(Path::new("findings"))
+    }
+
+    /// The campaign that the flags describe. From now on, a first Ctrl-C ends it in good order and a
+    /// second ends the process.
+    pub fn campaign(&self) -> Result<Campaign, Error> {
+        let mut campaign =
+            Campaign::new(self.seed, self.seconds.map_or(Budget::Programs(self.programs), Budget::Time));
+        let jobs = self.jobs.and_then(|jobs| NonZeroUsize::new(jobs.into()));
+        campaign.jobs = jobs.or_else(|| thread::available_parallelism().ok()).unwrap_or(NonZeroUsize::MIN);
+        campaign.shard = self.shard.unwrap_or(Shard::WHOLE);
+        campaign.max_findings = self.max_findings;
+        campaign.findings = Some(self.folder().to_owned());
+        campaign.checkpoint = self.out.as_deref().map(|out| Report::path(out, campaign.shard));
+        campaign.resume = self.resume;
+        for signal in [SIGINT, SIGTERM] {
+            flag::register_conditional_default(signal, Arc::clone(&campaign.interrupt))?;
+            flag::register(signal, Arc::clone(&campaign.interrupt))?;
+        }
+        Ok(campaign)
+    }
+
+    /// Runs the campaign. As text, each finding is printed when it occurs.
+    pub fn run(&self, target: &dyn Target, output: Output) -> Result<Report, Error> {
+        let campaign = self.campaign()?;
+        // The bar draws itself only if standard error is a terminal.
+        let bar = ProgressBar::new(match campaign.budget {
+            Budget::Programs(programs) => campaign.shard.share(programs),
+            Budget::Time(time) => time.as_millis().try_into().unwrap_or(u64::MAX),
+        });
+        bar.set_style(ProgressStyle::with_template("{bar:30} {percent:>3}%  {msg}")?);
+        let mut shown = 0;
+        let report = campaign.run_watched(target, &mut |report| {
+            for finding in report.violations[shown..].iter().filter(|_| !output.is_json()) {
+                bar.suspend(|| output::line(summary::finding(finding, Some(self.folder()))));
+            }
+            shown = report.violations.len();
+            let programs = report.tally.programs;
+            bar.set_position(if self.seconds.is_some() { (report.seconds * 1e3) as u64 } else { programs });
+            bar.set_message(format!(
+                "{}, {}",
+                counted(programs, "program"),
+                counted(shown as u64, "finding")
+            ));
+        });
+        bar.finish_and_clear();
+        let report = report?;
+        if let Some(path) = &self.junit {
+            campaign::write_atomically(path, &report.to_junit())?;
+        }
+        Ok(report)
+    }
+}
