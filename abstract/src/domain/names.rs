@@ -2,7 +2,7 @@
 
 use std::num::NonZeroUsize;
 
-use super::{AnyDomain, Congruences, Disjunction, Intervals, Octagons, Product};
+use super::{AnyDomain, Congruences, Disjunction, Intervals, Octagons, Polyhedra, Product};
 
 type Constructor = fn() -> AnyDomain;
 
@@ -10,6 +10,7 @@ type Constructor = fn() -> AnyDomain;
 const BASIC: &[(&str, Constructor)] = &[
     ("interval", || AnyDomain::new(Intervals)),
     ("octagon", || AnyDomain::new(Octagons::default())),
+    ("polyhedra", || AnyDomain::new(Polyhedra)),
     ("congruence", || AnyDomain::new(Congruences)),
 ];
 
