@@ -141,6 +141,11 @@ impl<'a> View<'a> {
         }
     }
 
+    /// A number that no other value of the run has. A value keeps it wherever it is passed or stored.
+    pub fn identity(self) -> usize {
+        self.value.0 as usize
+    }
+
     /// A copy of the value, unless it is too large to write out.
     pub fn to_datum(self) -> Option<Datum> {
         self.to_datum_within(DATUM_SIZE)
