@@ -1,3 +1,5 @@
 //! Abstractions of the semantics in `plumbline-semantics`, each with its concretisation.
 
 pub mod domain;
+
+pub mod flows;

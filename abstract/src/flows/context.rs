@@ -1,0 +1,118 @@
+//! Mementoes and memento environments (AT §4), which the type system calls I-tags and addresses.
+
+use rustc_hash::FxHashMap;
+
+use super::Point;
+
+/// One of the ways in which the body of a function is analysed: `m`, or the I-tag `k`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Memento(pub u32);
+
+/// A memento for each enclosing function: `me`, or the address `ke`. It belongs to a [`Contexts`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Context(u32);
+
+impl Context {
+    /// `[]`, the context of the top level.
+    pub const TOP: Self = Self(0);
+}
+
+/// A term in a context. If the term is a function, this is also an abstract closure.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Node {
+    /// `l`.
+    pub point: Point,
+    /// `me`.
+    pub context: Context,
+}
+
+impl Node {
+    /// Another point in the same context.
+    pub fn at(self, point: Point) -> Self {
+        Self { point, ..self }
+    }
+}
+
+/// The contexts in use, each stored once. A clone keeps their numbers.
+#[derive(Clone, Debug)]
+pub struct Contexts {
+    entries: Vec<Entry>,
+    extensions: FxHashMap<(Context, Memento), Context>,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Entry {
+    last: Option<(Context, Memento)>,
+    depth: u32,
+    extensions: Vec<(Memento, Context)>,
+}
+
+impl Default for Contexts {
+    fn default() -> Self {
+        Self { entries: vec![Entry::default()], extensions: FxHashMap::default() }
+    }
+}
+
+impl Contexts {
+    /// `me[x ↦ m]`.
+    pub fn extend(&mut self, context: Context, memento: Memento) -> Context {
+        *self.extensions.entry((context, memento)).or_insert_with(|| {
+            let extended = Context(self.entries.len() as u32);
+            let outer = &mut self.entries[context.0 as usize];
+            outer.extensions.push((memento, extended));
+            let depth = outer.depth + 1;
+            self.entries.push(Entry { last: Some((context, memento)), depth, extensions: Vec::new() });
+            extended
+        })
+    }
+
+    /// `me[x ↦ m]`, if it is in use.
+    pub fn find(&self, context: Context, memento: Memento) -> Option<Context> {
+        self.extensions.get(&(context, memento)).copied()
+    }
+
+    /// The mementoes of a context, from the innermost function outwards.
+    pub fn mementoes(&self, context: Context) -> impl Iterator<Item = Memento> {
+        std::iter::successors(self.split(context), |&(outer, _)| self.split(outer)).map(|last| last.1)
+    }
+
+    /// The number of mementoes in a context.
+    pub fn depth(&self, context: Context) -> u32 {
+        self.entries[context.0 as usize].depth
+    }
+
+    /// Every context, each after those that it extends.
+    pub fn all(&self) -> impl ExactSizeIterator<Item = Context> + use<> {
+        (0..self.entries.len() as u32).map(Context)
+    }
+
+    /// The context without its innermost memento, and that memento.
+    pub(super) fn split(&self, context: Context) -> Option<(Context, Memento)> {
+        self.entries[context.0 as usize].last
+    }
+
+    pub(super) fn extensions(&self, context: Context) -> &[(Memento, Context)] {
+        &self.entries[context.0 as usize].extensions
+    }
+
+    /// The part of a context that belongs to the `depth` outermost functions.
+    pub(super) fn truncate(&self, mut context: Context, depth: u32) -> Context {
+        while let Some((outer, _)) = self.split(context).filter(|_| self.depth(context) > depth) {
+            context = outer;
+        }
+        context
+    }
+
+    /// For each context here, the same list of mementoes in another table.
+    pub(super) fn renumbering(&self, other: &Self) -> impl Fn(Context) -> Option<Context> + use<> {
+        let mut same: Vec<Option<Context>> = Vec::with_capacity(self.entries.len());
+        for entry in &self.entries {
+            same.push(
+                entry.last.map_or(Some(Context::TOP), |(outer, memento)| {
+                    other.find(same[outer.0 as usize]?, memento)
+                }),
+            );
+        }
+        move |context| same[context.0 as usize]
+    }
+}
