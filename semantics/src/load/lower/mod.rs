@@ -68,15 +68,17 @@ impl Lowering<'_> {
         let resolved = self.resolved;
         let mut frames = Vec::new();
         let inputs = self.inputs(&mut frames);
-        let mut preconditions = resolved.main.iter().flat_map(|main| &main.preconditions).peekable();
-        for (index, statement) in resolved.statements.iter().enumerate() {
-            while let Some(&(_, condition)) = preconditions.next_if(|(needed, _)| *needed <= index) {
-                let otherwise = self.push(Expr::Reject, resolved[condition].span);
-                frames.push(Frame::If { condition: self.term(condition, depth)?, otherwise });
-            }
-            self.statement(statement, &mut frames, depth)?;
-            self.note_definitions(statement);
+        let mut done = 0;
+        for &(needed, condition) in resolved.main.iter().flat_map(|main| &main.preconditions) {
+            // A condition that may read a top-level array must see it as `main` will.
+            let needed =
+                if needed > 0 && self.effects[condition.0] { resolved.statements.len() } else { needed };
+            self.definitions(&resolved.statements[done.min(needed)..needed], &mut frames, depth)?;
+            done = done.max(needed);
+            let otherwise = self.push(Expr::Reject, resolved[condition].span);
+            frames.push(Frame::If { condition: self.term(condition, depth)?, otherwise });
         }
+        self.definitions(&resolved.statements[done..], &mut frames, depth)?;
         let result = match (&resolved.main, resolved.result) {
             (Some(main), _) if !inputs.is_empty() => {
                 let span = resolved.names[main.name.0].span;
@@ -115,10 +117,19 @@ impl Lowering<'_> {
         inputs
     }
 
-    fn note_definitions(&mut self, statement: &Statement) {
-        let patterns = statement.parts().into_iter().filter_map(|part| part.0);
-        let names = patterns.flat_map(|pattern| self.resolved.names_in(pattern));
-        let written = names.filter(|name| self.resolved.names[name.0].from_source);
-        self.definitions.extend(written.map(|name| self.meanings[name.0]));
+    fn definitions(
+        &mut self,
+        statements: &[Statement],
+        frames: &mut Vec<Frame>,
+        depth: Depth,
+    ) -> Result<(), Error> {
+        for statement in statements {
+            self.statement(statement, frames, depth)?;
+            let patterns = statement.parts().into_iter().filter_map(|part| part.0);
+            let names = patterns.flat_map(|pattern| self.resolved.names_in(pattern));
+            let written = names.filter(|name| self.resolved.names[name.0].from_source);
+            self.definitions.extend(written.map(|name| self.meanings[name.0]));
+        }
+        Ok(())
     }
 }

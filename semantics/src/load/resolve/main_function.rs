@@ -2,7 +2,7 @@
 
 use super::Resolver;
 use crate::Error;
-use crate::limits::Depth;
+use crate::limits::{Depth, WIDTH};
 use crate::load::Entry;
 use crate::load::resolved::{Case, Head, Id, Main, Name, Node, Parameter, Shape};
 use crate::program::Constructor;
@@ -65,6 +65,9 @@ impl<'a> Resolver<'a> {
         self.preconditions.clear();
         self.needed_statements = 0;
         for source in parameters(binding) {
+            if main.parameters.len() == WIDTH {
+                return Err(Error::limit(source.span, "`main` has too many parameters", WIDTH, "parameters"));
+            }
             let (bare, preconditions) = unwrap(source);
             self.preconditions.extend(&preconditions);
             let position = format!("input{}", main.parameters.len() + 1);

@@ -140,8 +140,12 @@ impl<'a> Printer<'a> {
     }
 
     fn application(&self, function: &Term, arguments: &[Term]) -> Doc<'a> {
-        let head =
-            self.parenthesised_if(matches!(function.kind, TermKind::Construct(_, None)), self.atom(function));
+        // OCaml reads what follows a constructor as its field.
+        let constructor = match &function.kind {
+            TermKind::List(elements) => elements.is_empty(),
+            kind => matches!(kind, TermKind::Construct(_, None) | TermKind::Unit | TermKind::Bool(_)),
+        };
+        let head = self.parenthesised_if(constructor, self.atom(function));
         self.hang(head, self.joined(arguments.iter().map(|argument| self.atom(argument)), ""))
     }
 
@@ -205,7 +209,7 @@ impl<'a> Printer<'a> {
             };
         }
         links.push(self.term(term, Level::Sequence, next));
-        // Nested to the right, so that the renderer never looks further ahead than a line.
+        // Nested to the right, the renderer reaches each link without passing over the others.
         let all = links.into_iter().rev().reduce(|rest, link| link.append(self.arena.line()).append(rest));
         all.unwrap_or_else(|| self.arena.nil()).group()
     }

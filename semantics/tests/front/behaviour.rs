@@ -1,0 +1,78 @@
+//! Expressions behave as they do in OCaml. `behaviour.txt` holds each with OCaml's answer.
+
+use std::io::Write;
+use std::process::{Command, Stdio};
+
+use plumbline_semantics::datum::Stimulus;
+use plumbline_semantics::operational::{Outcome, run};
+use plumbline_semantics::{ErrorKind, Options, load};
+
+const PREAMBLE: &str = "
+type shape = Zero | One of int | Pair of int * int | Last
+type 'a wrapper = Wrap of ('a -> unit)
+exception Oops of int
+let log = [|0|]
+let p digit value = log.(0) <- 10 * log.(0) + digit; value
+let order _ = let digits = log.(0) in log.(0) <- 0; digits
+;;
+";
+
+fn cases() -> impl Iterator<Item = (&'static str, &'static str)> {
+    let lines = include_str!("behaviour.txt").lines().filter(|line| !line.starts_with('#'));
+    lines.map(|line| line.split_once("  ==>  ").expect(line))
+}
+
+#[test]
+fn expressions_have_the_recorded_outcomes() {
+    let outcome = |source: &str| match load(&format!("{PREAMBLE}{source}"), &Options::default()) {
+        Err(error) if error.kind == ErrorKind::Type => "type error".to_owned(),
+        Err(error) => error.message,
+        Ok(program) => {
+            crate::core::assert_well_formed(&program);
+            match run(&program, &Stimulus::default(), 100_000) {
+                Outcome::Value(value) => value.show(&program),
+                Outcome::Failure(failure) => failure.kind.name().to_owned(),
+                other => format!("{other:?}"),
+            }
+        }
+    };
+    let outcomes = cases().map(|(source, expected)| (source, expected, outcome(source)));
+    let wrong: Vec<_> = outcomes.filter(|(_, expected, actual)| expected != actual).collect();
+    assert!(wrong.is_empty(), "{wrong:#?}");
+}
+
+#[test]
+#[ignore = "needs ocaml"]
+fn the_recorded_outcomes_are_those_of_ocaml() {
+    let mut script = format!("Format.set_margin 10000;;{PREAMBLE}");
+    for (source, _) in cases() {
+        script += &format!("log.(0) <- 0; print_string \"@@@\";;\n{source};;\n");
+    }
+    let mut command = Command::new("ocaml");
+    command.args(["-noprompt", "-w", "-a", "-color", "never"]).stdin(Stdio::piped()).stdout(Stdio::piped());
+    let mut ocaml = command.spawn().unwrap();
+    ocaml.stdin.take().unwrap().write_all(script.as_bytes()).unwrap();
+    let output = String::from_utf8(ocaml.wait_with_output().unwrap().stdout).unwrap();
+    let answers: Vec<String> = output.split("@@@- : unit = ()\n").skip(1).map(answer).collect();
+    assert_eq!(answers.len(), cases().count());
+    for ((source, expected), answer) in cases().zip(answers) {
+        assert_eq!(answer, expected, "{source}");
+    }
+}
+
+fn answer(reply: &str) -> String {
+    let failures = [
+        ("Error: Syntax", "syntax error"),
+        ("Error:", "type error"),
+        ("Assert_failure", "assertion"),
+        ("Match_failure", "missing-case"),
+        ("Division_by_zero", "division-by-zero"),
+        ("index out of bounds", "index-out-of-bounds"),
+        ("\"Array.make\"", "negative-length"),
+        ("Exception:", "raise"),
+    ];
+    match failures.iter().find(|(sign, _)| reply.contains(sign)) {
+        Some((_, name)) => (*name).to_owned(),
+        None => reply.split_once('=').expect(reply).1.split_whitespace().collect::<Vec<_>>().join(" "),
+    }
+}

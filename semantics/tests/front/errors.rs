@@ -1,0 +1,95 @@
+//! Refusals name their cause and their place.
+
+use plumbline_semantics::ErrorKind::{self, Syntax, Type, Unsupported};
+use plumbline_semantics::{Options, load};
+
+/// Each text marks the place of its error with `«` and `»`.
+fn assert_refused(typed: bool, kind: ErrorKind, cases: &[(&str, &str)]) {
+    for (marked, cause) in cases {
+        let text = marked.replace(['«', '»'], "");
+        let error = load(&text, &Options { typed, ..Options::default() }).expect_err(marked);
+        let (start, end) = (error.span.start as usize, error.span.end as usize);
+        assert_eq!(format!("{}«{}»{}", &text[..start], &text[start..end], &text[end..]), *marked, "{error}");
+        assert!(error.kind == kind && error.message.contains(cause), "{marked}: {error:?}");
+    }
+}
+
+#[test]
+fn syntax_errors() {
+    let cases = [
+        ("let x = 1 +«»\n", "expected an expression, found the end"),
+        ("let x = «(»1 + 2", "never closed"),
+        ("let x = if true «else» 2", "expected `then`, found `else`"),
+        ("let x = 1 let y = 2 «in» y", "top-level `let`"),
+        ("let x = 1 «(*» (* *)", "comment is never closed"),
+        ("(* a «\"» *) 1", "string inside a comment"),
+        ("let x = «\"»a", "string is never closed"),
+        ("let «é» = 1", "unexpected character 'é'"),
+        ("let main (n «(*-:{v:Int v > 0}*)») = n", "has the form"),
+        ("let main (n (*-:{v:Int | v > «}*)») = n", "expected an expression"),
+        ("let main n = «(*-:{v:Int |» v > 0}*) n", "must follow a parameter"),
+        ("let rec («a, b») = (1, 2)", "only bind a variable"),
+    ];
+    assert_refused(true, Syntax, &cases);
+}
+
+#[test]
+fn unsupported_ocaml_is_named() {
+    let cases = [
+        ("let x = «try» 1 with _ -> 2", "`try`"),
+        ("let x = «ref» 0", "references"),
+        ("let f x = x «:=» 1", "references"),
+        ("let f x = «!»x", "references"),
+        ("type t = «{» a : int }", "records"),
+        ("let f r = r«.»a", "records"),
+        ("«module» M = struct end", "modules"),
+        ("let x = «List».(length [])", "modules"),
+        ("let x = «1.5»", "floats"),
+        ("let f (x : «float») = x", "floats"),
+        ("let x = «'c'»", "characters"),
+        ("let x = «1 land 2»", "bitwise"),
+        ("let f «~»x = x", "labelled"),
+        ("let x = «Printf.printf» \"\"", "`Printf.printf`"),
+        ("type t = Leaf | Node of «t»", "recursive types"),
+        ("let rec l = «1 :: l»", "recursive values"),
+        ("let f = function «Exit» -> 1", "exceptions"),
+        ("let main «f» = f 1", "functions among the inputs"),
+        ("let f («n (*-:{v:Int | v > 0}*)») = n let main = f", "preconditions other than"),
+        ("let make x = Array.make 1 x let a = make «[1]»", "array elements"),
+        ("let b = «[1]» == [1]", "`==`"),
+        ("let same a b = a = b let b = same «\"a\"» \"b\"", "not compared"),
+        ("type t = S of string let b = «S \"a\"» < S \"b\"", "not compared"),
+        ("let «main» () = Exit", "returned"),
+        ("let b = compare «succ» succ", "cannot take functions"),
+        ("let f g = let («a, 1») = if true then (g 1, 2) else (0, 0) in a", "write a `match`"),
+    ];
+    assert_refused(true, Unsupported, &cases);
+    assert_refused(
+        false,
+        Unsupported,
+        &[("«\"a\"» = \"b\"", "without types"), ("«1 == 1»", "without types")],
+    );
+}
+
+#[test]
+fn type_errors() {
+    let cases = [
+        ("let x = 1 + «true»", "this expression has type `bool` but `int` was expected"),
+        ("let x = [1; «()»]", "`unit` but `int`"),
+        ("let x = if true then «1»", "`int` but `unit`"),
+        ("let f = function 0 -> 0 | «[]» -> 1", "this pattern has type `'a list`"),
+        ("let f x = x «x»", "contain itself"),
+        ("let x = «1» 2", "not a function"),
+        ("let f x = x + 1 let y = «f» 1 2", "too many arguments"),
+        ("let x = List.map succ [«true»]", "`bool` but `int`"),
+        ("let f x = «f» x", "unbound variable `f`"),
+        ("let x = «fail»", "unbound variable"),
+        ("let x = «list__map»", "unbound variable"),
+        ("let x = «A»", "unbound constructor"),
+        ("let x = «Some»", "takes 1 argument"),
+        ("let f (x : «list») = x", "takes 1 argument"),
+        ("type t = A of «'a»", "not a parameter"),
+        ("let main (n : int (*-:{v:Int | «v + 1»}*)) = n", "`int` but `bool`"),
+    ];
+    assert_refused(true, Type, &cases);
+}

@@ -1,0 +1,8 @@
+//! The front end: decoding, parsing, printing, inference and elaboration.
+
+mod behaviour;
+mod core;
+mod errors;
+mod limits;
+mod round_trip;
+mod source;
