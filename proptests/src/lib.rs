@@ -1,7 +1,12 @@
 //! Generators, laws and campaigns that test every abstraction against the semantics.
 
+pub mod analyzer;
+
 pub mod campaign;
 
 pub mod check;
+
+pub mod generate;
+pub mod shrink;
 
 pub mod mutants;

@@ -1,0 +1,199 @@
+//! Random programs, with the inputs to run them on.
+//!
+//! One generator reads its choices from [`arbitrary::Unstructured`], so that a seed, quickcheck and
+//! libFuzzer all drive the same code. It switches on a subset of the [`Features`], makes a draft, and
+//! rehearses the draft on the operational machine to choose its stimuli and to fit its assertions.
+//!
+//! ```
+//! use plumbline_proptests::generate::{Case, Settings};
+//! use plumbline_semantics::operational::{Outcome, run};
+//!
+//! let case = Case::from_seed(7, &Settings::default().with_features("recursion,lists".parse()?));
+//! let program = case.load()?;
+//! assert!(case.stimuli.iter().all(|stimulus| run(&program, stimulus, 10_000) != Outcome::Rejected));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+pub(crate) mod build;
+mod choices;
+mod constructs;
+mod features;
+mod probes;
+mod rehearse;
+mod stimuli;
+mod typed;
+mod undirected;
+
+use arbitrary::{Arbitrary, Unstructured};
+use plumbline_semantics::datum::Stimulus;
+use plumbline_semantics::program::Program;
+use plumbline_semantics::syntax::{File, ItemKind, Term};
+use plumbline_semantics::{Error, Options, load};
+
+use choices::{Choices, bytes_of_seed};
+pub use constructs::{Construct, Constructs};
+pub use features::{Feature, Features, UnknownFeature};
+pub(crate) use stimuli::inhabits;
+pub use stimuli::stimuli;
+
+/// What kind of program to make.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Mode {
+    /// Well typed, also for OCaml. Most assertions hold on the case's stimuli, with no margin.
+    #[default]
+    Typed,
+    /// To be loaded without type inference: undirected terms, and typed ones with slips.
+    Untyped,
+    /// Well typed, with at most one assertion, which some of the case's stimuli only just break. The
+    /// parameters of `main` are integers, each with a precondition comment.
+    Refuted,
+}
+
+/// How large a program to make.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Size {
+    /// About this many core expressions, on average.
+    Nodes(usize),
+    /// About this many lines, in groups of definitions that `main` runs one after another. Such a
+    /// program neither diverges nor fails on its stimuli, so that a run reaches all the groups.
+    Lines(usize),
+}
+
+/// What the generator makes.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The features allowed. Each case switches on a random subset of them.
+    pub features: Features,
+    /// The size of a program.
+    pub size: Size,
+    /// The kind of program.
+    pub mode: Mode,
+    /// The most stimuli that a case has, except in [`Mode::Refuted`].
+    pub runs: usize,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { features: Features::ALL, size: Size::Nodes(90), mode: Mode::Typed, runs: 3 }
+    }
+}
+
+impl Settings {
+    /// These settings with other features.
+    pub fn with_features(self, features: Features) -> Self {
+        Self { features, ..self }
+    }
+
+    /// These settings with another size.
+    pub fn with_size(self, size: Size) -> Self {
+        Self { size, ..self }
+    }
+
+    /// These settings with another mode.
+    pub fn with_mode(self, mode: Mode) -> Self {
+        Self { mode, ..self }
+    }
+
+    /// These settings with another limit on the stimuli.
+    pub fn with_runs(self, runs: usize) -> Self {
+        Self { runs, ..self }
+    }
+}
+
+/// A program, and the runs to try it on.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Case {
+    /// The program.
+    pub tree: File,
+    /// The tree, printed.
+    pub text: String,
+    /// Whether it is loaded with type inference.
+    pub typed: bool,
+    /// The inputs and draws of each run.
+    pub stimuli: Vec<Stimulus>,
+    /// The features that were on when it was generated.
+    pub features: Features,
+    /// The constructs that the generator put in. Empty for a case that was made otherwise.
+    pub constructs: Constructs,
+}
+
+/// A program whose assertions are still probes.
+struct Draft {
+    tree: File,
+    probes: probes::Probes,
+    constructs: Constructs,
+    /// For each input, whether it counts the turns of a recursion.
+    counts: Vec<bool>,
+}
+
+impl Case {
+    /// A case for any program, such as one to shrink.
+    pub fn new(tree: File, typed: bool, stimuli: Vec<Stimulus>) -> Self {
+        let (text, constructs) = (tree.to_string(), Constructs::default());
+        Self { tree, text, typed, stimuli, features: Features::ALL, constructs }
+    }
+
+    /// The case of a seed. It is the same on every platform.
+    pub fn from_seed(seed: u64, settings: &Settings) -> Self {
+        let length = match settings.size {
+            Size::Nodes(nodes) => 256 + 16 * nodes,
+            Size::Lines(lines) => 2048 + 128 * lines,
+        };
+        Self::from_bytes(&bytes_of_seed(seed, length), settings)
+    }
+
+    /// The case that a fuzzer's bytes describe. All bytes, even none, describe one.
+    pub fn from_bytes(bytes: &[u8], settings: &Settings) -> Self {
+        Self::generate(&mut Unstructured::new(bytes), settings)
+    }
+
+    /// As [`Case::from_bytes`], and leaves the bytes that it does not need.
+    pub fn generate(bytes: &mut Unstructured, settings: &Settings) -> Self {
+        let mut choices = Choices(bytes);
+        let seed = choices.seed();
+        let features = match (settings.mode, settings.features.swarm(&mut choices)) {
+            // Any other way to fail would give an analyser a true alarm, and hide a missing one.
+            (Mode::Refuted, features) => features.harmless().with(Feature::Assertions),
+            (_, features) => features,
+        };
+        let data = [Feature::Tuples, Feature::Lists, Feature::Arrays, Feature::Options, Feature::Variants];
+        let has_data = data.into_iter().any(|feature| features.contains(feature));
+        let draft = match (settings.mode, settings.size) {
+            (Mode::Untyped, Size::Nodes(nodes)) if !has_data || choices.chance(50) => {
+                undirected::draft(choices, features, nodes)
+            }
+            _ => typed::draft(choices, features, settings),
+        };
+        rehearse::rehearse(draft, features, settings, seed)
+    }
+
+    /// The core program, in OCaml's order of evaluation.
+    ///
+    /// # Errors
+    /// For a generated case, only by a fault in the generator or the front end.
+    pub fn load(&self) -> Result<Program, Error> {
+        load(&self.text, &Options { typed: self.typed, ..Options::default() })
+    }
+
+    /// The number of expressions in the surface tree.
+    pub fn nodes(&self) -> usize {
+        let outermost = self.tree.items.iter().flat_map(|item| match &item.kind {
+            ItemKind::Let(definition) => definition.bindings.iter().map(|binding| &binding.value).collect(),
+            ItemKind::Term(term) => vec![term],
+            ItemKind::Type(_) | ItemKind::Exception(_) => vec![],
+        });
+        let mut pending: Vec<&Term> = outermost.collect();
+        std::iter::from_fn(|| pending.pop().map(|term| pending.extend(term.children()))).count()
+    }
+}
+
+/// A case with the default [`Settings`].
+impl Arbitrary<'_> for Case {
+    fn arbitrary(bytes: &mut Unstructured) -> arbitrary::Result<Self> {
+        Ok(Self::generate(bytes, &Settings::default()))
+    }
+}

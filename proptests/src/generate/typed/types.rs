@@ -1,0 +1,227 @@
+//! The types that direct generation.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use plumbline_semantics::syntax::{Type, TypeKind};
+
+use super::Generator;
+use crate::generate::Feature;
+
+/// The name of the one variant type that a program may declare.
+pub(super) const VARIANT: &str = "shape";
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Ty {
+    Int,
+    /// An `int` that is small on the chosen inputs, and so may count the turns of a recursion.
+    Count,
+    Bool,
+    Unit,
+    Tuple(Rc<[Ty]>),
+    List(Rc<Ty>),
+    Array(Rc<Ty>),
+    Option(Rc<Ty>),
+    Variant,
+    Function(Rc<Ty>, Rc<Ty>),
+    Variable(u32),
+}
+
+/// The types that one use of a polymorphic function gives its variables.
+#[derive(Clone, Default)]
+pub(super) struct Instance {
+    variables: Range<u32>,
+    types: [Option<Ty>; 2],
+}
+
+impl Instance {
+    pub(super) fn new(variables: Range<u32>) -> Self {
+        Self { variables, types: [None, None] }
+    }
+
+    fn slot(&mut self, ty: &Ty) -> Option<&mut Option<Ty>> {
+        match ty {
+            Ty::Variable(id) if self.variables.contains(id) => {
+                Some(&mut self.types[(id - self.variables.start) as usize])
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether a value of type `actual`, once instantiated, can stand where `wanted` is.
+    pub(super) fn fits(&mut self, actual: &Ty, wanted: &Ty) -> bool {
+        if let Some(slot) = self.slot(actual) {
+            return *wanted != Ty::Count && slot.get_or_insert_with(|| wanted.clone()) == wanted;
+        }
+        match (actual, wanted) {
+            (Ty::Count, Ty::Int) => true,
+            (Ty::Tuple(actual), Ty::Tuple(wanted)) => {
+                actual.len() == wanted.len() && actual.iter().zip(&**wanted).all(|(a, w)| self.fits(a, w))
+            }
+            (Ty::List(actual), Ty::List(wanted)) | (Ty::Option(actual), Ty::Option(wanted)) => {
+                self.fits(actual, wanted)
+            }
+            (Ty::Function(takes, gives), Ty::Function(given, wanted)) => {
+                **takes != Ty::Count && self.fits(takes, given) && self.fits(gives, wanted)
+                    || (**takes == Ty::Count && **given == Ty::Count && self.fits(gives, wanted))
+            }
+            _ => actual == wanted,
+        }
+    }
+
+    /// Replaces the variables in `ty`, asking `choose` for those that have no type yet.
+    pub(super) fn apply(&mut self, ty: &Ty, choose: &mut impl FnMut() -> Ty) -> Ty {
+        if let Some(slot) = self.slot(ty) {
+            return slot.get_or_insert_with(choose).clone();
+        }
+        match ty {
+            _ if self.variables.is_empty() => ty.clone(),
+            Ty::Tuple(parts) => Ty::Tuple(parts.iter().map(|part| self.apply(part, choose)).collect()),
+            Ty::List(element) => self.apply(element, choose).list(),
+            Ty::Option(element) => self.apply(element, choose).option(),
+            Ty::Function(from, to) => self.apply(from, choose).to(self.apply(to, choose)),
+            _ => ty.clone(),
+        }
+    }
+}
+
+impl Ty {
+    pub(super) fn to(self, result: Self) -> Self {
+        Self::Function(Rc::new(self), Rc::new(result))
+    }
+
+    pub(super) fn list(self) -> Self {
+        Self::List(Rc::new(self))
+    }
+
+    pub(super) fn array(self) -> Self {
+        Self::Array(Rc::new(self))
+    }
+
+    pub(super) fn option(self) -> Self {
+        Self::Option(Rc::new(self))
+    }
+
+    pub(super) fn pair(self, second: Self) -> Self {
+        Self::Tuple(Rc::new([self, second]))
+    }
+
+    pub(super) fn function(parameters: &[Self], result: Self) -> Self {
+        parameters.iter().rev().fold(result, |result, parameter| parameter.clone().to(result))
+    }
+
+    /// This type, and what is left of it after each further argument.
+    pub(super) fn results(&self) -> impl Iterator<Item = &Self> {
+        std::iter::successors(Some(self), |ty| match ty {
+            Self::Function(_, result) => Some(&**result),
+            _ => None,
+        })
+    }
+
+    pub(super) fn is_function(&self) -> bool {
+        matches!(self, Self::Function(..))
+    }
+
+    pub(super) fn is_integer(&self) -> bool {
+        matches!(self, Self::Int | Self::Count)
+    }
+
+    /// Whether `match` takes it apart.
+    pub(super) fn is_data(&self) -> bool {
+        matches!(self, Self::Tuple(_) | Self::List(_) | Self::Option(_) | Self::Variant)
+    }
+
+    /// Whether no function can hide in it.
+    pub(super) fn is_comparable(&self) -> bool {
+        match self {
+            Self::Function(..) | Self::Variable(_) => false,
+            Self::Tuple(parts) => parts.iter().all(Self::is_comparable),
+            Self::List(element) | Self::Option(element) => element.is_comparable(),
+            _ => true,
+        }
+    }
+
+    /// How the names of its variables begin.
+    pub(super) fn initial(&self) -> char {
+        match self {
+            Self::Int => 'x',
+            Self::Count => 'n',
+            Self::Bool => 'b',
+            Self::Unit => 'u',
+            Self::Tuple(_) => 'p',
+            Self::List(_) => 'l',
+            Self::Array(_) => 'a',
+            Self::Option(_) => 'o',
+            Self::Variant => 's',
+            Self::Function(..) => 'f',
+            Self::Variable(_) => 'v',
+        }
+    }
+
+    pub(super) fn written(&self) -> Type {
+        match self {
+            Self::Int | Self::Count => Type::named("int", vec![]),
+            Self::Bool => Type::named("bool", vec![]),
+            Self::Unit => Type::named("unit", vec![]),
+            Self::Tuple(parts) => TypeKind::Tuple(parts.iter().map(Self::written).collect()).into(),
+            Self::List(element) => Type::named("list", vec![element.written()]),
+            Self::Array(element) => Type::named("array", vec![element.written()]),
+            Self::Option(element) => Type::named("option", vec![element.written()]),
+            Self::Variant => Type::named(VARIANT, vec![]),
+            Self::Function(from, to) => TypeKind::Arrow(from.written().into(), to.written().into()).into(),
+            Self::Variable(_) => TypeKind::Wildcard.into(),
+        }
+    }
+}
+
+impl Generator<'_, '_> {
+    /// A type of the features that are on, nested at most `depth` deep.
+    pub(super) fn any_type(&mut self, depth: usize) -> Ty {
+        let nested = |feature, weight| if depth > 0 { self.weight(feature, weight) } else { 0 };
+        let kinds = [
+            (if depth > 0 { 12 } else { 20 }, None),
+            (self.weight(Feature::Booleans, 3), Some(Feature::Booleans)),
+            (nested(Feature::HigherOrder, 5), Some(Feature::HigherOrder)),
+            (nested(Feature::Lists, 6), Some(Feature::Lists)),
+            (nested(Feature::Arrays, 7), Some(Feature::Arrays)),
+            (nested(Feature::Tuples, 4), Some(Feature::Tuples)),
+            (nested(Feature::Options, 5), Some(Feature::Options)),
+            (if self.shapes.is_empty() { 0 } else { nested(Feature::Variants, 6) }, Some(Feature::Variants)),
+        ];
+        let kind = self.choices.weighted(&kinds);
+        let part = |generator: &mut Self| {
+            let depth = if generator.choices.chance(30) { depth - 1 } else { 0 };
+            generator.any_type(depth)
+        };
+        match kind {
+            Some(Feature::Booleans) => Ty::Bool,
+            Some(Feature::HigherOrder) => {
+                let parameter = if self.choices.chance(15) { Ty::Unit } else { part(self) };
+                let result = if self.choices.chance(12) { Ty::Unit } else { part(self) };
+                let binary = self.choices.chance(12);
+                parameter.to(if binary { Ty::Int.to(result) } else { result })
+            }
+            Some(Feature::Lists) => part(self).list(),
+            Some(Feature::Arrays) => self.any_type(0).array(),
+            Some(Feature::Tuples) => {
+                let length = 2 + usize::from(self.choices.chance(15));
+                Ty::Tuple((0..length).map(|_| part(self)).collect())
+            }
+            Some(Feature::Options) => part(self).option(),
+            Some(Feature::Variants) => Ty::Variant,
+            _ => Ty::Int,
+        }
+    }
+
+    /// A type for a parameter or a `let`. It is often that of a variable in scope, which can then
+    /// be passed or aliased.
+    pub(super) fn value_type(&mut self) -> Ty {
+        let known = |ty: &Ty| ty.is_comparable() && !ty.is_integer() && *ty != Ty::Unit;
+        if self.choices.chance(25)
+            && let Some(index) = self.find_variable(known)
+        {
+            return self.scope[index].ty.clone();
+        }
+        self.any_type(2)
+    }
+}

@@ -1,0 +1,301 @@
+//! Makes a case as small as it can while a predicate still holds of it.
+//!
+//! The shrinker knows nothing of what the predicate tests. It offers only programs that load, with
+//! type inference if the case had it, and only inputs of the right sorts. Each step makes the program
+//! or its stimuli smaller in a well-founded order, and no step is random.
+//!
+//! ```
+//! use plumbline_proptests::generate::{Case, Settings};
+//! use plumbline_proptests::shrink::shrink;
+//!
+//! let cases = (0..).map(|seed| Case::from_seed(seed, &Settings::default()));
+//! let case = cases.into_iter().find(|case| case.text.contains(" mod ")).unwrap();
+//! assert!(shrink(&case, |case, _| case.text.contains(" mod ")).nodes() <= 3);
+//! ```
+
+mod definitions;
+mod stimuli;
+mod terms;
+mod walk;
+
+use std::hash::BuildHasher;
+
+use plumbline_semantics::Int;
+use plumbline_semantics::datum::Stimulus;
+use plumbline_semantics::operational::{Observer, Shape, View, observe};
+use plumbline_semantics::program::{Label, Program, Span};
+use plumbline_semantics::stack::Stack;
+use plumbline_semantics::syntax::{File, PatternKind, TermKind, parse};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use crate::generate::{Case, inhabits, stimuli as fresh_stimuli};
+use walk::{each_definition, each_pattern, each_term, term_at};
+
+/// How often [`shrink`] calls the predicate, at most.
+pub const TESTS: usize = 3_000;
+
+/// Most candidates are ill typed or no smaller, and never reach the predicate. This many are looked
+/// at for each call of the predicate that is allowed.
+const CANDIDATES_PER_TEST: usize = 20;
+
+/// The smallest case found of which `holds`. The predicate also gets the case's loaded program.
+///
+/// The predicate is taken to hold of `case` itself, which is the result if nothing smaller is found.
+pub fn shrink(case: &Case, holds: impl FnMut(&Case, &Program) -> bool) -> Case {
+    shrink_within(case, TESTS, holds)
+}
+
+/// As [`shrink`], with at most `tests` calls of the predicate.
+pub fn shrink_within(case: &Case, tests: usize, mut holds: impl FnMut(&Case, &Program) -> bool) -> Case {
+    let Ok(program) = case.load() else { return case.clone() };
+    let mut shrinker = Shrinker {
+        holds: &mut holds,
+        tests,
+        candidates: tests.saturating_mul(CANDIDATES_PER_TEST),
+        refused: FxHashSet::default(),
+        size: Size::of(&mut case.tree.clone()),
+        best: case.clone(),
+        values: FxHashMap::default(),
+        program,
+    };
+    shrinker.watch();
+    shrinker.run();
+    shrinker.best
+}
+
+/// The order in which programs get smaller.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Size {
+    nodes: usize,
+    /// Variables, and patterns that are not `_`.
+    names: usize,
+    literals: Int,
+}
+
+impl Size {
+    /// The weights make each of these a step down: a function inlined at its one use, a `fun` that
+    /// is applied turned into `let`s, and a `let` inlined at its one use.
+    fn of(tree: &mut File) -> Self {
+        let mut size = Self { nodes: tree.items.len(), names: 0, literals: Int::ZERO };
+        each_term(tree.terms_mut(), |term| match &term.kind {
+            TermKind::Integer(value) => {
+                (size.nodes, size.literals) = (size.nodes + 2, &size.literals + terms::rank(value))
+            }
+            TermKind::Variable(_) => (size.nodes, size.names) = (size.nodes + 2, size.names + 1),
+            TermKind::Let(..) | TermKind::Sequence(..) => size.nodes += 1,
+            TermKind::Match(..) | TermKind::For { .. } | TermKind::Function(_) => size.nodes += 4,
+            TermKind::Infix(operator, ..) if matches!(operator.as_str(), "|>" | "@@") => size.nodes += 3,
+            _ => size.nodes += 2,
+        });
+        each_definition(tree, |definition| {
+            let annotations = definition.bindings.iter().filter(|binding| binding.result.is_some());
+            size.nodes += usize::from(definition.recursive) + annotations.count();
+        });
+        each_pattern(tree, |pattern| {
+            size.nodes += 1;
+            size.names += match &pattern.kind {
+                PatternKind::Wildcard => 0,
+                PatternKind::Refined(_, precondition) => 1 + precondition.condition.children().len(),
+                _ => 1,
+            };
+        });
+        size
+    }
+}
+
+struct Shrinker<'a> {
+    holds: &'a mut dyn FnMut(&Case, &Program) -> bool,
+    tests: usize,
+    candidates: usize,
+    /// The hashes of the cases that were tried in vain.
+    refused: FxHashSet<u64>,
+    best: Case,
+    program: Program,
+    size: Size,
+    /// The first few integers that each term of the best case has in its runs.
+    values: FxHashMap<Span, Vec<Int>>,
+}
+
+struct Values<'a>(&'a Program, &'a mut FxHashMap<Span, Vec<Int>>);
+
+impl Observer for Values<'_> {
+    fn value(&mut self, label: Label, _: Stack, value: View<'_>) {
+        if let Shape::Int(value) = value.shape() {
+            let seen = self.1.entry(self.0.span(label)).or_default();
+            // A larger value has no literal in OCaml.
+            let written = i64::try_from(value).is_ok_and(|value| value.unsigned_abs() < 1 << 62);
+            if written && seen.len() < 3 && !seen.contains(value) {
+                seen.push(value.clone());
+            }
+        }
+    }
+}
+
+impl Shrinker<'_> {
+    fn run(&mut self) {
+        // Renaming at the end needs a test.
+        let reserve = self.tests.min(1);
+        self.tests -= reserve;
+        loop {
+            self.restimulate(stimuli::fewer_stimuli);
+            while self.pass() {}
+            // A step may work only on other inputs, so try once more with some beside these.
+            let (kept, others) = (self.best.stimuli.clone(), fresh_stimuli(&self.program, 6, 0));
+            let mut wider = kept.clone();
+            wider.extend(others.into_iter().filter(|other| !kept.contains(other)));
+            let widened = wider.len() > kept.len() && self.attempt(self.best.tree.clone(), wider);
+            if widened && self.pass() {
+                continue;
+            }
+            if widened {
+                self.best.stimuli = kept;
+                self.watch();
+            }
+            if !(self.restimulate(stimuli::smaller_stimuli) && self.pass()) {
+                break;
+            }
+        }
+        (self.tests, self.candidates) = (reserve, reserve);
+        self.attempt(definitions::tidied(&self.best.tree), self.best.stimuli.clone());
+    }
+
+    fn spent(&self) -> bool {
+        self.tests == 0 || self.candidates == 0
+    }
+
+    /// Tries each change to the program once, and tells whether any was kept.
+    fn pass(&mut self) -> bool {
+        self.items() | self.terms() | self.parameters() | self.definitions() | self.patterns()
+    }
+
+    fn items(&mut self) -> bool {
+        let mut progress = false;
+        for index in (0..self.best.tree.items.len()).rev() {
+            if self.spent() {
+                break;
+            }
+            progress |= self.first_of(definitions::without_item(&self.best.tree, index))
+                || definitions::ending_at(&self.best.tree, index).is_some_and(|tree| {
+                    let program = Case::new(tree.clone(), self.best.typed, vec![]).load();
+                    program.is_ok_and(|program| self.smaller(tree, fresh_stimuli(&program, 4, 0)))
+                });
+        }
+        progress
+    }
+
+    fn terms(&mut self) -> bool {
+        let (mut progress, mut position) = (false, 0);
+        let mut names = definitions::bound_names(&mut self.best.tree);
+        while !self.spent()
+            && let Some(term) = term_at(&mut self.best.tree, position)
+        {
+            let values = self.values.get(&term.span).map_or(&[][..], Vec::as_slice);
+            let kept =
+                terms::smaller_terms(term, values, &names[..names.len().min(10)]).into_iter().any(|term| {
+                    let mut tree = self.best.tree.clone();
+                    *term_at(&mut tree, position).expect("the copy has the same terms") = term;
+                    self.first_of([tree])
+                });
+            if kept {
+                (progress, names) = (true, definitions::bound_names(&mut self.best.tree));
+            } else {
+                position += 1;
+            }
+        }
+        progress
+    }
+
+    fn parameters(&mut self) -> bool {
+        definitions::parameters(&self.best.tree).into_iter().fold(false, |progress, (function, index)| {
+            let variants =
+                definitions::without_parameter(&self.best.tree, &self.best.stimuli, (&function, index));
+            variants.into_iter().any(|(tree, stimuli)| self.smaller(tree, stimuli)) || progress
+        })
+    }
+
+    fn definitions(&mut self) -> bool {
+        !self.spent() && self.first_of(definitions::smaller_definitions(&self.best.tree))
+    }
+
+    fn patterns(&mut self) -> bool {
+        let (mut progress, mut position) = (false, 0);
+        while !self.spent() {
+            let mut all = Vec::new();
+            each_pattern(&mut self.best.tree, |pattern| all.push(pattern.clone()));
+            let Some(pattern) = all.get(position) else { break };
+            let kept = terms::smaller_patterns(pattern).into_iter().any(|smaller| {
+                let (mut tree, mut visited) = (self.best.tree.clone(), 0);
+                each_pattern(&mut tree, |pattern| {
+                    if visited == position {
+                        *pattern = smaller.clone();
+                    }
+                    visited += 1;
+                });
+                self.first_of([tree])
+            });
+            progress |= kept;
+            position += usize::from(!kept);
+        }
+        progress
+    }
+
+    /// Replaces the stimuli by the first of `smaller` that works, for as long as one does.
+    fn restimulate(&mut self, smaller: fn(&[Stimulus]) -> Vec<Vec<Stimulus>>) -> bool {
+        let mut progress = false;
+        while smaller(&self.best.stimuli)
+            .into_iter()
+            .any(|stimuli| self.attempt(self.best.tree.clone(), stimuli))
+        {
+            progress = true;
+        }
+        progress
+    }
+
+    fn first_of(&mut self, trees: impl IntoIterator<Item = File>) -> bool {
+        trees.into_iter().any(|tree| self.smaller(tree, self.best.stimuli.clone()))
+    }
+
+    fn smaller(&mut self, mut tree: File, stimuli: Vec<Stimulus>) -> bool {
+        Size::of(&mut tree) < self.size && self.attempt(tree, stimuli)
+    }
+
+    // ANCHOR: attempt
+    /// Makes this the best case, if it is well formed and the predicate holds of it.
+    fn attempt(&mut self, tree: File, stimuli: Vec<Stimulus>) -> bool {
+        let hash = FxBuildHasher.hash_one((&tree, &stimuli));
+        if self.spent() || tree.items.is_empty() || !self.refused.insert(hash) {
+            return false;
+        }
+        self.candidates -= 1;
+        let mut case = Case::new(tree, self.best.typed, stimuli);
+        case.features = self.best.features;
+        let Ok(program) = case.load() else { return false };
+        let fits = |Stimulus { inputs, .. }: &Stimulus| {
+            inputs.len() == program.inputs().len()
+                && inputs.iter().zip(program.inputs()).all(|(datum, input)| inhabits(datum, &input.sort))
+        };
+        if !case.stimuli.iter().all(fits) {
+            return false;
+        }
+        self.tests -= 1;
+        if !(self.holds)(&case, &program) {
+            return false;
+        }
+        self.refused.remove(&hash);
+        (self.size, self.best, self.program) = (Size::of(&mut case.tree), case, program);
+        self.watch();
+        true
+    }
+    // ANCHOR_END: attempt
+
+    /// Records the values of the best case, and gives its tree the spans by which they are found.
+    fn watch(&mut self) {
+        if let Ok(tree) = parse(&self.best.text) {
+            self.best.tree = tree;
+        }
+        self.values.clear();
+        for stimulus in self.best.stimuli.iter().take(2) {
+            observe(&self.program, stimulus, 2_000, &mut Values(&self.program, &mut self.values));
+        }
+    }
+}
