@@ -10,3 +10,5 @@ pub mod generate;
 pub mod shrink;
 
 pub mod mutants;
+
+pub mod targets;

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use clap::Args;
 use plumbline_proptests::campaign::{Replay, Run};
 use plumbline_proptests::check::{self, Layer, LayerReport, Outcome, Subject, Violation};
+use plumbline_proptests::generate;
 use plumbline_semantics::datum::Stimulus;
 use plumbline_semantics::operational;
 use plumbline_semantics::program::Program;
@@ -17,6 +18,9 @@ use crate::flags::{Checking, Recorded, stimulus};
 use crate::output::{Output, counted};
 use crate::source::Source;
 use crate::status::Status;
+
+/// How many runs a program without `--input` gets.
+const PICKED_RUNS: usize = 6;
 
 /// Check every layer against concrete runs of programs
 ///
@@ -56,7 +60,10 @@ fn answer(arguments: &Arguments, source: &Source) -> Result<Answer, Error> {
     let program = source.load(&checking.language)?;
     let stimuli = stimuli(arguments, &program, replay.map(|replay| replay.runs), settings.fuel)?;
     let subject = Subject::new(&source.text, program, stimuli);
-    let report = check::check(&subject, &settings);
+    let report = match &checking.mutant {
+        Some(mutant) => mutant.check(&subject, &settings),
+        None => check::check(&subject, &settings),
+    };
 
     let result = report.outcome().name();
     let runs = subject.stimuli.len();
@@ -107,30 +114,34 @@ fn flags_to_replay(given: &Recorded<Checking>, replay: &Replay) -> Result<Record
     })
 }
 
+/// The runs given here, or else those of the finding, or else some that are picked.
 fn stimuli(
     arguments: &Arguments,
     program: &Program,
     stored: Option<Vec<Run>>,
     fuel: u64,
 ) -> Result<Vec<Stimulus>, Error> {
-    let draws = arguments.draws.as_deref();
-    let texts: Vec<(Option<&str>, &str)> = match &stored {
-        _ if !arguments.input.is_empty() => {
-            arguments.input.iter().map(|input| (Some(input.as_str()), draws.unwrap_or_default())).collect()
+    let given = arguments.input.iter().map(|input| Run { input: input.clone(), draws: String::new() });
+    let runs = if arguments.input.is_empty() { stored.unwrap_or_default() } else { given.collect() };
+    let parsed = runs.iter().map(|run| stimulus::parse(program, Some(&run.input), &run.draws));
+    let mut stimuli = parsed.collect::<Result<Vec<_>, _>>()?;
+    if runs.is_empty() {
+        stimuli = generate::stimuli(program, PICKED_RUNS, 0);
+    }
+    if let Some(text) = &arguments.draws {
+        let draws = stimulus::draws(text)?;
+        stimuli.iter_mut().for_each(|stimulus| stimulus.draws.clone_from(&draws));
+        stimuli.dedup();
+    }
+    // A rejected run tests nothing of `main`, so it must not pass for a sound one.
+    let is_rejected = |it: &&Stimulus| operational::run(program, it, fuel) == operational::Outcome::Rejected;
+    match stimuli.iter().find(is_rejected) {
+        Some(rejected) if !arguments.input.is_empty() => Err(stimulus::rejected(program, rejected)),
+        Some(_) if runs.is_empty() && stimuli.iter().all(|it| is_rejected(&it)) => {
+            Err(Error::new("found no input that meets the preconditions of `main`: give one with --input"))
         }
-        Some(runs) if !runs.is_empty() => {
-            runs.iter().map(|run| (Some(run.input.as_str()), draws.unwrap_or(&run.draws))).collect()
-        }
-        _ => vec![(None, draws.unwrap_or_default())],
-    };
-    let parse = |(input, draws)| {
-        let stimulus = stimulus::parse(program, input, draws)?;
-        match operational::run(program, &stimulus, fuel) {
-            operational::Outcome::Rejected => Err(stimulus::rejected(program, &stimulus)),
-            _ => Ok(stimulus),
-        }
-    };
-    texts.into_iter().map(parse).collect()
+        _ => Ok(stimuli),
+    }
 }
 
 fn layer_json(layer: &LayerReport, source: &Source, program: &Program) -> Value {

@@ -2,7 +2,9 @@
 
 mod check;
 mod completions;
+mod fuzz;
 mod merge;
+mod mutants;
 mod run;
 
 use clap::Subcommand;
@@ -15,7 +17,9 @@ use crate::status::Status;
 pub enum Command {
     Run(run::Arguments),
     Check(check::Arguments),
+    Fuzz(fuzz::Arguments),
     Merge(merge::Arguments),
+    Mutants(mutants::Arguments),
     Completions(completions::Arguments),
 }
 
@@ -25,7 +29,9 @@ impl Command {
         match self {
             Self::Run(arguments) => run::run(&arguments),
             Self::Check(arguments) => check::run(&arguments),
+            Self::Fuzz(arguments) => fuzz::run(&arguments),
             Self::Merge(arguments) => merge::run(&arguments),
+            Self::Mutants(arguments) => mutants::run(&arguments),
             Self::Completions(arguments) => completions::run(&arguments),
         }
     }

@@ -3,6 +3,7 @@
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use plumbline_proptests::check::{Layer, Settings};
+use plumbline_proptests::mutants::{self, Mutant};
 
 use super::{Analysis, Language};
 
@@ -15,6 +16,9 @@ pub struct Checking {
     /// The steps that one concrete run may take
     #[arg(long, value_name = "STEPS", default_value_t = Settings::FUEL)]
     fuel: u64,
+    /// Put in a seeded fault, to see a check fail; `plumbline mutants --list` names them
+    #[arg(long, value_name = "NAME", value_parser = mutant_named)]
+    pub mutant: Option<Mutant>,
     #[command(flatten)]
     pub analysis: Analysis,
     #[command(flatten)]
@@ -41,4 +45,9 @@ fn layers_named() -> impl TypedValueParser<Value = &'static [Layer]> {
     let names = Layer::ALL.iter().map(|layer| layer.name()).chain(["all"]);
     PossibleValuesParser::new(names)
         .map(|name| Layer::ALL.chunks(1).find(|one| one[0].name() == name).unwrap_or(Layer::ALL))
+}
+
+fn mutant_named(name: &str) -> Result<Mutant, &'static str> {
+    let mutant = mutants::all().into_iter().find(|mutant| mutant.name == name);
+    mutant.ok_or("there is no such mutant; `plumbline mutants --list` names them")
 }

@@ -20,7 +20,12 @@ pub fn parse(program: &Program, input: Option<&str>, draws: &str) -> Result<Stim
             return Err(Error::new(format!("`main` needs arguments: give --input '{}'", names.join(" "))));
         }
     };
-    Ok(Stimulus { inputs, draws: draws.split_whitespace().map(draw).collect::<Result<_, _>>()? })
+    Ok(Stimulus { inputs, draws: self::draws(draws)? })
+}
+
+/// The integers of `--draws`.
+pub fn draws(text: &str) -> Result<Vec<Int>, Error> {
+    text.split_whitespace().map(draw).collect()
 }
 
 fn draw(word: &str) -> Result<Int, Error> {

@@ -10,6 +10,7 @@ mod junit;
 mod report;
 mod schedule;
 mod shard;
+mod soundness;
 mod store;
 mod tally;
 
@@ -23,6 +24,7 @@ pub use error::Error;
 pub use finding::{Finding, Replay, Run};
 pub use report::{Part, Report};
 pub use shard::{BadShard, Shard};
+pub use soundness::Soundness;
 pub use store::write_atomically;
 pub use tally::{LayerTally, Tally};
 

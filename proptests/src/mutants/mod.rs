@@ -3,10 +3,14 @@
 //! A fault is a wrapper of one of the specification's traits, so the specification's source holds
 //! none. To add some, give their module a line in [`all`].
 
+mod hunt;
+
 use std::fmt;
 use std::sync::Arc;
 
 use crate::check::{Layer, Report, Settings, Subject, guarded};
+use crate::generate::Mode;
+pub use hunt::{Hunt, Kill};
 
 /// Every seeded fault.
 pub fn all() -> Vec<Mutant> {
@@ -36,6 +40,8 @@ pub struct Mutant {
     pub description: &'static str,
     /// The layer that must get the blame.
     pub layer: Layer,
+    /// The kind of program that a hunt generates.
+    pub mode: Mode,
     check: Arc<FaultyCheck>,
 }
 
@@ -49,7 +55,13 @@ impl Mutant {
         check: impl Fn(&Subject, &Settings) -> R + Send + Sync + 'static,
     ) -> Self {
         let check = Arc::new(move |subject: &Subject, settings: &Settings| check(subject, settings).into());
-        Self { name, description, layer, check }
+        Self { name, description, layer, mode: Mode::Typed, check }
+    }
+
+    /// The same fault, for one that only programs of another mode can reach.
+    #[must_use]
+    pub fn in_mode(self, mode: Mode) -> Self {
+        Self { mode, ..self }
     }
 
     /// Checks the mutant's layer on a subject, with the fault in place.

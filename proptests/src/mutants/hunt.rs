@@ -1,0 +1,81 @@
+//! The search for a program that exposes a mutant. It is plain random search, as `fuzz` does it.
+
+use std::panic::resume_unwind;
+use std::thread;
+use std::time::{Duration, Instant};
+
+use plumbline_semantics::program::Program;
+
+use super::Mutant;
+use crate::campaign::{Budget, STACK_SIZE, program_seed};
+use crate::check::{Settings, Subject, Violation, check};
+use crate::generate::{self, Case};
+use crate::shrink::shrink;
+
+/// How the hunt for one mutant went.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Hunt {
+    /// The programs tried, up to the one that exposed the mutant.
+    pub programs: u64,
+    /// The time that they took. Shrinking comes after it.
+    pub time: Duration,
+    /// The evidence, unless the mutant survived.
+    pub kill: Option<Kill>,
+}
+
+/// A shrunk program that exposes a mutant.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Kill {
+    /// The program and its runs.
+    pub case: Case,
+    /// What the check of the mutant's layer reports on it.
+    pub violation: Violation,
+}
+
+impl Mutant {
+    /// Tries the programs of a campaign with this seed, until one exposes the fault or the budget ends.
+    pub fn hunt(&self, seed: u64, budget: Budget) -> Hunt {
+        let search = || self.search(seed, budget);
+        thread::scope(|scope| {
+            match thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, search) {
+                Ok(thread) => thread.join().unwrap_or_else(|panic| resume_unwind(panic)),
+                Err(_) => search(),
+            }
+        })
+    }
+
+    fn search(&self, seed: u64, budget: Budget) -> Hunt {
+        let generate = generate::Settings::default().with_mode(self.mode);
+        let (started, mut programs) = (Instant::now(), 0);
+        let goes_on = |programs| match budget {
+            Budget::Programs(limit) => programs < limit,
+            Budget::Time(limit) => started.elapsed() < limit,
+        };
+        let exposing = |case: Case| {
+            let violation = self.exposed_by(&case, &case.load().ok()?)?;
+            Some(Kill { case, violation })
+        };
+        while goes_on(programs) {
+            let found = exposing(Case::from_seed(program_seed(seed, programs), &generate));
+            programs += 1;
+            if let Some(found) = found {
+                let time = started.elapsed();
+                let small = shrink(&found.case, |case, program| {
+                    self.exposed_by(case, program).is_some_and(|it| it.panicked == found.violation.panicked)
+                });
+                return Hunt { programs, time, kill: exposing(small).or(Some(found)) };
+            }
+        }
+        Hunt { programs, time: started.elapsed(), kill: None }
+    }
+
+    /// A violation counts only if it goes away with the fault. Else one real bug would kill every mutant.
+    fn exposed_by(&self, case: &Case, program: &Program) -> Option<Violation> {
+        let subject = Subject::new(&case.text, program.clone(), case.stimuli.clone());
+        let settings = Settings::default().with_layers([self.layer]);
+        let violation = self.check(&subject, &settings).violations().next()?.clone();
+        check(&subject, &settings).violations().next().is_none().then_some(violation)
+    }
+}

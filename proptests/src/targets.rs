@@ -1,0 +1,39 @@
+//! The bodies of the libFuzzer targets in `fuzz/`. They are here so that seeded tests run them too.
+//!
+//! Each takes any bytes, and panics if it finds a fault, which is how a target tells its fuzzer.
+
+use plumbline_semantics::{Options, Order, load, source, syntax};
+
+use crate::campaign::Soundness;
+use crate::check::{self, Layer};
+use crate::generate::{self, Case, Mode};
+
+/// The bytes are a source file. The front end must not panic, must place its errors in the text, and
+/// must print what it parses so that it parses back to the same tree.
+pub fn parser(bytes: &[u8]) {
+    let Ok(text) = source::decode(bytes) else { return };
+    for typed in [true, false] {
+        if let Err(error) = load(&text, &Options { typed, order: Order::Ocaml }) {
+            let place = text.get(error.span.start as usize..error.span.end as usize);
+            assert!(place.is_some(), "the error `{error}` is at {:?}, which is not in the text", error.span);
+        }
+    }
+    let Ok(tree) = syntax::parse(&text) else { return };
+    let printed = tree.to_string();
+    match syntax::parse(&printed) {
+        Ok(again) => assert!(again == tree, "this printed text parses to another tree:\n{printed}"),
+        Err(error) => panic!("this printed text does not parse ({error}):\n{printed}"),
+    }
+}
+
+/// The bytes are the generator's choices, and the first of them asks for a typed or an untyped program.
+/// The layer must not be violated. The panic's message is the shrunk finding's file.
+pub fn layer(layer: Layer, bytes: &[u8]) {
+    let (first, choices) = bytes.split_first().unwrap_or((&0, bytes));
+    let mode = if first % 8 == 7 { Mode::Untyped } else { Mode::Typed };
+    let programs = generate::Settings::default().with_mode(mode);
+    let target = Soundness::new(check::Settings::default().with_layers([layer]), programs);
+    if let Some(finding) = target.examine(&Case::from_bytes(choices, &target.generate)).finding {
+        panic!("a violation; save it as {}:\n{}", finding.file_name(), finding.to_source());
+    }
+}
