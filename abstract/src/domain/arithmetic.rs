@@ -1,6 +1,6 @@
 //! `*`, `/` and `mod` for any domain, by linear constraints on the result.
 //!
-//! A product lies between the planes of McCormick (1976). A division is split by the signs of its
+//! A product lies between McCormick's planes. A division is split by the signs of its
 //! operands, and in each case `n = q·d + r` with `0 ≤ r < d` makes it a product again.
 
 use dashu_int::ops::BitTest;

@@ -1,4 +1,4 @@
-//! Intervals (Cousot and Cousot, 1977): a range for each dimension, and no relations.
+//! Intervals: a range for each dimension, and no relations.
 
 use std::rc::Rc;
 use std::slice;

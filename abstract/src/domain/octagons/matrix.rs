@@ -1,6 +1,6 @@
 //! Tightly closed matrices of bounds on sums of two literals.
 //!
-//! Tight closure is that of Bagnara, Hill and Zaffanella (2008): shortest paths, then rounding of the
+//! Tight closure is that of Bagnara, Hill and Zaffanella: shortest paths, then rounding of the
 //! unary bounds, then one strengthening. After it, an integer point attains each bound.
 
 use smallvec::SmallVec;

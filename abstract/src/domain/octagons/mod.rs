@@ -1,4 +1,4 @@
-//! Integer octagons (Miné, 2006), always tightly closed.
+//! Miné's octagons over the integers, always tightly closed.
 //!
 //! Constants and copies stay out of the matrix, and the matrix does not know the names of dimensions.
 //! So defining, renaming and dropping a copy take linear time, and share the matrix.

@@ -1,8 +1,8 @@
 //! A widening on closed octagons.
 //!
 //! Dropping the bounds that moved is not enough, as closure can bring them back a little looser, for
-//! ever (Miné, 2006). So that result is taken only if it has a lower rank. Otherwise only bounds that
-//! were not redundant survive (Bagnara, Hill, Mazzi and Zaffanella, 2005), until the rank is lower.
+//! ever. So that result is taken only if it has a lower rank. Otherwise only bounds that
+//! were not redundant survive, until the rank is lower.
 
 use std::rc::Rc;
 

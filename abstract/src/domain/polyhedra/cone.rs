@@ -1,4 +1,4 @@
-//! The double description method (Motzkin and others, 1953; Chernikova, 1968).
+//! The double description method, also known as Chernikova's algorithm.
 //!
 //! A cone is kept as generators and cut by one half-space at a time. By duality, the same step finds
 //! the constraints of a cone from its generators.

@@ -22,22 +22,31 @@ pub(super) fn join(a: &Rc<System>, b: &Rc<System>) -> Rc<System> {
     if a.leq(b) {
         return b.clone();
     }
+    let is_integral = || a.is_integral() && b.is_integral();
     // Tightening may cut off fractional vertices by more than `leq` can justify.
-    let is_above = |hull: &Rc<System>| (a.is_integral() && b.is_integral()) || (a.leq(hull) && b.leq(hull));
-    convex_hull(a.clone(), b.clone()).filter(is_above).unwrap_or_else(|| weak_join(a, b))
+    let is_above = |hull: &Rc<System>| is_integral() || (a.leq(hull) && b.leq(hull));
+    let hull = |free| convex_hull(a.clone(), b.clone(), free).filter(is_above);
+    let exact = hull(Free::ProjectFirst).or_else(|| if is_integral() { None } else { hull(Free::Keep) });
+    exact.unwrap_or_else(|| weak_join(a, b))
+}
+
+/// What to do with a dimension that one side leaves free, and that is therefore free in the hull.
+#[derive(Clone, Copy, PartialEq)]
+enum Free {
+    /// This is faster, but tightens twice.
+    ProjectFirst,
+    Keep,
 }
 
 /// `None` if the hull is over the budget, or if an operand turns out to have no integer point.
-fn convex_hull(mut a: Rc<System>, mut b: Rc<System>) -> Option<Rc<System>> {
-    // An equation of both sides holds of the hull, and a dimension that one leaves free is free in it.
+fn convex_hull(mut a: Rc<System>, mut b: Rc<System>, free: Free) -> Option<Rc<System>> {
+    // An equation of both sides holds of the hull, so its dimension can be left out until the end.
     let mut shared: [Vec<Equation>; 2] = Default::default();
     for equations in &mut shared {
         equations.extend(a.equations.iter().filter(|equation| b.implies(equation)).cloned());
-        let (mut kept, in_b) = (a.dimensions(), b.dimensions());
-        kept.retain(|dim| {
-            in_b.binary_search(dim).is_ok()
-                && equations.binary_search_by_key(dim, |equation| equation.dim).is_err()
-        });
+        let is_shared = |dim: &Dim| equations.binary_search_by_key(dim, |equation| equation.dim).is_ok();
+        let mut kept = if free == Free::Keep { all_dimensions(&a, &b) } else { a.dimensions() };
+        kept.retain(|dim| !is_shared(dim) && (free == Free::Keep || b.mentions(*dim)));
         for side in [&mut a, &mut b] {
             *side = project(side, &|dim| kept.binary_search(&dim).is_ok())?;
         }

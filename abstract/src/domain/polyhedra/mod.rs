@@ -1,4 +1,4 @@
-//! Convex polyhedra (Cousot and Halbwachs, 1978), tightened to their integer points.
+//! Convex polyhedra, tightened to their integer points.
 //!
 //! Equalities are kept solved, and the inequalities on the remaining dimensions fall into independent
 //! blocks. Elements share their blocks, and only a block that changes goes through the double

@@ -44,6 +44,10 @@ impl System {
         self.equations.iter().any(|equation| equation.value.coefficient(dim).is_some())
     }
 
+    pub fn mentions(&self, dim: Dim) -> bool {
+        self.equation(dim).is_some() || self.block_index(dim).is_some() || self.is_parameter(dim)
+    }
+
     /// The dimensions that occur but are not solved for, with repeats.
     pub fn unsolved(&self) -> impl Iterator<Item = Dim> {
         let parameters = self.equations.iter().flat_map(|equation| &equation.value.terms).map(|term| term.0);

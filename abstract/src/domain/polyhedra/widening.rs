@@ -1,5 +1,5 @@
-//! The standard widening (Halbwachs, 1979), in the form that does not depend on how constraints are
-//! written (Bagnara, Hill, Ricci and Zaffanella, 2003), with thresholds.
+//! Halbwachs's standard widening, in the form that does not depend on how constraints are
+//! written, with thresholds.
 //!
 //! It ends despite tightening. A step either loses an equation, or keeps the equations and gives a
 //! rational superset whose inequalities are old ones and thresholds, of which there are finitely many.
