@@ -3,7 +3,11 @@
 //! A source file is elaborated to a core [`program::Program`], which each semantics interprets with
 //! rule code of its own, so that one mistake cannot cancel itself.
 
+pub mod dataflow;
+
 pub mod datum;
+
+pub mod fixpoint;
 
 pub mod operational;
 

@@ -53,6 +53,11 @@ impl Stacks {
         })
     }
 
+    /// `site · below`, if it has been met.
+    pub fn find(&self, site: Site, below: Stack) -> Option<Stack> {
+        self.names.get(&(site, below)).copied()
+    }
+
     /// The most recent site and the stack below it.
     pub fn pop(&self, stack: Stack) -> Option<(Site, Stack)> {
         stack.0.checked_sub(1).map(|index| self.cells[index as usize])

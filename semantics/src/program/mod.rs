@@ -2,12 +2,15 @@
 
 mod expr;
 mod types;
+mod lexical;
 
 use std::ops::Index;
 
 pub use expr::{Arm, Comparison, Constructor, Expr, Failure, FailureKind, Label, Operator, Var, Variant};
 pub(crate) use types::TypeTable;
 pub use types::{MlType, TypeId};
+
+pub use lexical::Levels;
 
 /// A range of bytes in the decoded source text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
