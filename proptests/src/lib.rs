@@ -12,3 +12,9 @@ pub mod shrink;
 pub mod mutants;
 
 pub mod targets;
+
+pub mod laws;
+
+pub mod mutants;
+
+pub mod protocol;

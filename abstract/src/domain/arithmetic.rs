@@ -33,7 +33,8 @@ impl Nonlinear {
     }
 }
 
-pub(super) fn linearise<D: Domain + ?Sized>(
+/// The default of [`Domain::assume_result`], for a domain that overrides only some operations.
+pub fn linearise<D: Domain + ?Sized>(
     domain: &D,
     a: &D::Element,
     target: Dim,

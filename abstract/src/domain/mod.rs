@@ -18,7 +18,7 @@ mod range;
 use std::fmt::Debug;
 
 pub use any::{AnyDomain, AnyElement};
-pub use arithmetic::Nonlinear;
+pub use arithmetic::{Nonlinear, linearise};
 pub use congruences::Congruences;
 pub use disjunction::Disjunction;
 pub use intervals::{IntervalBox, Intervals};

@@ -1,0 +1,202 @@
+//! The laws of [`Domain`](plumbline_abstract::domain::Domain), written once for all domains.
+//!
+//! Random sequences of operations build elements, and concrete points are followed through them. Each
+//! result must hold the points that it should, and every answer about an element must fit its points.
+//!
+//! ```
+//! use plumbline_abstract::domain::{AnyDomain, Intervals};
+//! use plumbline_proptests::laws;
+//!
+//! let report = laws::check(&AnyDomain::new(Intervals), &laws::Settings::default().with_sequences(20));
+//! assert!(report.holds(), "{report}");
+//! ```
+
+mod generate;
+mod law;
+mod questions;
+mod run;
+mod script;
+mod shrink;
+
+use std::fmt;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::{Duration, Instant};
+
+use plumbline_abstract::domain::AnyDomain;
+use rand_chacha::ChaCha8Rng;
+use rand_chacha::rand_core::{RngCore, SeedableRng};
+use serde::Serialize;
+
+pub use law::{Kind, Law};
+use run::run;
+use script::Script;
+
+/// Enough random bytes for the longest script.
+const SCRIPT_BYTES: usize = 1024;
+
+/// How long one finding may be shrunk. Only a domain that hangs or crawls comes near it.
+const SHRINKING_TIME: Duration = Duration::from_secs(20);
+
+/// Which sequences to try.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The same seed gives the same sequences.
+    pub seed: u64,
+    /// How many sequences of operations to run.
+    pub sequences: u64,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { seed: 0, sequences: 1000 }
+    }
+}
+
+impl Settings {
+    /// The same settings with another seed.
+    pub fn with_seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// The same settings with another number of sequences.
+    pub fn with_sequences(self, sequences: u64) -> Self {
+        Self { sequences, ..self }
+    }
+}
+
+/// A broken law, with a shrunk sequence of operations that breaks it.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Finding {
+    /// The law.
+    pub law: Law,
+    /// The operations, such as `b = join(a, top)`.
+    pub steps: Vec<String>,
+    /// The result of each operation that gave one, as the domain prints it.
+    pub elements: Vec<String>,
+    /// What is wrong.
+    pub message: String,
+}
+
+/// How one law fared.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct LawReport {
+    /// The law.
+    pub law: Law,
+    /// What follows if it is broken.
+    pub kind: Kind,
+    /// How often it was put to the test.
+    pub checks: u64,
+    /// The first breach.
+    pub finding: Option<Finding>,
+}
+
+/// How a domain fared.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Report {
+    /// How many sequences were run. A crash ends the search early.
+    pub sequences: u64,
+    /// Every law, in the order of [`Law::ALL`].
+    pub laws: Vec<LawReport>,
+}
+
+impl Report {
+    /// Every broken law.
+    pub fn findings(&self) -> impl Iterator<Item = &Finding> {
+        self.laws.iter().filter_map(|law| law.finding.as_ref())
+    }
+
+    /// The broken laws that cost more than precision.
+    pub fn failures(&self) -> impl Iterator<Item = &Finding> {
+        self.findings().filter(|finding| finding.law.kind() != Kind::Imprecise)
+    }
+
+    /// Whether nothing worse than imprecision was found.
+    pub fn holds(&self) -> bool {
+        self.failures().next().is_none()
+    }
+}
+
+/// Tests a domain against every law. A panic in the domain is a finding.
+pub fn check(domain: &AnyDomain, settings: &Settings) -> Report {
+    let fresh = |law: &Law| LawReport { law: *law, kind: law.kind(), checks: 0, finding: None };
+    let mut report = Report { sequences: 0, laws: Law::ALL.iter().map(fresh).collect() };
+    let (mut random, mut bytes) = (ChaCha8Rng::seed_from_u64(settings.seed), [0; SCRIPT_BYTES]);
+    while report.sequences < settings.sequences
+        && !report.findings().any(|finding| finding.law == Law::Answers)
+    {
+        random.fill_bytes(&mut bytes);
+        let script = generate::script(&bytes);
+        let outcome = run(domain, &script);
+        report.sequences += 1;
+        for entry in &mut report.laws {
+            entry.checks += outcome.checks.get(&entry.law).unwrap_or(&0);
+            if entry.finding.is_none() && outcome.breaches.iter().any(|breach| breach.0 == entry.law) {
+                entry.finding = Some(finding(domain, &script, &outcome, entry.law));
+            }
+        }
+    }
+    report
+}
+
+/// Runs the one sequence that the bytes stand for, as a fuzzer does. Imprecision is not reported.
+pub fn check_bytes(domain: &AnyDomain, bytes: &[u8]) -> Option<Finding> {
+    let script = generate::script(bytes);
+    let outcome = run(domain, &script);
+    let (law, _) = outcome.breaches.iter().find(|breach| breach.0.kind() != Kind::Imprecise)?;
+    Some(finding(domain, &script, &outcome, *law))
+}
+
+/// Describes the last breach that was seen while shrinking, so one that never recurs is not lost.
+fn finding(domain: &AnyDomain, script: &Script, outcome: &run::Outcome, law: Law) -> Finding {
+    let describe = |script: &Script, outcome: &run::Outcome| {
+        let message = outcome.breaches.iter().find(|breach| breach.0 == law)?.1.clone();
+        let print = |element| catch_unwind(AssertUnwindSafe(|| format!("{element:?}"))).unwrap_or_default();
+        let elements = outcome.elements.iter().skip(1).map(print).collect();
+        Some(Finding { law, steps: script.lines(), elements, message })
+    };
+    let (mut best, start) = (describe(script, outcome), Instant::now());
+    shrink::shrink(script.clone(), |script| {
+        let found =
+            (start.elapsed() < SHRINKING_TIME).then(|| describe(script, &run(domain, script))).flatten();
+        found.map(|found| best = Some(found)).is_some()
+    });
+    best.expect("the outcome breaks the law")
+}
+
+impl fmt::Display for Finding {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(formatter, "{}: law `{}`: {}", self.law.kind(), self.law, self.law.statement())?;
+        for (at, step) in self.steps.iter().enumerate() {
+            writeln!(formatter, "    {step}")?;
+            if let Some(element) = self.elements.get(at) {
+                writeln!(formatter, "      = {element}")?;
+            }
+        }
+        write!(formatter, "    {}", self.message)
+    }
+}
+
+/// The failures in full, and imprecision in a line each.
+impl fmt::Display for Report {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let checks: u64 = self.laws.iter().map(|law| law.checks).sum();
+        let result = match self.failures().count() {
+            0 => "hold".to_owned(),
+            broken => format!("{broken} broken"),
+        };
+        write!(formatter, "laws: {result} ({} sequences, {checks} checks)", self.sequences)?;
+        for finding in self.failures() {
+            write!(formatter, "\n  {finding}")?;
+        }
+        for Finding { law, steps, message, .. } in
+            self.findings().filter(|found| found.law.kind() == Kind::Imprecise)
+        {
+            write!(formatter, "\n  imprecise: law `{law}`: {}: {message}", steps.join("; "))?;
+        }
+        Ok(())
+    }
+}
