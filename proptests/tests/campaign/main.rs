@@ -1,5 +1,6 @@
-//! Campaigns, on a target so cheap that thousands of trials take no time.
+//! Campaigns and the frames under them. Most tests use a target so cheap that trials take no time.
 
+mod checks;
 mod formats;
 mod scheduling;
 
