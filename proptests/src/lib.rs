@@ -15,6 +15,4 @@ pub mod targets;
 
 pub mod laws;
 
-pub mod mutants;
-
 pub mod protocol;
