@@ -3,3 +3,4 @@
 pub mod domain;
 
 pub mod flows;
+pub mod liquid;

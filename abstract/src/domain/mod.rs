@@ -12,6 +12,7 @@ mod names;
 mod num;
 mod octagons;
 mod polyhedra;
+mod predicates;
 mod product;
 mod range;
 
@@ -23,10 +24,11 @@ pub use congruences::Congruences;
 pub use disjunction::Disjunction;
 pub use intervals::{IntervalBox, Intervals};
 pub use linear::{Constraint, Dim, Linear, Relation};
-pub use names::{NameError, named, names};
+pub use names::{NameError, named, named_with, names};
 pub use octagons::{Octagon, Octagons};
 pub use plumbline_semantics::Int;
 pub use polyhedra::{Polyhedra, Polyhedron};
+pub use predicates::Predicates;
 pub use product::Product;
 pub use range::Range;
 

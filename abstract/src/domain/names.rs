@@ -2,16 +2,18 @@
 
 use std::num::NonZeroUsize;
 
-use super::{AnyDomain, Congruences, Disjunction, Intervals, Octagons, Polyhedra, Product};
+use super::{AnyDomain, Congruences, Disjunction, Intervals, Octagons, Polyhedra, Predicates, Product};
+use crate::liquid::Qualifiers;
 
-type Constructor = fn() -> AnyDomain;
+type Constructor = fn(&Qualifiers) -> AnyDomain;
 
 #[rustfmt::skip]
 const BASIC: &[(&str, Constructor)] = &[
-    ("interval", || AnyDomain::new(Intervals)),
-    ("octagon", || AnyDomain::new(Octagons::default())),
-    ("polyhedra", || AnyDomain::new(Polyhedra)),
-    ("congruence", || AnyDomain::new(Congruences)),
+    ("interval", |_| AnyDomain::new(Intervals)),
+    ("octagon", |_| AnyDomain::new(Octagons::default())),
+    ("polyhedra", |_| AnyDomain::new(Polyhedra)),
+    ("congruence", |_| AnyDomain::new(Congruences)),
+    ("predicates", |qualifiers| AnyDomain::new(Predicates::new(qualifiers))),
 ];
 
 /// The most domains and prefixes in one name. The cost of an operation grows exponentially with it.
@@ -51,6 +53,12 @@ pub fn names() -> impl Iterator<Item = &'static str> {
 /// # Ok::<(), plumbline_abstract::domain::NameError>(())
 /// ```
 pub fn named(name: &str) -> Result<AnyDomain, NameError> {
+    named_with(name, &Qualifiers::default())
+}
+
+/// As [`named`], with these qualifiers for [`Predicates`].
+pub fn named_with(name: &str, qualifiers: &Qualifiers) -> Result<AnyDomain, NameError> {
+    let named = |part| named_with(part, qualifiers);
     if name.matches('+').count() + name.matches("disjunctive-").count() >= MOST_PARTS {
         return Err(NameError::TooManyParts);
     }
@@ -69,5 +77,5 @@ pub fn named(name: &str) -> Result<AnyDomain, NameError> {
     }
     let singular = |name| str::strip_suffix(name, 's').unwrap_or(name);
     let entry = BASIC.iter().find(|entry| singular(entry.0) == singular(name));
-    entry.map(|entry| entry.1()).ok_or_else(|| NameError::Unknown(name.to_owned()))
+    entry.map(|entry| entry.1(qualifiers)).ok_or_else(|| NameError::Unknown(name.to_owned()))
 }

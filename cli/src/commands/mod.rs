@@ -3,6 +3,7 @@
 mod check;
 mod completions;
 mod fuzz;
+mod export;
 mod merge;
 mod mutants;
 mod run;
@@ -20,6 +21,7 @@ pub enum Command {
     Fuzz(fuzz::Arguments),
     Merge(merge::Arguments),
     Mutants(mutants::Arguments),
+    Export(export::Arguments),
     Completions(completions::Arguments),
 }
 
@@ -32,6 +34,7 @@ impl Command {
             Self::Fuzz(arguments) => fuzz::run(&arguments),
             Self::Merge(arguments) => merge::run(&arguments),
             Self::Mutants(arguments) => mutants::run(&arguments),
+            Self::Export(arguments) => export::run(&arguments),
             Self::Completions(arguments) => completions::run(&arguments),
         }
     }

@@ -5,6 +5,7 @@
 
 mod coverage;
 mod layer;
+pub(crate) mod liquid;
 mod report;
 mod settings;
 
@@ -31,6 +32,7 @@ fn checkers() -> &'static [Checker] {
         // Amtoft and Turbak (2000).
 
         // Jhala and Majumdar.
+        (&[Layer::Liquid], liquid::check),
     ]
 }
 

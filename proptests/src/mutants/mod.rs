@@ -4,6 +4,7 @@
 //! none. To add some, give their module a line in [`all`].
 
 mod hunt;
+mod liquid;
 
 use std::fmt;
 use std::sync::Arc;
@@ -24,6 +25,7 @@ pub fn all() -> Vec<Mutant> {
         // Amtoft and Turbak (2000).
 
         // Jhala and Majumdar.
+        liquid::all,
     ];
     areas.iter().flat_map(|area| area()).collect()
 }

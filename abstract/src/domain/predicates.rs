@@ -1,0 +1,180 @@
+//! Monomial predicate abstraction: the domain that makes the type layer liquid inference (PSW §§2.1, 9).
+//!
+//! Where two elements meet in a join or a widening, only the instances of the qualifiers that hold of
+//! both are kept. In between, an element is an exact polyhedron, as the premise of a subtyping
+//! constraint is an exact formula.
+
+use super::{Constraint, Dim, Domain, Int, Linear, Nonlinear, Polyhedra, Polyhedron, Range, Relation};
+use crate::liquid::Qualifiers;
+
+/// Conjunctions of the instances of some qualifiers.
+///
+/// A domain attaches no meaning to a dimension, so `v`, `*` and the name of a variable are all
+/// placeholders here, and a qualifier with connectives stands for its comparisons.
+pub struct Predicates {
+    /// Inequalities over `Dim(0)`, `Dim(1)` and so on.
+    patterns: Vec<Constraint>,
+}
+
+impl Default for Predicates {
+    fn default() -> Self {
+        Self::new(&Qualifiers::default())
+    }
+}
+
+impl Predicates {
+    /// The domain of these qualifiers.
+    pub fn new(qualifiers: &Qualifiers) -> Self {
+        let zero = &Linear::default();
+        let mut patterns = Vec::new();
+        for Constraint { expression, relation } in qualifiers.patterns() {
+            patterns.extend(match relation {
+                Relation::NonNegative => vec![Constraint::at_most(zero, &expression)],
+                Relation::Zero => {
+                    vec![Constraint::at_most(zero, &expression), Constraint::at_most(&expression, zero)]
+                }
+                Relation::NonZero => {
+                    vec![Constraint::less(zero, &expression), Constraint::less(&expression, zero)]
+                }
+                Relation::MultipleOf(_) => Vec::new(),
+            });
+        }
+        let mut patterns: Vec<_> = patterns.iter().map(canonical).collect();
+        patterns.sort();
+        patterns.dedup();
+        Self { patterns }
+    }
+
+    // ANCHOR: abstraction
+    /// α: the instances, over the dimensions that both elements constrain, that hold of both.
+    fn abstraction(&self, a: &Polyhedron, b: &Polyhedron) -> Polyhedron {
+        let (mut dimensions, others) = (self.dimensions(a), self.dimensions(b));
+        dimensions.retain(|dim| others.contains(dim));
+        let mut kept: Vec<_> = self.patterns.iter().flat_map(|it| instances(it, &dimensions)).collect();
+        kept.retain(|instance| {
+            let half_space = self.assume(&self.top(), instance);
+            self.leq(a, &half_space) && self.leq(b, &half_space)
+        });
+        self.assume_all(&self.top(), &kept)
+    }
+    // ANCHOR_END: abstraction
+}
+
+/// The same pattern with its placeholders in the order of their coefficients.
+fn canonical(pattern: &Constraint) -> Constraint {
+    let mut coefficients: Vec<_> = pattern.expression.terms().iter().map(|term| term.1.clone()).collect();
+    coefficients.sort();
+    let terms = (0..).map(Dim).zip(coefficients);
+    Constraint { expression: Linear::new(terms, pattern.expression.constant().clone()), ..pattern.clone() }
+}
+
+/// The pattern with different dimensions for its placeholders, in every way.
+fn instances(pattern: &Constraint, dimensions: &[Dim]) -> Vec<Constraint> {
+    let mut fillings = vec![Vec::new()];
+    for _ in pattern.expression.terms() {
+        let longer = fillings.iter().flat_map(|filling: &Vec<Dim>| {
+            let unused = dimensions.iter().filter(|dim| !filling.contains(dim));
+            unused.map(|&dim| [filling.as_slice(), &[dim]].concat())
+        });
+        fillings = longer.collect();
+    }
+    fillings.iter().map(|filling| pattern.rename(&|dim| filling[dim.0 as usize])).collect()
+}
+
+impl Domain for Predicates {
+    type Element = Polyhedron;
+
+    fn name(&self) -> String {
+        "predicates".to_owned()
+    }
+
+    fn join(&self, a: &Polyhedron, b: &Polyhedron) -> Polyhedron {
+        match (self.leq(a, b), self.leq(b, a)) {
+            (true, _) => b.clone(),
+            (_, true) => a.clone(),
+            _ => self.abstraction(a, b),
+        }
+    }
+
+    /// There are finitely many conjunctions over the dimensions of the first element of a chain.
+    fn widen(&self, previous: &Polyhedron, next: &Polyhedron) -> Polyhedron {
+        match (self.is_bottom(previous), self.leq(next, previous)) {
+            (true, _) => next.clone(),
+            (_, true) => previous.clone(),
+            _ => self.abstraction(previous, next),
+        }
+    }
+
+    /// The qualifiers are the only thresholds.
+    fn widen_with_thresholds(
+        &self,
+        previous: &Polyhedron,
+        next: &Polyhedron,
+        _: &[Constraint],
+    ) -> Polyhedron {
+        self.widen(previous, next)
+    }
+
+    fn top(&self) -> Polyhedron {
+        Polyhedra.top()
+    }
+
+    fn is_bottom(&self, a: &Polyhedron) -> bool {
+        Polyhedra.is_bottom(a)
+    }
+
+    fn contains(&self, a: &Polyhedron, point: &dyn Fn(Dim) -> Int) -> bool {
+        Polyhedra.contains(a, point)
+    }
+
+    fn leq(&self, a: &Polyhedron, b: &Polyhedron) -> bool {
+        Polyhedra.leq(a, b)
+    }
+
+    fn meet(&self, a: &Polyhedron, b: &Polyhedron) -> Polyhedron {
+        Polyhedra.meet(a, b)
+    }
+
+    fn assume(&self, a: &Polyhedron, constraint: &Constraint) -> Polyhedron {
+        Polyhedra.assume(a, constraint)
+    }
+
+    fn assume_all(&self, a: &Polyhedron, constraints: &[Constraint]) -> Polyhedron {
+        Polyhedra.assume_all(a, constraints)
+    }
+
+    fn project(&self, a: &Polyhedron, keep: &dyn Fn(Dim) -> bool) -> Polyhedron {
+        Polyhedra.project(a, keep)
+    }
+
+    fn rename(&self, a: &Polyhedron, rename: &dyn Fn(Dim) -> Dim) -> Polyhedron {
+        Polyhedra.rename(a, rename)
+    }
+
+    fn dimensions(&self, a: &Polyhedron) -> Vec<Dim> {
+        Polyhedra.dimensions(a)
+    }
+
+    fn entails(&self, a: &Polyhedron, constraint: &Constraint) -> bool {
+        Polyhedra.entails(a, constraint)
+    }
+
+    fn bounds(&self, a: &Polyhedron, expression: &Linear) -> Range {
+        Polyhedra.bounds(a, expression)
+    }
+
+    fn assume_result(
+        &self,
+        a: &Polyhedron,
+        target: Dim,
+        operation: Nonlinear,
+        left: &Linear,
+        right: &Linear,
+    ) -> Polyhedron {
+        Polyhedra.assume_result(a, target, operation, left, right)
+    }
+
+    fn constraints(&self, a: &Polyhedron) -> Vec<Vec<Constraint>> {
+        Polyhedra.constraints(a)
+    }
+}

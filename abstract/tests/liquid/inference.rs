@@ -1,0 +1,111 @@
+//! Inference from given qualifiers, without a solver.
+
+use plumbline_abstract::domain::{Constraint, Dim, Domain, Linear, Predicates};
+use plumbline_abstract::liquid::{self, Cases, Error, Inference, Qualifiers, Templates, Verdict};
+use plumbline_semantics::{Options, load};
+
+use crate::{example, program};
+
+fn infer(text: &str, qualifiers: &str) -> Inference {
+    let qualifiers = if qualifiers.is_empty() { Qualifiers::default() } else { qualifiers.parse().unwrap() };
+    liquid::infer(&program(text), &qualifiers, &mut Cases::until(None))
+}
+
+#[test]
+fn fib_needs_one_at_most_v() {
+    let weak = infer(&example("fib.ml"), &example("fib-weak.qualifiers"));
+    assert_eq!((weak.verdict, weak.alarms.len()), (Verdict::Unknown(Error::WeakQualifiers), 1));
+    assert_eq!(infer(&example("fib.ml"), &example("fib.qualifiers")).verdict, Verdict::Safe);
+}
+
+#[test]
+fn a_named_variable_matches_only_itself() {
+    assert_eq!(infer(&example("sum.ml"), "n <= v").verdict, Verdict::Safe);
+    assert_ne!(infer(&example("sum.ml"), "m <= v").verdict, Verdict::Safe);
+}
+
+/// Each program is safe with `{}` as `>=`, and fails with `>`.
+#[test]
+fn each_kind_of_value_is_refined() {
+    let programs = [
+        "let apply f x = f x let main n = if n >= 0 then apply (fun y -> assert (y {} 0)) n",
+        "let swap (a, b) = (b, a) let main n = if n >= 0 then assert (fst (swap (-1, n)) {} 0)",
+        "let rec up n = if n < 0 then [] else n :: up (n - 1)
+         let main n = match up n with [] -> () | x :: _ -> assert (x {} 0)",
+        "let rec copy l = match l with [] -> [] | x :: r -> x :: copy r
+         let main (l : int list) = assert (List.length (copy l) {} List.length l)",
+        "let find n = if n >= 0 then Some n else None
+         let main n = match find n with Some x -> assert (x {} 0) | None -> ()",
+        "let put a x = a.(0) <- x
+         let main n = let a = Array.make 1 5 in if n >= 0 then put a n; assert (a.(0) {} 0)",
+        "let id x = x let main n = if id (n >= 0) then assert (id n {} 0 || not (id true))",
+        "let rec even n = if n <= 0 then 0 else odd (n - 1) and odd n = 1 + even n
+         let main n = assert (even n {} 0)",
+    ];
+    for text in programs {
+        let qualifiers = "0 <= v; v <= 0; 0 < v; * <= v; v <= *; v <= 0 || 0 <= *";
+        assert_eq!(infer(&text.replace("{}", ">="), qualifiers).verdict, Verdict::Safe, "{text}");
+        assert_eq!(infer(&text.replace("{}", ">"), qualifiers).alarms.len(), 1, "{text}");
+    }
+}
+
+#[test]
+fn a_failure_between_two_arguments_has_an_alarm() {
+    let text = "let feed (f : int -> int -> int) = let _ = f 0 in ()
+                let main () = feed (fun x -> assert (x > 0); fun y -> y)";
+    assert_eq!(infer(text, "").alarms.len(), 1);
+}
+
+#[test]
+fn an_assignment_that_is_too_strong_is_not_a_solution() {
+    let Inference { system, assignment, .. } = infer(&example("sum.ml"), "n <= v");
+    let prover = &mut Cases::until(None);
+    assert_eq!(liquid::is_solution(&system, &assignment, prover), Ok(true));
+    let wrong = "n < v".parse::<Qualifiers>().unwrap().instantiate(&system);
+    assert_eq!(liquid::alarms(&system, &wrong, prover), Ok(Vec::new()));
+    assert_eq!(liquid::is_solution(&system, &wrong, prover), Ok(false));
+}
+
+#[test]
+fn programs_without_a_type_or_an_end_get_a_reason() {
+    let untyped = |text| load(text, &Options { typed: false, ..Options::default() }).unwrap();
+    let reason = |text| liquid::constraints(&untyped(text), Templates::Recursive).err();
+    assert_eq!(reason("let main n = n + true"), Some(Error::IllShaped));
+    assert_eq!(reason("let main () = (fun x -> x x) (fun x -> x x)"), Some(Error::TooLarge));
+}
+
+#[test]
+fn a_long_chain_of_lets_is_proved() {
+    let chain = "let x = x + 1 in ".repeat(3_000);
+    assert_eq!(
+        infer(&format!("let main x = if x >= 0 then ({chain} assert (x > 0))"), "").verdict,
+        Verdict::Safe
+    );
+}
+
+#[test]
+fn qualifiers_are_read_or_refused_with_their_place() {
+    let patterns = |text: &str| text.parse::<Qualifiers>().unwrap().patterns();
+    assert_eq!(patterns("(* a comment *)\n# another\n2 * * <= v - *")[0].to_string(), "2 * x0 + x2 <= x1");
+    assert_eq!(patterns("(* + 1 <= v) && not (v mod 2 = 0)").len(), 2);
+    let deep = "(".repeat(10_000);
+    for (text, line, column) in [("0 <= v\nv <= ", 2, 5), ("v * v > 0", 1, 7), ("v 1", 1, 3), (&deep, 1, 51)]
+    {
+        let error = text.parse::<Qualifiers>().unwrap_err();
+        assert_eq!((error.line, error.column), (line, column), "{error}");
+    }
+}
+
+#[test]
+fn the_domain_joins_to_the_instances_that_hold_of_both() {
+    let domain = Predicates::new(&"1 <= v; * <= v".parse().unwrap());
+    let [x, y] = [Dim(3), Dim(8)].map(Linear::from);
+    let point = |a: i64, b: i64| {
+        domain
+            .assume_all(&domain.top(), &[Constraint::equal(&x, &a.into()), Constraint::equal(&y, &b.into())])
+    };
+    let wanted =
+        domain.assume_all(&domain.top(), &[Constraint::at_most(&1.into(), &y), Constraint::at_most(&x, &y)]);
+    let joined = domain.join(&point(0, 2), &point(5, 7));
+    assert!(domain.leq(&joined, &wanted) && domain.leq(&wanted, &joined), "{joined:?}");
+}

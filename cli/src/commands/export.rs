@@ -1,0 +1,64 @@
+//! `plumbline export`.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use plumbline_abstract::liquid::{self, Templates};
+
+use crate::diagnostic::Error;
+use crate::flags::Language;
+use crate::output;
+use crate::source::Source;
+use crate::status::Status;
+
+/// Write a program's liquid type constraints for other solvers
+#[derive(Args)]
+#[command(after_help = "Example:\n  plumbline export examples/liquid/sum.ml --format chc | z3 -in")]
+pub struct Arguments {
+    /// The program, or `-` for standard input
+    file: PathBuf,
+    /// The language to write them in
+    #[arg(long, value_enum, default_value_t = Format::Chc)]
+    format: Format,
+    /// Which functions get unknowns; the others are written out at each call
+    #[arg(long, value_enum, default_value_t = TemplatesName::Recursive)]
+    templates: TemplatesName,
+    #[command(flatten)]
+    language: Language,
+}
+
+#[derive(ValueEnum, Clone, Copy)]
+enum Format {
+    /// Constrained Horn clauses in SMT-LIB: `sat` means that the program is safe
+    Chc,
+}
+
+#[derive(ValueEnum, Clone, Copy)]
+enum TemplatesName {
+    /// Each named function, once for each of its ML types
+    PerDefinition,
+    /// Each named function, once for each call from outside
+    PerCall,
+    /// Each recursive function, once for each call from outside
+    Recursive,
+}
+
+pub fn run(arguments: &Arguments) -> Result<Status, Error> {
+    let name = arguments.file.display().to_string();
+    Ok(export(arguments).unwrap_or_else(|error| error.report_in(&name)))
+}
+
+fn export(arguments: &Arguments) -> Result<Status, Error> {
+    let program = Source::read(&arguments.file)?.load(&arguments.language)?;
+    let templates = match arguments.templates {
+        TemplatesName::PerDefinition => Templates::PerDefinition,
+        TemplatesName::PerCall => Templates::PerCall,
+        TemplatesName::Recursive => Templates::Recursive,
+    };
+    let system =
+        liquid::constraints_or_fewer(&program, templates).map_err(|error| Error::new(error.to_string()))?;
+    match arguments.format {
+        Format::Chc => output::line(system.to_smtlib().trim_end()),
+    }
+    Ok(Status::Holds)
+}
