@@ -1,5 +1,7 @@
 //! The reduced product of two domains (Cousot and Cousot 1979), through the [`Domain`] trait alone.
 
+use dashu_int::ops::RemEuclid;
+
 use super::congruences::{Grid, Residue};
 use super::facts::facts;
 use super::{AnyDomain, AnyElement, Constraint, Dim, Domain, Int, Linear, Nonlinear, Range, Relation};
@@ -48,7 +50,7 @@ impl Product {
             if known == told {
                 break;
             }
-            let Some(tightened) = tighten(&known) else { return self.bottom() };
+            let Some(tightened) = self.tighten(&pair, &known) else { return self.bottom() };
             pair.sides = self.each(|domain, side| {
                 let news = known[1 - side].iter().chain(&tightened);
                 let news: Vec<_> =
@@ -61,6 +63,24 @@ impl Product {
     }
     // ANCHOR_END: reduce
 
+    /// Moves both bounds of each constrained expression inwards to its residue: from `0 ≤ e ≤ 3` and
+    /// `e ≡ 1 (mod 3)` follows `e = 1`. Gives nothing if the equalities and congruences have no solution.
+    fn tighten(&self, pair: &Pair, known: &[Vec<Constraint>; 2]) -> Option<Vec<Constraint>> {
+        let grid = known.iter().flatten().try_fold(Grid::default(), Grid::assume)?;
+        let mut tightened = Vec::new();
+        for Constraint { expression, .. } in known.iter().flatten() {
+            let Residue { remainder, modulus } = grid.residue(expression);
+            if modulus > Int::ONE {
+                let Range { low, high } = self.bounds(pair, expression);
+                let low = low.map(|low| &low + (&remainder - &low).rem_euclid(&modulus));
+                let high = high.map(|high| &high - (&high - &remainder).rem_euclid(&modulus));
+                tightened.extend(low.map(|low| Constraint::at_most(&low.into(), expression)));
+                tightened.extend(high.map(|high| Constraint::at_most(expression, &high.into())));
+            }
+        }
+        Some(tightened)
+    }
+
     fn reduced(&self, a: &Pair) -> Pair {
         if a.reduced { a.clone() } else { self.reduce(|_, side| a.sides[side].clone()) }
     }
@@ -68,24 +88,6 @@ impl Product {
     fn below(&self, a: &Pair, b: &Pair) -> bool {
         self.is_bottom(a) || (0..2).all(|side| self.0[side].leq(&a.sides[side], &b.sides[side]))
     }
-}
-
-/// From `e ≥ 0` and `e ≡ r (mod m)` with `0 < r < m` follows `e ≥ r`. Gives nothing if the equalities
-/// and congruences contradict each other.
-fn tighten(known: &[Vec<Constraint>; 2]) -> Option<Vec<Constraint>> {
-    let all = || known.iter().flatten();
-    let (inequalities, others): (Vec<_>, Vec<_>) =
-        all().partition(|fact| fact.relation == Relation::NonNegative);
-    if inequalities.is_empty() {
-        return Some(Vec::new());
-    }
-    let grid = others.into_iter().try_fold(Grid::default(), Grid::assume)?;
-    let tightened = inequalities.into_iter().filter_map(|fact| {
-        let Residue { remainder, modulus } = grid.residue(&fact.expression);
-        (!modulus.is_zero() && !remainder.is_zero())
-            .then(|| Constraint::at_most(&remainder.into(), &fact.expression))
-    });
-    Some(tightened.collect())
 }
 
 impl Domain for Product {
