@@ -33,7 +33,7 @@ use plumbline_semantics::{Error, Options, load};
 use choices::{Choices, bytes_of_seed};
 pub use constructs::{Construct, Constructs};
 pub use features::{Feature, Features, UnknownFeature};
-pub(crate) use stimuli::inhabits;
+
 pub use stimuli::stimuli;
 
 /// What kind of program to make.

@@ -3,13 +3,16 @@
 use arbitrary::Unstructured;
 use plumbline_semantics::Int;
 use plumbline_semantics::datum::{Datum, Stimulus};
-use plumbline_semantics::operational::{Outcome, run};
-use plumbline_semantics::program::{Expr, Operator, Program, Sort};
+use plumbline_semantics::operational::{Observer, Outcome, View, observe};
+use plumbline_semantics::program::{Expr, Label, Operator, Program, Sort};
+use plumbline_semantics::stack::Stack;
+use rustc_hash::FxHashSet;
 
 use super::choices::{Choices, bytes_of_seed};
 
 /// How many stimuli are tried for each that is asked for.
-const ATTEMPTS: usize = 64;
+const ATTEMPTS: usize = 16;
+const ATTEMPTS_IF_GUARDED: usize = 256;
 
 /// Up to `count` different stimuli for `program`: small numbers, the program's constants and their
 /// neighbours, and inputs that are equal or nearly so.
@@ -18,48 +21,49 @@ const ATTEMPTS: usize = 64;
 /// that the program rejects. A program without inputs or draws has just one.
 pub fn stimuli(program: &Program, count: usize, seed: u64) -> Vec<Stimulus> {
     let guarded = program.labels().any(|label| program[label] == Expr::Reject);
-    // Preconditions are tested after the top level has run, which takes about a step for each node.
-    let fuel = 1_000 + 4 * program.labels().len() as u64;
-    let (mut found, mut rejected) = (Vec::new(), None);
-    let mut seen = rustc_hash::FxHashSet::default();
+    let (attempts, inputs) = (if guarded { ATTEMPTS_IF_GUARDED } else { ATTEMPTS }, program.inputs().len());
+    let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
+    // The rejected stimulus that got furthest, and how far.
+    let mut nearest: Option<(usize, Stimulus)> = None;
     for round in 0..count as u64 {
-        let bytes =
-            bytes_of_seed(seed ^ round.rotate_right(20), ATTEMPTS * (32 + 8 * program.inputs().len()));
+        let bytes = bytes_of_seed(seed ^ round.rotate_right(20), attempts * (32 + 8 * inputs));
         let mut bytes = Unstructured::new(&bytes);
         let mut picker = Picker::new(program, Choices(&mut bytes));
-        if round > 0 && picker.draws == 0 && program.inputs().is_empty() {
-            break;
-        }
-        for attempt in 0..ATTEMPTS {
+        for attempt in 0..attempts {
             // The first stimulus is of small positive numbers, on which most programs do some work.
-            let counts = vec![round == 0 && attempt < 8; program.inputs().len()];
-            let stimulus = picker.stimulus(&counts);
+            let mut stimulus = picker.stimulus(&vec![round == 0 && attempt < 4; inputs]);
+            if let Some((_, start)) = nearest.as_ref().filter(|_| attempt % 4 != 0) {
+                stimulus.inputs = picker.neighbour(&start.inputs);
+            }
             if !seen.insert(stimulus.clone()) {
                 continue;
             }
-            if guarded && run(program, &stimulus, fuel) == Outcome::Rejected {
-                rejected = Some(stimulus);
-            } else {
-                found.push(stimulus);
-                break;
+            match guarded.then(|| steps_to_rejection(program, &stimulus)).flatten() {
+                None => {
+                    found.push(stimulus);
+                    break;
+                }
+                Some(steps) if nearest.as_ref().is_none_or(|old| steps >= old.0) => nearest = Some((steps, stimulus)),
+                Some(_) => {}
             }
         }
     }
-    if found.is_empty() { rejected.into_iter().collect() } else { found }
+    if found.is_empty() { nearest.into_iter().map(|nearest| nearest.1).collect() } else { found }
 }
 
-/// Whether `datum` is one of the values of `sort`.
-pub(crate) fn inhabits(datum: &Datum, sort: &Sort) -> bool {
-    match (datum, sort) {
-        (Datum::Int(_), Sort::Int) => true,
-        (Datum::List(items), Sort::List(element)) | (Datum::Array(items), Sort::Array(element)) => {
-            items.iter().all(|item| inhabits(item, element))
+/// How many values the program computes before it rejects the stimulus, if it does.
+fn steps_to_rejection(program: &Program, stimulus: &Stimulus) -> Option<usize> {
+    struct Steps(usize);
+
+    impl Observer for Steps {
+        fn value(&mut self, _: Label, _: Stack, _: View<'_>) {
+            self.0 += 1;
         }
-        (Datum::Data(constructor, fields), Sort::Data(forms)) => forms.iter().any(|(form, sorts)| {
-            form == constructor && fields.iter().zip(sorts).all(|(field, sort)| inhabits(field, sort))
-        }),
-        _ => false,
     }
+
+    // The top level may run before the preconditions are tested.
+    let (mut steps, fuel) = (Steps(0), 1_000 + 4 * program.labels().len() as u64);
+    (observe(program, stimulus, fuel, &mut steps) == Outcome::Rejected).then_some(steps.0)
 }
 
 pub(super) struct Picker<'a, 'data> {
@@ -100,6 +104,29 @@ impl<'a, 'data> Picker<'a, 'data> {
         Stimulus { inputs, draws: (0..self.draws).map(|_| self.integer()).collect() }
     }
 
+    /// `inputs` with one of them changed, often to near a constant or another input.
+    fn neighbour(&mut self, inputs: &[Datum]) -> Vec<Datum> {
+        let mut inputs = inputs.to_vec();
+        let index = self.choices.below(inputs.len());
+        let Some(input) = self.program.inputs().get(index) else { return inputs };
+        inputs[index] = match (&input.sort, self.choices.pick(&inputs), self.choices.below(4)) {
+            (Sort::Int, _, 0 | 1) if !self.constants.is_empty() => {
+                let constant = self.choices.pick(&self.constants);
+                Datum::Int(self.near(constant))
+            }
+            (Sort::Int, Datum::Int(other), 2) => Datum::Int(self.near(&other)),
+            (sort, ..) => self.datum(sort, 4),
+        };
+        inputs
+    }
+
+    /// Real OCaml can replay a stimulus only if it is within 63 bits.
+    fn near(&mut self, value: &Int) -> Int {
+        let near: Int = value + self.choices.pick(&[0, 0, 1, -1]);
+        let near = if self.choices.chance(15) { -near } else { near };
+        near.clamp(Int::from(-1_i64 << 62), Int::from((1_i64 << 62) - 1))
+    }
+
     fn datum(&mut self, sort: &Sort, longest: usize) -> Datum {
         let mut several = |element: &Sort, length: &[usize]| {
             let length = self.choices.pick(length).min(longest);
@@ -117,17 +144,15 @@ impl<'a, 'data> Picker<'a, 'data> {
     }
 
     fn integer(&mut self) -> Int {
-        let value: Int = match (self.choices.below(20), &self.previous) {
+        let value = match (self.choices.below(20), self.previous.take()) {
             (12..=15, _) if !self.constants.is_empty() => {
-                let near: Int = self.choices.pick(&self.constants) + self.choices.pick(&[0, 0, 1, -1]);
-                if self.choices.chance(20) { -near } else { near }
+                let constant = self.choices.pick(&self.constants);
+                self.near(constant)
             }
-            (16 | 17, Some(previous)) => previous + self.choices.pick(&[0, 0, 1, -1]),
+            (16 | 17, Some(previous)) => self.near(&previous),
             (18 | 19, _) => Int::from(self.choices.below(33)) - 16,
             _ => Int::from(self.choices.pick(&[0, 1, 2, 3, 4, 5, 0, 1, -1, -2, -3, -4, -1, -5])),
         };
-        // Real OCaml can replay a stimulus only if it is within 63 bits.
-        let value = value.clamp(Int::from(-1_i64 << 62), Int::from((1_i64 << 62) - 1));
         self.previous.insert(value).clone()
     }
 }

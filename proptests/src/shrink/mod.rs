@@ -28,7 +28,7 @@ use plumbline_semantics::stack::Stack;
 use plumbline_semantics::syntax::{File, PatternKind, TermKind, parse};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use crate::generate::{Case, inhabits, stimuli as fresh_stimuli};
+use crate::generate::{Case, stimuli as fresh_stimuli};
 use walk::{each_definition, each_pattern, each_term, term_at};
 
 /// How often [`shrink`] calls the predicate, at most.
@@ -270,13 +270,7 @@ impl Shrinker<'_> {
         let mut case = Case::new(tree, self.best.typed, stimuli);
         case.features = self.best.features;
         let Ok(program) = case.load() else { return false };
-        let fits = |Stimulus { inputs, .. }: &Stimulus| {
-            inputs.len() == program.inputs().len()
-                && inputs.iter().zip(program.inputs()).all(|(datum, input)| inhabits(datum, &input.sort))
-        };
-        if !case.stimuli.iter().all(fits) {
-            return false;
-        }
+        case.stimuli.iter_mut().for_each(|stimulus| stimuli::fit(stimulus, &program));
         self.tests -= 1;
         if !(self.holds)(&case, &program) {
             return false;

@@ -1,7 +1,7 @@
 //! Smaller inputs and draws.
 
 use plumbline_semantics::datum::{Datum, Stimulus};
-use plumbline_semantics::program::Constructor;
+use plumbline_semantics::program::{Constructor, Program, Sort};
 
 use super::terms::{smaller_integers, without_one};
 
@@ -49,4 +49,34 @@ pub(super) fn fewer_stimuli(stimuli: &[Stimulus]) -> Vec<Vec<Stimulus>> {
 /// The stimuli, with one of them smaller.
 pub(super) fn smaller_stimuli(stimuli: &[Stimulus]) -> Vec<Vec<Stimulus>> {
     with_one_smaller(stimuli, smaller_stimulus)
+}
+
+/// Whether `datum` is one of the values of `sort`.
+fn inhabits(datum: &Datum, sort: &Sort) -> bool {
+    match (datum, sort) {
+        (Datum::Int(_), Sort::Int) => true,
+        (Datum::List(items), Sort::List(element)) | (Datum::Array(items), Sort::Array(element)) => {
+            items.iter().all(|item| inhabits(item, element))
+        }
+        (Datum::Data(constructor, fields), Sort::Data(forms)) => forms.iter().any(|(form, sorts)| {
+            form == constructor && fields.iter().zip(sorts).all(|(field, sort)| inhabits(field, sort))
+        }),
+        _ => false,
+    }
+}
+
+fn simplest(sort: &Sort) -> Datum {
+    match sort {
+        Sort::Int => Datum::Int(0.into()),
+        Sort::List(_) => Datum::List(vec![]),
+        Sort::Array(_) => Datum::Array(vec![]),
+        Sort::Data(forms) => Datum::Data(forms[0].0, forms[0].1.iter().map(simplest).collect()),
+    }
+}
+
+/// Gives a stimulus one input of the right sort for each parameter, after a change to `main`.
+pub(super) fn fit(stimulus: &mut Stimulus, program: &Program) {
+    let mut old = std::mem::take(&mut stimulus.inputs).into_iter();
+    let fitting = |sort| old.next().filter(|datum| inhabits(datum, sort)).unwrap_or_else(|| simplest(sort));
+    stimulus.inputs = program.inputs().iter().map(|input| &input.sort).map(fitting).collect();
 }

@@ -61,11 +61,16 @@ impl Generator<'_, '_> {
 
     /// A field's pattern. A tail is often left out, since using it takes another match.
     fn field(&mut self, ty: &Ty) -> Pattern {
-        let ignored = if ty.is_data() { 72 } else { 8 };
+        let ignored = if ty.is_data() { 50 } else { 8 };
         if self.choices.chance(ignored) { Pattern::default() } else { self.binder(ty) }
     }
 
-    fn nested_field(&mut self, ty: &Ty) -> Pattern {
+    /// As [`Self::field`], but never a tail: a match that is only there to use a list starts no chain.
+fn last_field(&mut self, ty: &Ty) -> Pattern {
+ if matches!(ty, Ty::List(_)) { Pattern::default() } else { self.field(ty) }
+}
+
+fn nested_field(&mut self, ty: &Ty) -> Pattern {
         match ty {
             Ty::List(element) if self.choices.chance(60) => cons(self.field(element), Pattern::default()),
             _ if self.choices.chance(25) && !matches!(ty, Ty::List(_)) => self.refutable(ty),
@@ -128,7 +133,8 @@ impl Generator<'_, '_> {
                 Some(_) if position == last && last > 0 && self.sometimes(Feature::Patterns, 25) => {
                     Pattern::default()
                 }
-                Some(form) => self.outermost(subject, form, Self::field),
+                Some(form) if size == 0 => self.outermost(subject, form, Self::last_field),
+Some(form) => self.outermost(subject, form, Self::field),
             };
             let guard = guarded.then(|| {
                 self.note(Construct::MatchGuard);

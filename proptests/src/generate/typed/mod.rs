@@ -100,8 +100,8 @@ impl Generator<'_, '_> {
     }
 
     fn small_program(&mut self, nodes: usize) {
-        // Uses of variables, guards and assertions add about as much again to the size asked of a term.
-        let size = self.choices.between(nodes / 3, nodes * 5 / 8);
+        // Uses of variables, guards and assertions add twice as much again to the size asked of a term.
+        let size = self.choices.between(nodes / 4, nodes * 4 / 9);
         let used = self.definitions(size * 3 / 5);
         let size = size.saturating_sub(used).max(3);
         let result = match self.choices.below(10) {
@@ -205,7 +205,15 @@ impl Generator<'_, '_> {
 
     fn calls_then_term(&mut self, calls: &[usize], ty: &Ty, size: usize) -> Term {
         let Some((&index, rest)) = calls.split_first() else { return self.term(ty, size.max(4)) };
-        let call_size = self.choices.between(2, 7);
+        let arrays = self.scope[index].ty.results().find_map(|ty| match ty {
+ Ty::Function(parameter, _) if matches!(**parameter, Ty::Array(_)) => Some((**parameter).clone()),
+ _ => None,
+});
+if let Some(array) = arrays && self.demand(|entry| entry.is_variable() && entry.ty == array) == 0 {
+ let made = (self.direct(&array, 0), array);
+ return self.bind_in(made, ty, |generator| generator.calls_then_term(calls, ty, size.saturating_sub(3)));
+}
+let call_size = self.choices.between(2, 7);
         let result = self.result_of(index, call_size);
         self.bind_in(result, ty, |generator| {
             generator.calls_then_term(rest, ty, size.saturating_sub(call_size))

@@ -72,17 +72,19 @@ impl Generator<'_, '_> {
         self.term(&Ty::Int, size)
     }
 
-    /// Two integers that are not the same term.
+    fn integer_besides(&mut self, terms: &[Term]) -> Option<usize> {
+ let is = |term: &Term, name: &str| matches!(&term.kind, TermKind::Variable(own) if own == name);
+ self.find(|entry| entry.is_variable() && entry.ty.is_integer() && !terms.iter().any(|term| is(term, entry.name.as_str())))
+}
+
+/// Two integers that are not the same term.
     pub(super) fn two_integers(&mut self, size: usize) -> (Term, Term) {
         let (first, second) = self.choices.split(size);
         let (left, right) = (self.varying(first), self.term(&Ty::Int, second));
         if left != right || self.choices.chance(4) {
             return (left, right);
         }
-        let other = self.find(|entry| {
-            entry.is_variable() && entry.ty.is_integer() && Term::variable(&entry.name) != left
-        });
-        match other {
+        match self.integer_besides(std::slice::from_ref(&left)) {
             Some(index) => (left, self.mention(index)),
             None => (left, self.constant()),
         }
@@ -158,9 +160,7 @@ impl Generator<'_, '_> {
             return Term::infix(operator, dividend, self.term(&Ty::Int, size / 2));
         }
         if self.choices.chance(30)
-            && let Some(index) = self.find_variable(Ty::is_integer)
-        {
-            let divisor = self.mention(index);
+            && let Some(index) = self.integer_besides(std::slice::from_ref(&dividend)) { let divisor = self.mention(index);
             let guard = Term::infix(self.choices.pick(&["<>", "<>", ">", "<"]), divisor.clone(), int(0));
             return conditional(guard, Term::infix(operator, dividend, divisor), self.constant());
         }
@@ -195,8 +195,7 @@ impl Generator<'_, '_> {
             self.note(Construct::Draw);
             return call("Random.bool", vec![unit()]);
         }
-        if self.choices.chance(30)
-            && let Some(index) = self.find_variable(|ty| *ty == Ty::Bool.array())
+        if size >= 2 && self.choices.chance(40) && let Some(index) = self.find_variable(|ty| *ty == Ty::Bool.array())
         {
             let array = self.mention(index);
             return self.read_cell(array, &Ty::Bool);
@@ -242,10 +241,7 @@ impl Generator<'_, '_> {
         }
         let mut seen = vec![last.clone()];
         for _ in 0..if extreme { 2 } else { 1 } {
-            let unseen = self.find(|entry| {
-                entry.is_variable() && entry.ty.is_integer() && !seen.contains(&Term::variable(&entry.name))
-            });
-            let Some(index) = unseen else { break };
+            let Some(index) = self.integer_besides(&seen) else { break };
             let next = self.mention(index);
             let operator = self.choices.pick(&["-", "-", "-", "+"]);
             all.push(bound(self, Term::infix(operator, next.clone(), last), upper));

@@ -22,14 +22,14 @@ pub(super) struct Entry {
     pub(super) leading: Vec<Term>,
     pub(super) uses: usize,
     pub(super) most_uses: usize,
-    /// Whether a `let` may take its name. No `leading` argument mentions such a variable.
-    pub(super) may_shadow: bool,
+    /// Whether `let … in` binds it. No `leading` argument mentions such a variable, so it may be shadowed.
+pub(super) local: bool,
 }
 
 impl Entry {
     pub(super) fn new(name: String, ty: Ty) -> Self {
         let (generic, leading, most_uses) = (0..0, vec![], usize::MAX);
-        Self { name, ty, generic, arity: None, leading, uses: 0, most_uses, may_shadow: false }
+        Self { name, ty, generic, arity: None, leading, uses: 0, most_uses, local: false }
     }
 
     /// Whether its name alone is a term of its type.
@@ -140,7 +140,7 @@ impl Generator<'_, '_> {
         self.note(Construct::Let);
         let start = self.scope.len();
         let shadows = self.choices.chance(8);
-        let hidden = shadows.then(|| self.find(|entry| entry.may_shadow && entry.uses > 0)).flatten();
+        let hidden = shadows.then(|| self.find(|entry| entry.local && entry.ty == Ty::Int && entry.uses > 0)).flatten();
         let pattern = match hidden {
             Some(hidden) => {
                 self.note(Construct::Shadowing);
@@ -152,7 +152,7 @@ impl Generator<'_, '_> {
             None => self.binder(&value_type),
         };
         for entry in &mut self.scope[start..] {
-            entry.may_shadow = entry.ty == Ty::Int;
+            entry.local = true;
         }
         let body = body(self);
         let body = self.close(start, ty, body);
