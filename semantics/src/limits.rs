@@ -36,7 +36,7 @@ pub(crate) const SHALLOW: usize = 64;
 const LARGE_STACK_BYTES: usize = 192 << 20;
 
 /// How many more levels a recursion may descend.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Depth(usize);
 
 impl Depth {

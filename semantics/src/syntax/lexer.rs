@@ -80,6 +80,10 @@ impl<'a> Lexer<'a> {
             let Ok((after, kind)) = token(rest) else {
                 let message = match first {
                     '"' => "this string is never closed".to_owned(),
+                    '\u{A0}' => "unexpected no-break space: use a plain space".to_owned(),
+                    '\u{80}'.. => format!(
+                        "unexpected character {first:?}: outside comments and strings, OCaml is ASCII"
+                    ),
                     _ => format!("unexpected character {first:?}"),
                 };
                 return Err(Error::syntax(self.span(&rest[..first.len_utf8()]), message));

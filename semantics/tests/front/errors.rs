@@ -24,6 +24,7 @@ fn syntax_errors() {
         ("let x = 1 «(*» (* *)", "comment is never closed"),
         ("(* a «\"» *) 1", "string inside a comment"),
         ("let x = «\"»a", "string is never closed"),
+        ("let«\u{A0}»x = 1", "no-break space"),
         ("let «é» = 1", "unexpected character 'é'"),
         ("let main (n «(*-:{v:Int v > 0}*)») = n", "has the form"),
         ("let main (n (*-:{v:Int | v > «}*)») = n", "expected an expression"),

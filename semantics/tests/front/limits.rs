@@ -60,6 +60,16 @@ fn nesting_of_any_depth_is_safe() {
 }
 
 #[test]
+fn rows_of_operators_inside_one_another_add_up() {
+    for [before, middle, link] in
+        [["", "1", " + 1"], ["", "a", ".(0)"], ["let ", "1", " | 1"], ["let x : ", "int", " list"]]
+    {
+        let text = nested([before, "(", middle, &format!("{})", link.repeat(NESTING / 2))], 3);
+        assert_eq!(parse(&text).err().map(|error| error.kind), Some(ErrorKind::Limit), "{link}");
+    }
+}
+
+#[test]
 fn chains_are_not_nesting() {
     let count = 2 * NESTING + 1;
     assert_accepted(&format!("let x0 = 0 {}", lines(count, |i| format!("let x{i} = x{} + 1\n", i - 1))));

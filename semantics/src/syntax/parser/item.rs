@@ -138,27 +138,29 @@ impl Parser<'_> {
     }
 
     /// `int`, `'a list option` or `(t, u) pair`.
-    pub(super) fn applied_type(&mut self, mut depth: Depth) -> Result<Type, Error> {
-        let first = self.peek();
-        let mut arguments = Vec::new();
-        if self.eat("(") {
-            arguments = self.separated(",", |parser| parser.arrow_type(depth))?;
-            self.close(first, ")")?;
-        } else if self.eat("_") {
-            arguments.push(self.since(first.span, TypeKind::Wildcard));
-        } else if first.kind == Kind::TypeVariable {
-            self.advance();
-            arguments.push(self.since(first.span, TypeKind::Variable(first.text[1..].to_owned())));
-        }
-        while self.peek().kind == Kind::Lowercase {
-            depth = depth.deeper(first.span)?;
-            let name = self.advance().text.to_owned();
-            arguments = vec![self.since(first.span, TypeKind::Named(name, arguments))];
-        }
-        match (self.peek().kind, self.ahead(1).text) {
-            (Kind::Capitalised, ".") => Err(Error::unsupported(self.peek().span, "modules")),
-            _ if arguments.len() == 1 => Ok(arguments.remove(0)),
-            _ => Err(self.unexpected("a type")),
-        }
+    pub(super) fn applied_type(&mut self, depth: Depth) -> Result<Type, Error> {
+        self.growing(depth, |parser| {
+            let first = parser.peek();
+            let mut arguments = Vec::new();
+            if parser.eat("(") {
+                arguments = parser.separated(",", |parser| parser.arrow_type(depth))?;
+                parser.close(first, ")")?;
+            } else if parser.eat("_") {
+                arguments.push(parser.since(first.span, TypeKind::Wildcard));
+            } else if first.kind == Kind::TypeVariable {
+                parser.advance();
+                arguments.push(parser.since(first.span, TypeKind::Variable(first.text[1..].to_owned())));
+            }
+            while parser.peek().kind == Kind::Lowercase {
+                parser.sink(first.span)?;
+                let name = parser.advance().text.to_owned();
+                arguments = vec![parser.since(first.span, TypeKind::Named(name, arguments))];
+            }
+            match (parser.peek().kind, parser.ahead(1).text) {
+                (Kind::Capitalised, ".") => Err(Error::unsupported(parser.peek().span, "modules")),
+                _ if arguments.len() == 1 => Ok(arguments.remove(0)),
+                _ => Err(parser.unexpected("a type")),
+            }
+        })
     }
 }

@@ -38,13 +38,15 @@ fn run<T: Send>(
 ) -> Result<T, Error> {
     limits::check_source_size(text.len())?;
     let tokens = lexer::tokens(text)?;
-    let job = |depth| rule(&mut Parser { tokens: &tokens, next: 0 }, depth);
+    let job = |depth| rule(&mut Parser { tokens: &tokens, next: 0, floor: depth }, depth);
     if text.len() <= SHORT_TEXT { limits::with_room(job) } else { limits::on_large_stack(job) }
 }
 
 struct Parser<'a> {
     tokens: &'a [Token<'a>],
     next: usize,
+    /// The depth left at the deepest part of the phrase being read.
+    floor: Depth,
 }
 
 impl<'a> Parser<'a> {
@@ -109,6 +111,24 @@ impl<'a> Parser<'a> {
     /// `kind`, placed from `start` to the last token read.
     fn since<T>(&self, start: Span, kind: T) -> Spanned<T> {
         Spanned { kind, span: Span { start: start.start, end: self.tokens[self.next - 1].span.end } }
+    }
+
+    /// Reads a phrase that may grow to the left, as `a + b + c` does, with `rule`.
+    fn growing<T>(
+        &mut self,
+        depth: Depth,
+        rule: impl FnOnce(&mut Self) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let outer = std::mem::replace(&mut self.floor, depth);
+        let phrase = rule(self);
+        self.floor = self.floor.min(outer);
+        phrase
+    }
+
+    /// Notes that all of a growing phrase is now one level deeper.
+    fn sink(&mut self, span: Span) -> Result<(), Error> {
+        self.floor = self.floor.deeper(span)?;
+        Ok(())
     }
 
     /// Adds to `parts` what `part` reads, for as long as `more` holds.

@@ -22,26 +22,31 @@ impl Parser<'_> {
     }
 
     /// `as` takes all that is to its left, and the pattern may go on after it: `a as b, c`.
-    fn pattern_from(&mut self, loosest: Level, mut depth: Depth) -> Result<Pattern, Error> {
-        let start = self.peek().span;
-        depth = depth.deeper(start)?;
-        let mut left = self.constructed_pattern(depth)?;
-        loop {
-            let kind = if self.eat("::") {
-                PatternKind::Cons(Box::new(left), Box::new(self.pattern_from(Level::Cons, depth)?))
-            } else if loosest <= Level::Tuple && self.at(",") {
-                let component = |parser: &mut Self| parser.pattern_from(Level::Cons, depth);
-                PatternKind::Tuple(self.repeat(vec![left], |parser| parser.eat(","), component)?)
-            } else if loosest <= Level::Or && self.eat("|") {
-                PatternKind::Or(Box::new(left), Box::new(self.pattern_from(Level::Tuple, depth)?))
-            } else if loosest <= Level::Alias && self.eat("as") {
-                PatternKind::Alias(Box::new(left), self.variable().ok_or_else(|| self.unexpected("a name"))?)
-            } else {
-                return Ok(left);
-            };
-            left = self.since(start, kind);
-            depth = depth.deeper(start)?;
-        }
+    fn pattern_from(&mut self, loosest: Level, depth: Depth) -> Result<Pattern, Error> {
+        self.growing(depth, |parser| {
+            let start = parser.peek().span;
+            let depth = depth.deeper(start)?;
+            let mut left = parser.constructed_pattern(depth)?;
+            loop {
+                let kind = if parser.eat("::") {
+                    PatternKind::Cons(Box::new(left), Box::new(parser.pattern_from(Level::Cons, depth)?))
+                } else if loosest <= Level::Tuple && parser.at(",") {
+                    let component = |parser: &mut Self| parser.pattern_from(Level::Cons, depth);
+                    PatternKind::Tuple(parser.repeat(vec![left], |parser| parser.eat(","), component)?)
+                } else if loosest <= Level::Or && parser.eat("|") {
+                    PatternKind::Or(Box::new(left), Box::new(parser.pattern_from(Level::Tuple, depth)?))
+                } else if loosest <= Level::Alias && parser.eat("as") {
+                    PatternKind::Alias(
+                        Box::new(left),
+                        parser.variable().ok_or_else(|| parser.unexpected("a name"))?,
+                    )
+                } else {
+                    return Ok(left);
+                };
+                left = parser.since(start, kind);
+                parser.sink(start)?;
+            }
+        })
     }
 
     fn constructed_pattern(&mut self, depth: Depth) -> Result<Pattern, Error> {

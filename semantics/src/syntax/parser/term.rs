@@ -62,19 +62,21 @@ impl Parser<'_> {
         Ok(self.since(start, TermKind::Tuple(parts)))
     }
 
-    fn infix(&mut self, loosest: Level, mut depth: Depth) -> Result<Term, Error> {
-        let start = self.peek().span;
-        let mut left = self.operand(depth)?;
-        while self.peek().kind == Kind::Symbol
-            && let Some(fixity) = fixity(self.peek().text).filter(|fixity| fixity.level >= loosest)
-        {
-            let operator = self.advance();
-            depth = depth.deeper(operator.span)?;
-            let right = self.infix(fixity.right, depth)?;
-            left =
-                self.since(start, TermKind::Infix(operator.text.to_owned(), Box::new(left), Box::new(right)));
-        }
-        Ok(left)
+    fn infix(&mut self, loosest: Level, depth: Depth) -> Result<Term, Error> {
+        self.growing(depth, |parser| {
+            let start = parser.peek().span;
+            let mut left = parser.operand(depth)?;
+            while parser.peek().kind == Kind::Symbol
+                && let Some(fixity) = fixity(parser.peek().text).filter(|fixity| fixity.level >= loosest)
+            {
+                let operator = parser.advance();
+                parser.sink(operator.span)?;
+                let right = parser.infix(fixity.right, depth.deeper(operator.span)?)?;
+                left = parser
+                    .since(start, TermKind::Infix(operator.text.to_owned(), Box::new(left), Box::new(right)));
+            }
+            Ok(left)
+        })
     }
 
     fn operand(&mut self, depth: Depth) -> Result<Term, Error> {
@@ -216,18 +218,20 @@ impl Parser<'_> {
         self.repeat(Vec::new(), |parser| parser.peek().kind != Kind::End, argument)
     }
 
-    fn indexed(&mut self, mut depth: Depth) -> Result<Term, Error> {
-        let start = self.peek().span;
-        let mut term = self.atom(depth)?;
-        while self.eat(".") {
-            if !self.eat("(") {
-                return Err(Error::unsupported(self.tokens[self.next - 1].span, "records"));
+    fn indexed(&mut self, depth: Depth) -> Result<Term, Error> {
+        self.growing(depth, |parser| {
+            let start = parser.peek().span;
+            let mut term = parser.atom(depth)?;
+            while parser.eat(".") {
+                if !parser.eat("(") {
+                    return Err(Error::unsupported(parser.tokens[parser.next - 1].span, "records"));
+                }
+                parser.sink(start)?;
+                let index = parser.until(")", depth)?;
+                term = parser.since(start, TermKind::Get { array: Box::new(term), index });
             }
-            depth = depth.deeper(start)?;
-            let index = self.until(")", depth)?;
-            term = self.since(start, TermKind::Get { array: Box::new(term), index });
-        }
-        Ok(term)
+            Ok(term)
+        })
     }
 
     fn atom(&mut self, depth: Depth) -> Result<Term, Error> {
