@@ -1,6 +1,10 @@
 //! Abstractions of the semantics in `plumbline-semantics`, each with its concretisation.
 
+pub mod correlations;
+
 pub mod domain;
 
 pub mod flows;
 pub mod liquid;
+
+pub mod pointwise;

@@ -13,6 +13,8 @@ pub mod operational;
 
 pub mod program;
 
+pub mod stable;
+
 pub mod stack;
 
 pub mod syntax;
