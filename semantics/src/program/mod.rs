@@ -1,8 +1,8 @@
 //! Core programs: what the front end produces and every semantics consumes.
 
 mod expr;
-mod types;
 mod lexical;
+mod types;
 
 use std::ops::Index;
 
