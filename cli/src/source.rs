@@ -36,13 +36,12 @@ impl Source {
 
     /// Parses, types and elaborates the text.
     pub fn load(&self, language: &Language) -> Result<Program, Error> {
-        plumbline_semantics::load(&self.text, &language.options()).map_err(|error| {
-            if error.span == Span::default() {
-                error.into()
-            } else {
-                Error::at(self, error.span, error.message)
-            }
-        })
+        plumbline_semantics::load(&self.text, &language.options()).map_err(|error| self.refusal(error))
+    }
+
+    /// An error of the front end, with an excerpt of this text if it has a place.
+    pub fn refusal(&self, error: plumbline_semantics::Error) -> Error {
+        if error.span == Span::default() { error.into() } else { Error::at(self, error.span, error.message) }
     }
 
     /// The line and column at which a span starts.

@@ -123,7 +123,6 @@ impl Policy for CartesianProduct {
 
 /// A built-in policy, by its name: `0cfa`, `1cfa`, `2cfa` and so on, `cpa`, or `cpa:DEPTH`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum NamedPolicy {
     /// `Kcfa`.
     CallStrings(CallStrings),

@@ -2,6 +2,7 @@
 
 mod check;
 mod completions;
+mod flow;
 mod fuzz;
 mod export;
 mod merge;
@@ -22,6 +23,7 @@ pub enum Command {
     Merge(merge::Arguments),
     Mutants(mutants::Arguments),
     Export(export::Arguments),
+    Flow(flow::Arguments),
     Completions(completions::Arguments),
 }
 
@@ -35,6 +37,7 @@ impl Command {
             Self::Merge(arguments) => merge::run(&arguments),
             Self::Mutants(arguments) => mutants::run(&arguments),
             Self::Export(arguments) => export::run(&arguments),
+            Self::Flow(arguments) => flow::run(&arguments),
             Self::Completions(arguments) => completions::run(&arguments),
         }
     }

@@ -4,6 +4,7 @@
 //! a [`Report`]. To add a layer, name it in [`Layer`] and give its checker a line in `checkers`.
 
 mod coverage;
+pub mod flows;
 mod layer;
 pub(crate) mod liquid;
 mod report;
@@ -30,6 +31,7 @@ fn checkers() -> &'static [Checker] {
         // Montagu and Jensen (2020).
 
         // Amtoft and Turbak (2000).
+        (&[Layer::Flows], flows::check),
 
         // Jhala and Majumdar.
         (&[Layer::Liquid], liquid::check),

@@ -3,6 +3,7 @@
 //! A fault is a wrapper of one of the specification's traits, so the specification's source holds
 //! none. To add some, give their module a line in [`all`].
 
+mod flows;
 mod hunt;
 mod liquid;
 
@@ -23,6 +24,7 @@ pub fn all() -> Vec<Mutant> {
         // Montagu and Jensen (2020).
 
         // Amtoft and Turbak (2000).
+        flows::mutants,
 
         // Jhala and Majumdar.
         liquid::all,

@@ -1,0 +1,99 @@
+//! What to call the functions and expressions of a program.
+
+use std::collections::HashMap;
+use std::fmt;
+
+use plumbline_abstract::flows::Curried;
+use plumbline_semantics::program::{Expr, Label, Span, Var};
+use plumbline_semantics::source::{self, Position};
+use serde_json::{Value, json};
+
+use crate::source::Source;
+
+/// The most characters of an expression that are quoted.
+const QUOTED: usize = 40;
+
+pub struct Names<'a> {
+    pub program: &'a Curried<'a>,
+    text: &'a str,
+    line_starts: Vec<u32>,
+    /// The variable that each function is bound to where it is written.
+    binders: HashMap<Label, Var>,
+}
+
+/// A function, or an expression, as the reader knows it. The front end may have copied it.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Named {
+    pub at: Position,
+    pub name: String,
+    span: Span,
+}
+
+impl Named {
+    pub fn json(&self, key: &str) -> Value {
+        json!({ key: self.name, "line": self.at.line, "column": self.at.column })
+    }
+}
+
+impl fmt::Display for Named {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{} at {}", self.name, self.at)
+    }
+}
+
+impl<'a> Names<'a> {
+    pub fn new(source: &'a Source, program: &'a Curried<'a>) -> Self {
+        let (core, mut binders) = (program.program(), HashMap::new());
+        for label in core.labels() {
+            match &core[label] {
+                Expr::Let { variable, bound, .. } => binders.extend([(*bound, *variable)]),
+                Expr::LetRec { bindings, .. } => {
+                    binders.extend(bindings.iter().map(|&(f, bound)| (bound, f)))
+                }
+                _ => {}
+            }
+        }
+        let after_breaks = source.text.match_indices('\n').map(|(offset, _)| offset as u32 + 1);
+        Self {
+            program,
+            text: &source.text,
+            line_starts: [0].into_iter().chain(after_breaks).collect(),
+            binders,
+        }
+    }
+
+    pub fn position(&self, label: Label) -> Position {
+        self.start(self.program.program().span(label))
+    }
+
+    pub fn start(&self, span: Span) -> Position {
+        let line = self.line_starts.partition_point(|&start| start <= span.start);
+        let start = self.line_starts[line - 1];
+        Position { line, ..source::position(&self.text[start as usize..], span.start - start) }
+    }
+
+    /// The name that the source gives a function.
+    pub fn binder(&self, lambda: Label) -> Option<(&'a str, Span)> {
+        let variable = &self.program.program().variables()[self.binders.get(&lambda)?.index()];
+        variable.from_source.then_some((&variable.name, variable.span))
+    }
+
+    /// A function by its name, or else by its text. That of a library function is its use.
+    pub fn function(&self, lambda: Label) -> Named {
+        match self.binder(lambda) {
+            Some((name, span)) => Named { at: self.start(span), name: name.to_owned(), span },
+            None => self.expression(lambda),
+        }
+    }
+
+    /// An expression by the start of its text, on one line.
+    pub fn expression(&self, label: Label) -> Named {
+        let span = self.program.program().span(label);
+        let text = self.text.get(span.start as usize..span.end as usize).unwrap_or_default();
+        let words = text.split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty());
+        let mut characters = words.flat_map(|word| [' '].into_iter().chain(word.chars())).skip(1);
+        let mut name: String = characters.by_ref().take(QUOTED).collect();
+        name.extend(characters.next().map(|_| '…'));
+        Named { at: self.start(span), name, span }
+    }
+}
