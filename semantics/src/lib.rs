@@ -26,7 +26,7 @@ mod error;
 pub use error::{Error, ErrorKind};
 
 mod load;
-pub use load::{Options, Order, load, load_definitions, parse_inputs};
+pub use load::{Options, Order, load, load_definitions, load_tree, parse_inputs};
 
 /// An unbounded integer.
 pub type Int = dashu_int::IBig;

@@ -2,9 +2,10 @@
 
 mod check;
 mod completions;
+mod export;
 mod flow;
 mod fuzz;
-mod export;
+mod generate;
 mod merge;
 mod mutants;
 mod run;
@@ -20,6 +21,7 @@ pub enum Command {
     Run(run::Arguments),
     Check(check::Arguments),
     Fuzz(fuzz::Arguments),
+    Generate(generate::Arguments),
     Merge(merge::Arguments),
     Mutants(mutants::Arguments),
     Export(export::Arguments),
@@ -34,6 +36,7 @@ impl Command {
             Self::Run(arguments) => run::run(&arguments),
             Self::Check(arguments) => check::run(&arguments),
             Self::Fuzz(arguments) => fuzz::run(&arguments),
+            Self::Generate(arguments) => generate::run(&arguments),
             Self::Merge(arguments) => merge::run(&arguments),
             Self::Mutants(arguments) => mutants::run(&arguments),
             Self::Export(arguments) => export::run(&arguments),

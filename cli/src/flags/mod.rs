@@ -3,10 +3,14 @@
 mod analysis;
 mod checking;
 mod language;
+mod outside;
+mod programs;
 mod recorded;
 pub mod stimulus;
 
 pub use analysis::Analysis;
 pub use checking::Checking;
 pub use language::Language;
+pub use outside::Outside;
+pub use programs::Programs;
 pub use recorded::Recorded;

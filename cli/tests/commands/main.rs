@@ -1,5 +1,7 @@
 //! The commands as a user runs them, each in a folder of its own.
 
+#[cfg(unix)]
+mod analyzers;
 mod campaigns;
 mod conventions;
 mod files;

@@ -3,11 +3,11 @@
 use std::collections::BTreeSet;
 
 use arbitrary::Unstructured;
-use plumbline_semantics::Int;
 use plumbline_semantics::datum::Stimulus;
 use plumbline_semantics::operational::{Observer, Outcome, Shape, View, observe};
 use plumbline_semantics::program::{Constructor, Expr, Label, Program};
 use plumbline_semantics::stack::Stack;
+use plumbline_semantics::{Int, Options, load_tree};
 
 use super::choices::{Choices, bytes_of_seed};
 use super::probes::{self, Claim};
@@ -47,8 +47,8 @@ impl Observer for Run<'_> {
 }
 
 pub(super) fn rehearse(draft: Draft, features: Features, settings: &Settings, seed: u64) -> Case {
-    let Draft { tree, probes, constructs, counts } = draft;
-    let mut case = Case { features, constructs, ..Case::new(tree, settings.mode != Mode::Untyped, vec![]) };
+    let Draft { mut tree, probes, mut constructs, counts } = draft;
+    let (typed, mut stimuli) = (settings.mode != Mode::Untyped, Vec::new());
     let refuted = settings.mode == Mode::Refuted;
     let wanted = if refuted { 32 } else { settings.runs.max(1) + 2 };
     let bytes = bytes_of_seed(seed, 128 * wanted + 4 * probes.len());
@@ -59,7 +59,7 @@ pub(super) fn rehearse(draft: Draft, features: Features, settings: &Settings, se
     let mut seen = vec![(Claim::True, BTreeSet::new()); probes.len()];
     let mut diverges = false;
     // A draft that does not load is a fault, which `Case::load` reports to whoever uses the case.
-    if let Ok(program) = case.load() {
+    if let Ok(program) = load_tree(&tree, &Options { typed, ..Options::default() }) {
         let subjects = subjects(&program);
         let mut runs = try_stimuli(&program, &subjects, &counts, wanted, for_stimuli);
         if !refuted {
@@ -68,7 +68,7 @@ pub(super) fn rehearse(draft: Draft, features: Features, settings: &Settings, se
         for run in runs {
             diverges |= !run.ended;
             run.probed.into_iter().for_each(|(probe, value)| _ = seen[probe].1.insert(value));
-            case.stimuli.push(run.stimulus);
+            stimuli.push(run.stimulus);
         }
     }
 
@@ -88,16 +88,13 @@ pub(super) fn rehearse(draft: Draft, features: Features, settings: &Settings, se
     let reached: Vec<usize> = (0..seen.len()).filter(|&probe| !seen[probe].1.is_empty()).collect();
     for _ in 0..false_claims.min(reached.len()) {
         seen[choices.pick(&reached)].0 = Claim::False;
-        case.constructs.insert(Construct::FalseAssertion);
+        constructs.insert(Construct::FalseAssertion);
     }
-    if probes.len() > 0 {
-        if asserts {
-            case.constructs.insert(Construct::Assertion);
-        }
-        probes.write(&mut case.tree, &seen, &mut choices);
-        case.text = case.tree.to_string();
+    if asserts && !seen.is_empty() {
+        constructs.insert(Construct::Assertion);
     }
-    case
+    probes.write(&mut tree, &seen, &mut choices);
+    Case { features, constructs, ..Case::new(tree, typed, stimuli) }
 }
 
 fn subjects(program: &Program) -> Vec<Option<usize>> {

@@ -43,7 +43,9 @@ pub fn stimuli(program: &Program, count: usize, seed: u64) -> Vec<Stimulus> {
                     found.push(stimulus);
                     break;
                 }
-                Some(steps) if nearest.as_ref().is_none_or(|old| steps >= old.0) => nearest = Some((steps, stimulus)),
+                Some(steps) if nearest.as_ref().is_none_or(|old| steps >= old.0) => {
+                    nearest = Some((steps, stimulus))
+                }
                 Some(_) => {}
             }
         }

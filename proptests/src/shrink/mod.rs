@@ -20,12 +20,12 @@ mod walk;
 
 use std::hash::BuildHasher;
 
-use plumbline_semantics::Int;
 use plumbline_semantics::datum::Stimulus;
 use plumbline_semantics::operational::{Observer, Shape, View, observe};
 use plumbline_semantics::program::{Label, Program, Span};
 use plumbline_semantics::stack::Stack;
 use plumbline_semantics::syntax::{File, PatternKind, TermKind, parse};
+use plumbline_semantics::{Int, Options, load_tree};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::generate::{Case, stimuli as fresh_stimuli};
@@ -267,6 +267,10 @@ impl Shrinker<'_> {
             return false;
         }
         self.candidates -= 1;
+        // Most candidates fail here, before the cost of printing and parsing.
+        if load_tree(&tree, &Options { typed: self.best.typed, ..Options::default() }).is_err() {
+            return false;
+        }
         let mut case = Case::new(tree, self.best.typed, stimuli);
         case.features = self.best.features;
         let Ok(program) = case.load() else { return false };

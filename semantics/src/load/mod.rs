@@ -61,6 +61,15 @@ pub fn load(text: &str, options: &Options) -> Result<Program, Error> {
     elaborate(&syntax::parse(text)?, options, Entry::CallMain)
 }
 
+/// Like [`load`], from a tree that keeps to what [`syntax`] says of each form. Places are those of
+/// the tree's spans.
+///
+/// # Errors
+/// As for [`load`].
+pub fn load_tree(file: &File, options: &Options) -> Result<Program, Error> {
+    elaborate(file, options, Entry::CallMain)
+}
+
 /// Like [`load`], but `main` is a definition like any other. The program has no inputs and no
 /// preconditions, and `main` may take functions.
 ///

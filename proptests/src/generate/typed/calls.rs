@@ -85,12 +85,14 @@ impl Generator<'_, '_> {
         for _ in 0..count {
             let Ty::Function(parameter, result) = ty else { unreachable!("the type has this many arrows") };
             let argument = match (&*parameter, &*result) {
- // The start of a range comes before its end.
- (Ty::Count, Ty::Function(next, _)) if **next == Ty::Count && self.choices.chance(70) => int(self.choices.pick(&[0, 0, 1])),
- _ => self.term(&parameter, size),
-};
-self.lend(&argument);
-arguments.push(argument);
+                // The start of a range comes before its end.
+                (Ty::Count, Ty::Function(next, _)) if **next == Ty::Count && self.choices.chance(70) => {
+                    int(self.choices.pick(&[0, 0, 1]))
+                }
+                _ => self.term(&parameter, size),
+            };
+            self.lend(&argument);
+            arguments.push(argument);
             ty = (*result).clone();
         }
         if arguments.is_empty() {
@@ -111,13 +113,16 @@ arguments.push(argument);
     }
 
     /// A function may write to an array that it is given, so the array is still to be read.
-fn lend(&mut self, argument: &Term) {
- let TermKind::Variable(name) = &argument.kind else { return };
- let lent = |entry: &&mut Entry| entry.name == *name && entry.local && matches!(entry.ty, Ty::Array(_));
- if let Some(entry) = self.scope.iter_mut().find(lent) { entry.uses = 0; }
-}
+    fn lend(&mut self, argument: &Term) {
+        let TermKind::Variable(name) = &argument.kind else { return };
+        let lent =
+            |entry: &&mut Entry| entry.name == *name && entry.local && matches!(entry.ty, Ty::Array(_));
+        if let Some(entry) = self.scope.iter_mut().find(lent) {
+            entry.uses = 0;
+        }
+    }
 
-/// `f a b`, `(f a) b`, `b |> f a` or `f a @@ b`.
+    /// `f a b`, `(f a) b`, `b |> f a` or `f a @@ b`.
     fn spell_call(&mut self, function: Term, mut arguments: Vec<Term>, arity: Option<usize>) -> Term {
         if self.sometimes(Feature::Library, 8)
             && let Some(last) = arguments.pop()

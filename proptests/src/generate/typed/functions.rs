@@ -257,8 +257,13 @@ impl Generator<'_, '_> {
         let rest = size.saturating_sub(arguments).max(2);
         let again = |generator: &mut Self| generator.exact_call(index, arguments);
         let step = match (self.choices.below(12), ty) {
-            (0..=8, _) if self.scope[..index].iter().any(|entry| matches!(entry.ty, Ty::Array(_))) && self.choices.chance(70) => sequence(self.write_cell(rest + 1), again(self)),
-(0..=2, Ty::Unit) => sequence(self.effect(rest), again(self)),
+            (0..=8, _)
+                if self.scope[..index].iter().any(|entry| matches!(entry.ty, Ty::Array(_)))
+                    && self.choices.chance(70) =>
+            {
+                sequence(self.write_cell(rest + 1), again(self))
+            }
+            (0..=2, Ty::Unit) => sequence(self.effect(rest), again(self)),
             (0..=2, _) if !callee.parameters.is_empty() => again(self),
             (3, _) if !callee.parameters.is_empty() => conditional(self.test(0), again(self), again(self)),
             (0..=6, Ty::Int) => {

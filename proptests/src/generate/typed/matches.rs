@@ -66,11 +66,11 @@ impl Generator<'_, '_> {
     }
 
     /// As [`Self::field`], but never a tail: a match that is only there to use a list starts no chain.
-fn last_field(&mut self, ty: &Ty) -> Pattern {
- if matches!(ty, Ty::List(_)) { Pattern::default() } else { self.field(ty) }
-}
+    fn last_field(&mut self, ty: &Ty) -> Pattern {
+        if matches!(ty, Ty::List(_)) { Pattern::default() } else { self.field(ty) }
+    }
 
-fn nested_field(&mut self, ty: &Ty) -> Pattern {
+    fn nested_field(&mut self, ty: &Ty) -> Pattern {
         match ty {
             Ty::List(element) if self.choices.chance(60) => cons(self.field(element), Pattern::default()),
             _ if self.choices.chance(25) && !matches!(ty, Ty::List(_)) => self.refutable(ty),
@@ -134,7 +134,7 @@ fn nested_field(&mut self, ty: &Ty) -> Pattern {
                     Pattern::default()
                 }
                 Some(form) if size == 0 => self.outermost(subject, form, Self::last_field),
-Some(form) => self.outermost(subject, form, Self::field),
+                Some(form) => self.outermost(subject, form, Self::field),
             };
             let guard = guarded.then(|| {
                 self.note(Construct::MatchGuard);

@@ -206,14 +206,17 @@ impl Generator<'_, '_> {
     fn calls_then_term(&mut self, calls: &[usize], ty: &Ty, size: usize) -> Term {
         let Some((&index, rest)) = calls.split_first() else { return self.term(ty, size.max(4)) };
         let arrays = self.scope[index].ty.results().find_map(|ty| match ty {
- Ty::Function(parameter, _) if matches!(**parameter, Ty::Array(_)) => Some((**parameter).clone()),
- _ => None,
-});
-if let Some(array) = arrays && self.demand(|entry| entry.is_variable() && entry.ty == array) == 0 {
- let made = (self.direct(&array, 0), array);
- return self.bind_in(made, ty, |generator| generator.calls_then_term(calls, ty, size.saturating_sub(3)));
-}
-let call_size = self.choices.between(2, 7);
+            Ty::Function(parameter, _) if matches!(**parameter, Ty::Array(_)) => Some((**parameter).clone()),
+            _ => None,
+        });
+        if let Some(array) = arrays
+            && self.demand(|entry| entry.is_variable() && entry.ty == array) == 0
+        {
+            let made = (self.direct(&array, 0), array);
+            return self
+                .bind_in(made, ty, |generator| generator.calls_then_term(calls, ty, size.saturating_sub(3)));
+        }
+        let call_size = self.choices.between(2, 7);
         let result = self.result_of(index, call_size);
         self.bind_in(result, ty, |generator| {
             generator.calls_then_term(rest, ty, size.saturating_sub(call_size))

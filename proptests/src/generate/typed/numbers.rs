@@ -73,11 +73,15 @@ impl Generator<'_, '_> {
     }
 
     fn integer_besides(&mut self, terms: &[Term]) -> Option<usize> {
- let is = |term: &Term, name: &str| matches!(&term.kind, TermKind::Variable(own) if own == name);
- self.find(|entry| entry.is_variable() && entry.ty.is_integer() && !terms.iter().any(|term| is(term, entry.name.as_str())))
-}
+        let is = |term: &Term, name: &str| matches!(&term.kind, TermKind::Variable(own) if own == name);
+        self.find(|entry| {
+            entry.is_variable()
+                && entry.ty.is_integer()
+                && !terms.iter().any(|term| is(term, entry.name.as_str()))
+        })
+    }
 
-/// Two integers that are not the same term.
+    /// Two integers that are not the same term.
     pub(super) fn two_integers(&mut self, size: usize) -> (Term, Term) {
         let (first, second) = self.choices.split(size);
         let (left, right) = (self.varying(first), self.term(&Ty::Int, second));
@@ -160,7 +164,9 @@ impl Generator<'_, '_> {
             return Term::infix(operator, dividend, self.term(&Ty::Int, size / 2));
         }
         if self.choices.chance(30)
-            && let Some(index) = self.integer_besides(std::slice::from_ref(&dividend)) { let divisor = self.mention(index);
+            && let Some(index) = self.integer_besides(std::slice::from_ref(&dividend))
+        {
+            let divisor = self.mention(index);
             let guard = Term::infix(self.choices.pick(&["<>", "<>", ">", "<"]), divisor.clone(), int(0));
             return conditional(guard, Term::infix(operator, dividend, divisor), self.constant());
         }
@@ -195,7 +201,9 @@ impl Generator<'_, '_> {
             self.note(Construct::Draw);
             return call("Random.bool", vec![unit()]);
         }
-        if size >= 2 && self.choices.chance(40) && let Some(index) = self.find_variable(|ty| *ty == Ty::Bool.array())
+        if size >= 2
+            && self.choices.chance(40)
+            && let Some(index) = self.find_variable(|ty| *ty == Ty::Bool.array())
         {
             let array = self.mention(index);
             return self.read_cell(array, &Ty::Bool);

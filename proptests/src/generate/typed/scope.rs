@@ -23,7 +23,7 @@ pub(super) struct Entry {
     pub(super) uses: usize,
     pub(super) most_uses: usize,
     /// Whether `let … in` binds it. No `leading` argument mentions such a variable, so it may be shadowed.
-pub(super) local: bool,
+    pub(super) local: bool,
 }
 
 impl Entry {
@@ -140,7 +140,9 @@ impl Generator<'_, '_> {
         self.note(Construct::Let);
         let start = self.scope.len();
         let shadows = self.choices.chance(8);
-        let hidden = shadows.then(|| self.find(|entry| entry.local && entry.ty == Ty::Int && entry.uses > 0)).flatten();
+        let hidden = shadows
+            .then(|| self.find(|entry| entry.local && entry.ty == Ty::Int && entry.uses > 0))
+            .flatten();
         let pattern = match hidden {
             Some(hidden) => {
                 self.note(Construct::Shadowing);

@@ -10,7 +10,9 @@ use crate::generate::probes::Probed;
 use crate::generate::{Construct, Feature};
 
 #[derive(Clone, Copy)]
-enum Form { Direct, Variable,
+enum Form {
+    Direct,
+    Variable,
     Call,
     ComputedCall,
     If,
@@ -39,18 +41,28 @@ enum Effect {
 impl Generator<'_, '_> {
     // ANCHOR: term
     pub(super) fn term(&mut self, ty: &Ty, size: usize) -> Term {
-        if size <= 1 { return self.leaf(ty); } if self.slips && self.choices.chance(5) { let other = self.any_type(1); return self.leaf(&other); }
+        if size <= 1 {
+            return self.leaf(ty);
+        }
+        if self.slips && self.choices.chance(5) {
+            let other = self.any_type(1);
+            return self.leaf(&other);
+        }
         if *ty == Ty::Count {
             return self.count();
         }
         let from = |least: usize, weight: usize| if size >= least { weight } else { 0 };
         let calls = self.calls_giving(ty, size);
         let data = self.demand(|entry| entry.is_variable() && entry.ty.is_data());
-        let own = if ty.is_integer() { 0 } else { self.demand(|entry| entry.is_variable() && entry.ty == *ty) };
-let forms = [
+        let own =
+            if ty.is_integer() { 0 } else { self.demand(|entry| entry.is_variable() && entry.ty == *ty) };
+        let forms = [
             (if size < 9 { 12 } else { 5 }, Form::Direct),
-(if size < 6 { own * if matches!(ty, Ty::Array(_)) { 20 } else { 2 } } else { 0 }, Form::Variable),
-(calls.iter().map(|call| 2 + call.0).max().unwrap_or(0), Form::Call),
+            (
+                if size < 6 { own * if matches!(ty, Ty::Array(_)) { 20 } else { 2 } } else { 0 },
+                Form::Variable,
+            ),
+            (calls.iter().map(|call| 2 + call.0).max().unwrap_or(0), Form::Call),
             (from(6, self.weight(Feature::HigherOrder, 1)), Form::ComputedCall),
             (from(6, 3), Form::If),
             (from(12, 1 + self.weight(Feature::Extremes, 4) + self.weight(Feature::Divide, 1)), Form::Guard),
@@ -61,7 +73,7 @@ let forms = [
         match self.choices.weighted(&forms) {
             Form::Direct => self.direct(ty, size),
             Form::Variable => self.leaf(ty),
-Form::Call => self.call_among(&calls, size),
+            Form::Call => self.call_among(&calls, size),
             Form::ComputedCall => self.computed_call(ty, size),
             Form::If => self.branch(ty, size),
             Form::Guard => self.guarded(ty, size - 7),
@@ -83,7 +95,8 @@ Form::Call => self.call_among(&calls, size),
         let fresh_percent = match ty {
             Ty::Variable(_) => 0,
             Ty::Unit => 100,
-            Ty::Function(..) => 40, Ty::Array(_) => 5,
+            Ty::Function(..) => 40,
+            Ty::Array(_) => 5,
             _ if self.demand(fits) > 3 => 6,
             _ => 22,
         };

@@ -1,0 +1,29 @@
+//! Which random programs to make.
+
+use clap::{Args, value_parser};
+use plumbline_proptests::generate::{Features, Mode, Settings, Size};
+
+/// `--features`, `--size` and `--lines`.
+#[derive(Args, Clone, Debug)]
+pub struct Programs {
+    /// The parts of the language to use, with commas between them; `no-NAME` removes one
+    #[arg(long, value_name = "NAMES", default_value_t = Features::ALL)]
+    pub features: Features,
+    /// About how many expressions a program has
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=5000))]
+    pub size: Option<u16>,
+    /// About how many lines a program has, for long programs with many definitions
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=10_000), conflicts_with = "size")]
+    lines: Option<u16>,
+}
+
+impl Programs {
+    /// The settings of the generator.
+    pub fn settings(&self, untyped: bool) -> Settings {
+        let usual = Settings::default();
+        let nodes = self.size.map(|nodes| Size::Nodes(nodes.into()));
+        let size = nodes.or(self.lines.map(|lines| Size::Lines(lines.into()))).unwrap_or(usual.size);
+        let mode = if untyped { Mode::Untyped } else { Mode::Typed };
+        usual.with_features(self.features).with_size(size).with_mode(mode)
+    }
+}

@@ -1,0 +1,39 @@
+//! `fuzz --analyzer`, and `generate`.
+
+use crate::Folder;
+
+#[test]
+fn an_analyzer_that_reads_nothing_is_inconclusive() {
+    let ran = Folder::new().run("fuzz --analyzer 'false {}' --safe-if safe --programs 5 --format json");
+    assert_eq!(ran.status, 3, "{ran:?}");
+    assert_eq!(ran.json()["layers"]["analyzer"]["inconclusive"]["refused"], 5);
+    assert!(ran.stderr.contains("is --safe-if right?"), "{ran:?}");
+}
+
+#[test]
+fn features_limit_what_the_analyzer_is_given() {
+    let fuzz = "fuzz --analyzer 'cat {}' --safe-if ' mod ' --programs 30 --max-findings 1 --features";
+    assert_eq!(Folder::new().run(&format!("{fuzz} no-mod")).status, 0);
+    assert_eq!(Folder::new().run(&format!("{fuzz} mod")).status, 1);
+}
+
+#[test]
+fn a_wrong_command_line_is_refused() {
+    let folder = Folder::new();
+    folder.run("fuzz --analyzer 'cat {}'").is_refused_for("--safe-if");
+    folder.run("fuzz --analyzer cat --safe-if safe").is_refused_for("needs `{}`");
+    folder.run("fuzz --analyzer './absent {}' --safe-if safe").is_refused_for("cannot run the analyzer");
+    folder.run("fuzz --analyzer 'cat {}' --safe-if '('").is_refused_for("unclosed group");
+    folder.run("fuzz --analyzer 'cat {}' --safe-if safe -k 2").is_refused_for("-k concerns the layers");
+}
+
+#[test]
+fn generate_prints_a_numbered_program_with_runs_that_replay() {
+    let folder = Folder::new();
+    let third = folder.run("generate --seed 5 --index 2 --format json").json();
+    assert_eq!(folder.run("generate --seed 5 --programs 3 --format json").lines()[2], third);
+    let text = folder.run("generate --seed 5 --index 2").stdout;
+    let flags = text.lines().last().unwrap().trim_start_matches("(* run").trim_end_matches("*)");
+    let ran = folder.run_with_input(&format!("run - --format json {flags}"), &text);
+    assert!(ran.json()["outcome"].is_string(), "{ran:?}");
+}
