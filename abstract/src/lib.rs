@@ -8,3 +8,9 @@ pub mod flows;
 pub mod liquid;
 
 pub mod pointwise;
+
+pub mod layers;
+
+pub mod transformer;
+
+pub mod verify;

@@ -53,8 +53,12 @@ impl AnyElement {
         Self(Rc::new(element))
     }
 
+    pub(crate) fn try_get<T: Any>(&self) -> Option<&T> {
+        (&*self.0 as &dyn Any).downcast_ref()
+    }
+
     pub(crate) fn get<T: Any>(&self) -> &T {
-        (&*self.0 as &dyn Any).downcast_ref().expect("an element is used with the domain that made it")
+        self.try_get().expect("an element is used with the domain that made it")
     }
 }
 

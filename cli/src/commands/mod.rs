@@ -9,6 +9,8 @@ mod generate;
 mod merge;
 mod mutants;
 mod run;
+mod types;
+mod verify;
 
 use clap::Subcommand;
 
@@ -22,6 +24,8 @@ pub enum Command {
     Check(check::Arguments),
     Fuzz(fuzz::Arguments),
     Generate(generate::Arguments),
+    Verify(verify::Arguments),
+    Types(types::Arguments),
     Merge(merge::Arguments),
     Mutants(mutants::Arguments),
     Export(export::Arguments),
@@ -37,6 +41,8 @@ impl Command {
             Self::Check(arguments) => check::run(&arguments),
             Self::Fuzz(arguments) => fuzz::run(&arguments),
             Self::Generate(arguments) => generate::run(&arguments),
+            Self::Verify(arguments) => verify::run(&arguments),
+            Self::Types(arguments) => types::run(&arguments),
             Self::Merge(arguments) => merge::run(&arguments),
             Self::Mutants(arguments) => mutants::run(&arguments),
             Self::Export(arguments) => export::run(&arguments),

@@ -9,6 +9,7 @@ use serde_json::json;
 
 use crate::batch::{self, Answer};
 use crate::diagnostic::{self, Error};
+use crate::execution_map;
 use crate::flags::{Language, stimulus};
 use crate::output::{Output, counted};
 use crate::source::Source;
@@ -29,6 +30,12 @@ pub struct Arguments {
     /// The steps that the run may take
     #[arg(long, value_name = "STEPS", default_value_t = 20_000_000)]
     fuel: u64,
+    /// Also print the execution map of the data flow semantics
+    #[arg(long)]
+    map: bool,
+    /// With --map, print what each whole-program pass changes
+    #[arg(long, requires = "map")]
+    iterates: bool,
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
@@ -43,7 +50,7 @@ fn answer(arguments: &Arguments, source: &Source) -> Result<Answer, Error> {
     let program = source.load(&arguments.language)?;
     let draws = arguments.draws.as_deref().unwrap_or_default();
     let stimulus = stimulus::parse(&program, arguments.input.as_deref(), draws)?;
-    Ok(match operational::run(&program, &stimulus, arguments.fuel) {
+    let mut answer = match operational::run(&program, &stimulus, arguments.fuel) {
         Outcome::Value(value) => {
             let text = value.show(&program);
             Answer { status: Status::Holds, json: json!({ "outcome": "value", "value": text }), text }
@@ -66,7 +73,14 @@ fn answer(arguments: &Arguments, source: &Source) -> Result<Answer, Error> {
             text: format!("out of fuel after {}; --fuel gives more", counted(arguments.fuel, "step")),
         },
         Outcome::Rejected => return Err(stimulus::rejected(&program, &stimulus)),
-    })
+    };
+    if arguments.map {
+        let (text, fields) =
+            execution_map::show(source, &program, &stimulus, arguments.fuel, arguments.iterates);
+        answer.text = format!("{text}\n{}", answer.text);
+        fields.into_iter().for_each(|(name, value)| answer.json[name] = value);
+    }
+    Ok(answer)
 }
 
 /// A failure in words.

@@ -3,11 +3,15 @@
 use std::sync::Arc;
 
 use clap::Args;
-use plumbline_abstract::domain::{self, NameError};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use plumbline_abstract::domain::{self, AnyDomain, Disjunction, NameError, Polyhedra};
 use plumbline_abstract::liquid::Qualifiers;
+use plumbline_abstract::transformer::{Detail, Scoping, Settings, Widening};
+use plumbline_abstract::verify::Configuration;
 use plumbline_proptests::check::{self, DomainFactory};
+use plumbline_semantics::fixpoint::Engine;
 
-/// `--domain`, `-k`, `--widening`, `--engine` and `--method`. Each command has its own defaults.
+/// `--domain`, `-k` and the other flags of the analyses. Each command has its own defaults.
 #[derive(Args, Clone, Debug)]
 pub struct Analysis {
     /// The numeric domain: interval, octagon, polyhedra, congruence, predicates, A+B or disjunctive-A
@@ -21,22 +25,90 @@ pub struct Analysis {
     pub k: Option<usize>,
     /// How ascending chains are cut short
     #[arg(long, value_name = "NAME", help_heading = "Analysis")]
-    pub widening: Option<String>,
-    /// How the fixpoint is computed
+    #[arg(value_parser = one_of(&[("plain", Widening::Plain), ("thresholds", Widening::Thresholds)]))]
+    widening: Option<Widening>,
+    /// How many times a refinement on a cycle grows before it is widened
+    #[arg(long, value_name = "STEPS", help_heading = "Analysis")]
+    delay: Option<u32>,
+    /// How many times widened refinements are narrowed again
+    #[arg(long, value_name = "ROUNDS", help_heading = "Analysis")]
+    narrowing: Option<u32>,
+    /// What is kept apart: calls by their boolean, list and variant arguments, or also the branches of conditionals
+    #[arg(long, value_name = "WHAT", help_heading = "Analysis")]
+    #[arg(value_parser = one_of(&[("none", Partition::None), ("arguments", Partition::Arguments), ("branches", Partition::Branches)]))]
+    partition: Option<Partition>,
+    /// What a function's type may depend on: what is bound before it, or also main's inputs and later parameters
     #[arg(long, value_name = "NAME", help_heading = "Analysis")]
-    pub engine: Option<String>,
+    #[arg(value_parser = one_of(&[("lexical", Scoping::Lexical), ("wide", Scoping::Wide)]))]
+    scope: Option<Scoping>,
+    /// Which nodes have types: all, as in the paper, or just those that are needed
+    #[arg(long, value_name = "NAME", help_heading = "Analysis")]
+    #[arg(value_parser = one_of(&[("full", Detail::Full), ("compact", Detail::Compact)]))]
+    detail: Option<Detail>,
+    /// How the fixpoint is computed: only where something changed, or by the paper's whole-program passes
+    #[arg(long, value_name = "NAME", help_heading = "Analysis")]
+    #[arg(value_parser = one_of(&[("incremental", Engine::Incremental), ("reference", Engine::Reference)]))]
+    engine: Option<Engine>,
     /// How a proof is sought
     #[arg(long, value_name = "NAME", help_heading = "Analysis")]
     pub method: Option<String>,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Partition {
+    None,
+    Arguments,
+    Branches,
+}
+
 impl Analysis {
+    /// Whether any flag of the type layer was given.
+    pub fn configures(&self) -> bool {
+        let numbers = self.k.is_some() || self.delay.is_some() || self.narrowing.is_some();
+        let choices = self.widening.is_some() || self.partition.is_some() || self.scope.is_some();
+        self.domain.is_some() || numbers || choices || self.detail.is_some() || self.engine.is_some()
+    }
+
+    /// The configuration that the flags give, with polyhedra unless they name a domain.
+    pub fn configuration(&self) -> Configuration {
+        Configuration::new(self.factory(Arc::new(|| AnyDomain::new(Polyhedra)))(), self.settings())
+    }
+
     /// Puts the flags that were given into the settings of a check.
     pub fn apply(&self, settings: &mut check::Settings) {
-        if let Some(name) = &self.domain {
-            settings.domain = name.factory(self.qualifiers.clone().unwrap_or_default());
-        }
+        settings.domain = self.factory(settings.domain.clone());
+        settings.analysis = self.settings();
+        settings.mixes_detail = self.detail.is_none();
     }
+
+    fn factory(&self, usual: DomainFactory) -> DomainFactory {
+        let base = self
+            .domain
+            .as_ref()
+            .map_or(usual, |name| name.factory(self.qualifiers.clone().unwrap_or_default()));
+        if self.partition == Some(Partition::Branches) {
+            return Arc::new(move || AnyDomain::new(Disjunction::new(base(), Disjunction::DEFAULT_LIMIT)));
+        }
+        base
+    }
+
+    fn settings(&self) -> Settings {
+        let mut settings = Settings::default();
+        settings.k = self.k.unwrap_or(settings.k);
+        settings.widening = self.widening.unwrap_or(settings.widening);
+        settings.delay = self.delay.unwrap_or(settings.delay);
+        settings.narrowing = self.narrowing.unwrap_or(settings.narrowing);
+        settings.partition_arguments = self.partition != Some(Partition::None);
+        settings.scoping = self.scope;
+        settings.detail = self.detail.unwrap_or(settings.detail);
+        settings.engine = self.engine.unwrap_or(settings.engine);
+        settings
+    }
+}
+
+fn one_of<T: Copy + Send + Sync>(choices: &'static [(&'static str, T)]) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(choices.iter().map(|choice| choice.0))
+        .map(|name| choices.iter().find(|choice| choice.0 == name).unwrap_or(&choices[0]).1)
 }
 
 /// The name of a built-in domain.

@@ -3,12 +3,15 @@
 //! [`check`] hands a [`Subject`] to the checker of each layer that the [`Settings`] name, and gathers
 //! a [`Report`]. To add a layer, name it in [`Layer`] and give its checker a line in `checkers`.
 
+mod agreement;
 mod coverage;
 pub mod flows;
 mod layer;
 pub(crate) mod liquid;
 mod report;
 mod settings;
+mod tower;
+mod verdict;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -18,7 +21,7 @@ use plumbline_semantics::program::Program;
 pub use coverage::Coverage;
 pub use layer::{Layer, UnknownLayer};
 pub use report::{LayerReport, Outcome, Report, Violation};
-pub use settings::{Analysis, DomainFactory, Settings};
+pub use settings::{DomainFactory, Settings};
 
 /// The layers that a function checks together, and that function. It reports on each of them that
 /// the settings want; what it reports on others is dropped.
@@ -27,12 +30,12 @@ type Checker = (&'static [Layer], fn(&Subject, &Settings) -> Vec<LayerReport>);
 fn checkers() -> &'static [Checker] {
     &[
         // Pavlinovic, Su and Wies (2021).
-
+        (Layer::TOWER, tower::check),
+        (&[Layer::Verify], verdict::check),
         // Montagu and Jensen (2020).
 
         // Amtoft and Turbak (2000).
         (&[Layer::Flows], flows::check),
-
         // Jhala and Majumdar.
         (&[Layer::Liquid], liquid::check),
     ]

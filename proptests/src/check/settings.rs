@@ -6,15 +6,12 @@ use std::sync::Arc;
 
 use plumbline_abstract::domain::{AnyDomain, Octagons};
 
+use plumbline_abstract::transformer;
+
 use super::Layer;
 
 /// Makes the numeric domain. An [`AnyDomain`] stays on its thread, so each check makes its own.
 pub type DomainFactory = Arc<dyn Fn() -> AnyDomain + Send + Sync>;
-
-/// The parameters of the abstract transformer.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Analysis {}
 
 /// The settings of a check. Budgets count steps, never time, so a check always gives the same report.
 #[derive(Clone)]
@@ -27,7 +24,9 @@ pub struct Settings {
     /// The steps that the operational machine may take in one run.
     pub fuel: u64,
     /// The context depth, the widening and the engine.
-    pub analysis: Analysis,
+    pub analysis: transformer::Settings,
+    /// Whether some programs are analysed in full detail, so that both of the transformer's forms are checked.
+    pub mixes_detail: bool,
 }
 
 impl Settings {
@@ -40,7 +39,8 @@ impl Settings {
             layers: Layer::TOWER.iter().copied().collect(),
             domain: Arc::new(domain),
             fuel: Self::FUEL,
-            analysis: Analysis::default(),
+            analysis: transformer::Settings::default(),
+            mixes_detail: true,
         }
     }
 

@@ -25,7 +25,6 @@ pub fn all() -> Vec<Mutant> {
 
         // Amtoft and Turbak (2000).
         flows::mutants,
-
         // Jhala and Majumdar.
         liquid::all,
     ];

@@ -38,7 +38,7 @@ pub(super) struct Machine<'a> {
     continuations: Vec<Continuation>,
     operands: Vec<Value>,
     drawn: usize,
-    fuel: u64,
+    pub(super) fuel: u64,
 }
 
 pub(super) fn fail(label: Label, kind: FailureKind) -> Outcome {

@@ -66,6 +66,14 @@ pub fn run(program: &Program, stimulus: &Stimulus, fuel: u64) -> Outcome {
     observe(program, stimulus, fuel, &mut Unobserved)
 }
 
+/// As [`run`], and also says how much fuel the run has spent.
+pub fn run_counting(program: &Program, stimulus: &Stimulus, fuel: u64) -> (Outcome, u64) {
+    let mut machine = machine::Machine::new(program, stimulus, fuel);
+    let outcome = machine.run(&mut Unobserved);
+    let spent = if outcome == Outcome::OutOfFuel { fuel } else { fuel - machine.fuel };
+    (outcome, spent)
+}
+
 /// As [`run`], and tells the observer what happens.
 pub fn observe(program: &Program, stimulus: &Stimulus, fuel: u64, observer: &mut impl Observer) -> Outcome {
     machine::Machine::new(program, stimulus, fuel).run(observer)

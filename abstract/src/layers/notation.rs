@@ -1,0 +1,173 @@
+//! Types in the notation of PSW §§4 and 6, with every entry and every vector.
+//!
+//! `x:[q ◁ {(ν: 1)} → {(x: 1, ν: 1)}]` is a table with one entry. Dependency variables are `x`, `y`,
+//! `z`, then `x3` and so on. A function in scope has no measure, so the paper's `F` is left out.
+
+use plumbline_semantics::dataflow::{Location, Notation};
+use plumbline_semantics::program::{Constructor, Label};
+use plumbline_semantics::stack::Stack;
+
+use super::names::{show_formula, with_fields};
+use crate::domain::Dim;
+use crate::transformer::Analysis;
+use crate::transformer::context::Key;
+use crate::transformer::head::Head;
+use crate::transformer::place::{Place, Root};
+use crate::transformer::types::{Case, Frame, Part, Type};
+
+impl Analysis<'_> {
+    /// The type of an expression in each calling context that reaches it, after that context.
+    /// `name` writes the call sites. An expression that its parent uses in place has none.
+    pub fn types_at(&self, label: Label, name: &dyn Fn(Label) -> String) -> Vec<(String, String)> {
+        let Some(location) = self.location_for(Location::Expression(label)) else { return vec![] };
+        let nodes = self.map.frames().filter_map(|frame| Some((frame, self.map.node(location, frame)?)));
+        nodes.map(|(frame, ty)| (self.show_frame(frame, name), self.show_type(Some(ty), name))).collect()
+    }
+
+    pub(super) fn show_type(&self, ty: Option<Type>, name: &dyn Fn(Label) -> String) -> String {
+        Writer {
+            analysis: self,
+            name,
+            subjects: vec![Subject { name: String::new(), single: false }],
+            tables: 0,
+        }
+        .ty(ty)
+    }
+
+    fn show_frame(&self, frame: Frame, name: &dyn Fn(Label) -> String) -> String {
+        self.map
+            .activation(frame)
+            .call
+            .map_or_else(|| self.show_stack(Stack::EMPTY, name), |call| self.show_key(call.2, name))
+    }
+
+    fn show_stack(&self, stack: Stack, name: &dyn Fn(Label) -> String) -> String {
+        Notation { program: self.program, stacks: &self.contexts.stacks, name }.stack(stack)
+    }
+
+    fn show_key(&self, key: Key, name: &dyn Fn(Label) -> String) -> String {
+        let heads =
+            self.contexts.partition(key).iter().map(|&(_, head)| format!(" {}", self.show_head(head)));
+        self.show_stack(self.contexts.context(key).stack, name) + &heads.collect::<String>()
+    }
+
+    pub(super) fn show_head(&self, head: Head) -> String {
+        match head {
+            Head::Int => "int".to_owned(),
+            Head::Array => "array".to_owned(),
+            Head::Function(_) => "fun".to_owned(),
+            Head::Data(Constructor::Unit) => "()".to_owned(),
+            Head::Data(Constructor::Bool(value)) => value.to_string(),
+            Head::Data(Constructor::Tuple(_)) => "tuple".to_owned(),
+            Head::Data(Constructor::Nil) => "[]".to_owned(),
+            Head::Data(Constructor::Cons) => "::".to_owned(),
+            Head::Data(Constructor::Variant(variant)) => self.program.variant_name(variant).to_owned(),
+        }
+    }
+}
+
+#[derive(Clone)]
+struct Subject {
+    name: String,
+    /// Whether it is a tuple of one argument, which is written as that argument.
+    single: bool,
+}
+
+#[derive(Clone)]
+struct Writer<'a> {
+    analysis: &'a Analysis<'a>,
+    name: &'a dyn Fn(Label) -> String,
+    subjects: Vec<Subject>,
+    tables: usize,
+}
+
+impl Writer<'_> {
+    fn within(&self, name: &str, single: bool) -> Self {
+        let mut inner = self.clone();
+        inner.subjects.push(Subject { name: name.to_owned(), single });
+        inner
+    }
+
+    fn ty(&self, ty: Option<Type>) -> String {
+        let cases = ty
+            .into_iter()
+            .flat_map(|ty| self.analysis.map.cases(ty).iter().map(move |case| self.case(ty, case)));
+        cases.reduce(|all, case| format!("{all} | {case}")).unwrap_or_else(|| "⊥".to_owned())
+    }
+
+    fn case(&self, ty: Type, case: &Case) -> String {
+        let map = &self.analysis.map;
+        let part = |part| map.part(ty, case.head, part);
+        let is_covered = map.cell(ty).position.field.is_some() && !case.head.has_alternatives();
+        let refinement = if is_covered { String::new() } else { self.refinement(case) };
+        let head = self.analysis.show_head(case.head);
+        match case.head {
+            Head::Int if !is_covered => refinement,
+            Head::Function(arity) => self.table(ty, case, arity),
+            Head::CONS | Head::Array => {
+                format!("{head} {refinement} of ({})", self.within("element", false).ty(part(Part::Element)))
+            }
+            _ if case.head.fields() == 0 => format!("{head} {refinement}").trim_end().to_owned(),
+            _ => {
+                let fields: Vec<_> =
+                    (0..case.head.fields()).map(|index| self.ty(part(Part::Field(index)))).collect();
+                match &fields[..] {
+                    _ if head == "tuple" && !is_covered && fields.iter().all(|field| field == "int") => {
+                        refinement
+                    }
+                    [only] if head == "tuple" && only.contains(":[") => only.clone(),
+                    _ => format!("{head} {refinement} of ({})", fields.join(", ")).replace("  ", " "),
+                }
+            }
+        }
+    }
+
+    fn table(&self, ty: Type, case: &Case, arity: u32) -> String {
+        let variable = ["x", "y", "z"]
+            .get(self.tables)
+            .map_or_else(|| format!("x{}", self.tables), |name| (*name).to_owned());
+        let input = Self { tables: self.tables + 1, ..self.within(&variable, arity == 1) };
+        let entries = case.calls.iter().map(|&key| {
+            let part = |part| self.analysis.map.part(ty, case.head, part);
+            let output = input.within("result", false).ty(part(Part::Output(key)));
+            format!(
+                "{} ◁ {} → {output}",
+                self.analysis.show_key(key, self.name),
+                input.ty(part(Part::Input(key)))
+            )
+        });
+        format!("{variable}:[{}]", entries.collect::<Vec<_>>().join(", "))
+    }
+
+    fn refinement(&self, case: &Case) -> String {
+        let refinements = &self.analysis.refinements;
+        let element = refinements.element(case.refinement);
+        let Some(set) = element.try_get::<super::vectors::Set>() else {
+            return format!(
+                "{{{}}}",
+                show_formula(&refinements.domain.constraints(element), &|dim| self.dimension(dim))
+            );
+        };
+        let mut vectors: Vec<_> = set.vectors().collect();
+        vectors.iter_mut().for_each(|vector| vector.sort());
+        vectors.sort();
+        let vector = |vector: Vec<(Dim, _)>| {
+            let cells: Vec<_> =
+                vector.into_iter().map(|(dim, value)| format!("{}: {value}", self.dimension(dim))).collect();
+            format!("({})", cells.join(", "))
+        };
+        format!("{{{}}}", vectors.into_iter().map(vector).collect::<Vec<_>>().join(", "))
+    }
+
+    fn dimension(&self, dim: Dim) -> String {
+        let place = Place::of(dim);
+        let Root::Subject(level) = place.root() else { return self.analysis.show_place(place) };
+        let Some(subject) = self.subjects.get(level as usize) else { return "_".to_owned() };
+        let name = match &subject.name {
+            _ if level as usize + 1 == self.subjects.len() => "ν",
+            name if name.is_empty() => "whole",
+            name => name,
+        };
+        with_fields(name, place.fields().skip(usize::from(subject.single)))
+    }
+}

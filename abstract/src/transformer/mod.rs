@@ -1,0 +1,100 @@
+//! The abstract transformer of Pavlinovic, Su and Wies (2021, §§6–7), extended to the whole core.
+//!
+//! The relational, collapsed and type layers are this one transformer with different stacks and base
+//! refinements: see [`crate::layers`].
+
+mod comparison;
+pub(crate) mod context;
+mod coverage;
+mod data;
+mod functions;
+pub(crate) mod head;
+mod inputs;
+pub(crate) mod layout;
+mod operand;
+mod operators;
+pub(crate) mod place;
+mod propagation;
+mod reference;
+pub(crate) mod refinements;
+mod rules;
+pub(crate) mod scopes;
+mod settings;
+mod state;
+mod thresholds;
+pub(crate) mod types;
+mod widening;
+
+use std::collections::BTreeMap;
+
+pub use coverage::RULES;
+use plumbline_semantics::fixpoint::Agenda;
+use plumbline_semantics::program::{Failure, Program};
+pub use settings::{Detail, Exhausted, Scoping, Settings, Widening};
+pub(crate) use state::{Mode, Observations};
+
+use crate::domain::AnyDomain;
+use context::Contexts;
+use coverage::Rule;
+use layout::Layout;
+use refinements::Refinements;
+use state::{Alarms, State, Task};
+use thresholds::Thresholds;
+use types::TypeMap;
+
+/// A fixpoint of the abstract transformer: a type for each node, and the alarms.
+pub struct Analysis<'p> {
+    pub(crate) program: &'p Program,
+    pub(crate) settings: Settings,
+    pub(crate) layout: Layout,
+    pub(crate) refinements: Refinements,
+    pub(crate) contexts: Contexts,
+    pub(crate) map: TypeMap,
+    pub(crate) alarms: Alarms,
+    rules: [u64; Rule::COUNT],
+}
+
+impl<'p> Analysis<'p> {
+    pub(crate) fn compute(
+        program: &'p Program,
+        domain: AnyDomain,
+        contexts: Contexts,
+        settings: &Settings,
+        mode: Mode<'_>,
+    ) -> Result<Self, Exhausted> {
+        let layout = Layout::of(program, settings)?;
+        let mut state = State {
+            program,
+            settings,
+            layout: &layout,
+            mode,
+            thresholds: Thresholds::new(program, &layout, &settings.thresholds),
+            refinements: Refinements::new(domain),
+            contexts,
+            map: TypeMap::default(),
+            paths: Default::default(),
+            alarms: BTreeMap::new(),
+            agenda: Agenda::new(settings.engine, Task::Step(State::root(program))),
+            exhausted: None,
+            rules: [0; Rule::COUNT],
+        };
+        let rounds = if mode.observations.is_some() { 0 } else { settings.narrowing };
+        state.solve()?;
+        for _ in 0..rounds {
+            state.narrow();
+            state.solve()?;
+        }
+        let State { refinements, contexts, map, alarms, rules, .. } = state;
+        Ok(Self { program, settings: settings.clone(), layout, refinements, contexts, map, alarms, rules })
+    }
+
+    /// The failures that the analysis cannot rule out, in the order of their labels.
+    pub fn alarms(&self) -> impl Iterator<Item = Failure> {
+        self.alarms.keys().copied()
+    }
+
+    /// How often each of [`RULES`] has run.
+    pub fn rule_counts(&self) -> impl Iterator<Item = (&'static str, u64)> {
+        RULES.iter().copied().zip(self.rules)
+    }
+}

@@ -1,0 +1,220 @@
+//! The scope `X` of each node (PSW §6.1): the roots that its refinements may mention.
+//!
+//! Any part of the lexical scope is sound. The paper takes all of it; the compact form takes what
+//! the rest of the function can still use, so that a long program costs no more per node than a short one.
+
+use plumbline_semantics::program::{Expr, Label, Program};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::layout::{Binding, operands_and_tails};
+use super::place::Root;
+use super::settings::{Detail, Scoping, Settings};
+
+/// The name of a set of roots in [`Scopes`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Scope(u32);
+
+/// Sorted, without repeats.
+type Roots = Vec<Root>;
+
+pub(crate) struct Scopes {
+    sets: Vec<Roots>,
+    names: FxHashMap<Roots, Scope>,
+    of_type: Vec<Scope>,
+    of_context: Vec<Scope>,
+}
+
+fn union(left: &[Root], right: &[Root]) -> Roots {
+    let mut roots = [left, right].concat();
+    roots.sort();
+    roots.dedup();
+    roots
+}
+
+/// The roots that an expression brings into scope for one of its children.
+fn introduced(program: &Program, label: Label, child: Label) -> Roots {
+    match &program[label] {
+        Expr::Lambda { .. } => vec![Root::Arguments(label)],
+        Expr::Let { bound, body, .. } if child == *body && !is_lambda(program, *bound) => {
+            vec![Root::Expression(*bound)]
+        }
+        Expr::Case { scrutinee, arms, .. } => {
+            arms.iter().find(|arm| arm.body == child).map_or(vec![], |arm| {
+                let fields = arm.fields.iter().map(|&field| Root::Variable(field));
+                [Root::Expression(*scrutinee)].into_iter().chain(fields).collect()
+            })
+        }
+        _ => vec![],
+    }
+}
+
+fn is_lambda(program: &Program, label: Label) -> bool {
+    matches!(program[label], Expr::Lambda { .. })
+}
+
+impl Scopes {
+    pub(super) fn of(program: &Program, bindings: &[Binding], settings: &Settings) -> Self {
+        let unset = vec![Scope::default(); program.labels().len()];
+        let mut scopes =
+            Self { sets: vec![], names: FxHashMap::default(), of_type: unset.clone(), of_context: unset };
+        scopes.name(vec![]);
+        match settings.detail {
+            Detail::Full => scopes.take_all(program),
+            Detail::Compact => scopes.take_needed(program, &needed(program, bindings), settings.scoping()),
+        }
+        scopes
+    }
+
+    /// What the type of an expression may mention.
+    pub(crate) fn of_type(&self, label: Label) -> Scope {
+        self.of_type[label.index()]
+    }
+
+    /// What the path condition at an expression may mention: that, and what its own evaluation needs.
+    pub(crate) fn of_context(&self, label: Label) -> Scope {
+        self.of_context[label.index()]
+    }
+
+    pub(crate) fn roots(&self, scope: Scope) -> &[Root] {
+        &self.sets[scope.0 as usize]
+    }
+
+    pub(crate) fn contains(&self, scope: Scope, root: Root) -> bool {
+        self.roots(scope).binary_search(&root).is_ok()
+    }
+
+    fn name(&mut self, roots: Roots) -> Scope {
+        *self.names.entry(roots).or_insert_with_key(|roots| {
+            self.sets.push(roots.clone());
+            Scope(self.sets.len() as u32 - 1)
+        })
+    }
+
+    fn with(&mut self, scope: Scope, more: &[Root]) -> Scope {
+        if more.iter().all(|&root| self.contains(scope, root)) {
+            scope
+        } else {
+            self.name(union(self.roots(scope), more))
+        }
+    }
+
+    fn take_all(&mut self, program: &Program) {
+        for label in program.labels().rev() {
+            for child in program[label].children() {
+                self.of_type[child.index()] =
+                    self.with(self.of_type(label), &introduced(program, label, child));
+            }
+        }
+        self.of_context = self.of_type.clone();
+    }
+
+    fn take_needed(&mut self, program: &Program, needed: &[Roots], scoping: Scoping) {
+        let mut at_top = vec![true; program.labels().len()];
+        for label in program.labels().rev() {
+            let (expr, mut kept) = (&program[label], self.of_type(label));
+            let live = self.with(kept, &needed[label.index()]);
+            self.of_context[label.index()] = live;
+            let tails = operands_and_tails(expr).1;
+            if let Expr::Let { bound, .. } = expr
+                && matches!(program[*bound], Expr::Input(_))
+                && scoping == Scoping::Wide
+            {
+                kept = self.with(kept, &[Root::Expression(*bound)]);
+            }
+            for child in expr.children() {
+                at_top[child.index()] = at_top[label.index()] && tails.contains(&child);
+                self.of_type[child.index()] = match (expr, &program[child]) {
+                    (Expr::Lambda { .. }, _) => {
+                        let inside = self.with(live, &[Root::Arguments(label)]);
+                        self.with(inside, &needed[child.index()])
+                    }
+                    // The other definitions at the top level are no concern of a function.
+                    (Expr::Let { .. } | Expr::LetRec { .. }, Expr::Lambda { .. })
+                        if at_top[label.index()] =>
+                    {
+                        self.with(kept, &needed[child.index()])
+                    }
+                    (_, Expr::Lambda { .. }) if tails.contains(&child) => {
+                        self.with(kept, &needed[child.index()])
+                    }
+                    // An alarm shows what is known of the variables of the condition before it.
+                    (_, Expr::Fail(_)) => live,
+                    _ if tails.contains(&child) => kept,
+                    _ => live,
+                };
+            }
+        }
+    }
+}
+
+/// For each expression, the roots of its free variables and of what the functions among them capture.
+fn needed(program: &Program, bindings: &[Binding]) -> Vec<Roots> {
+    let root_of = |label: Label| match program[label] {
+        Expr::Variable(variable) => Some(bindings[variable.index()].place.root()),
+        _ => None,
+    };
+    let free = gather(program, |label| root_of(label).into_iter().collect(), true);
+    let scalars: FxHashSet<Root> = (program.labels())
+        .filter(|&label| matches!(program[label], Expr::Primitive { .. } | Expr::If { .. }))
+        .flat_map(|label| operands_and_tails(&program[label]).0)
+        .filter_map(root_of)
+        .collect();
+
+    // A use of a function needs what the function captures; definitions come before their uses.
+    let mut captured: FxHashMap<Root, Roots> = FxHashMap::default();
+    let expand = |roots: &[Root], captured: &FxHashMap<Root, Roots>| {
+        roots.iter().fold(vec![], |all, root| {
+            union(&all, captured.get(root).map_or(std::slice::from_ref(root), |roots| roots))
+        })
+    };
+    let mut definitions: Vec<Vec<Label>> = (program.labels())
+        .filter_map(|label| match &program[label] {
+            Expr::Let { bound, .. } => Some(vec![*bound]),
+            Expr::LetRec { bindings, .. } => Some(bindings.iter().map(|binding| binding.1).collect()),
+            _ => None,
+        })
+        .collect();
+    definitions.reverse();
+    for group in &definitions {
+        let own: Roots = group.iter().map(|&bound| Root::Expression(bound)).collect();
+        let mut used = group.iter().fold(vec![], |all, bound| union(&all, &free[bound.index()]));
+        used.retain(|root| !own.contains(root));
+        if group.iter().all(|&bound| is_lambda(program, bound)) {
+            let roots = expand(&used, &captured);
+            captured.extend(own.into_iter().map(|root| (root, roots.clone())));
+        } else if !scalars.contains(&own[0]) && !matches!(program[group[0]], Expr::Primitive { .. }) {
+            // It may be a closure, whose type speaks of what it was made from.
+            used.retain(|root| !matches!(root, Root::Expression(bound) if is_lambda(program, *bound)));
+            captured.insert(own[0], union(&used, &own));
+        }
+    }
+    gather(program, |label| root_of(label).map_or(vec![], |root| expand(&[root], &captured)), false)
+}
+
+/// For each expression, the roots that `own` gives within it and that are bound outside it.
+fn gather(program: &Program, own: impl Fn(Label) -> Roots, only_bound: bool) -> Vec<Roots> {
+    let mut all: Vec<Roots> = Vec::with_capacity(program.labels().len());
+    for label in program.labels() {
+        let expr = &program[label];
+        let mut roots = own(label);
+        for child in expr.children() {
+            roots = union(&roots, &all[child.index()]);
+            let inner = introduced(program, label, child);
+            roots.retain(|root| {
+                !inner.contains(root) && !matches!(root, Root::Expression(bound) if defines(expr, *bound))
+            });
+            // The long chain of top-level bodies would take quadratic room, and no one asks for them.
+            if only_bound
+                && matches!(expr, Expr::Let { body, .. } | Expr::LetRec { body, .. } if *body == child)
+            {
+                all[child.index()] = vec![];
+            }
+        }
+        all.push(roots);
+    }
+    all
+}
+
+fn defines(expr: &Expr, label: Label) -> bool {
+    matches!(expr, Expr::Let { .. } | Expr::LetRec { .. }) && expr.children().contains(&label)
+}

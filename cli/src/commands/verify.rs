@@ -1,0 +1,124 @@
+//! `plumbline verify`.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::Args;
+use plumbline_abstract::verify::{self, Doubt, Plan, Verdict, Witness};
+use plumbline_semantics::program::{Failure, Program};
+use serde_json::{Value, json};
+
+use super::run::describe;
+use crate::batch::{self, Answer};
+use crate::diagnostic::{self, Error};
+use crate::flags::{Analysis, Language};
+use crate::output::{Output, counted};
+use crate::source::Source;
+use crate::status::Status;
+
+/// Prove that a program cannot fail, or find inputs on which it does
+///
+/// Without analysis flags it tries configurations from cheap to precise. With any, it runs that one.
+#[derive(Args)]
+#[command(after_help = "Example:\n  plumbline verify examples/fib.ml")]
+pub struct Arguments {
+    /// The programs, folders of them, or `-` for standard input
+    #[arg(required = true)]
+    files: Vec<PathBuf>,
+    /// The time for each program
+    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
+    timeout: Duration,
+    #[command(flatten)]
+    output: Output,
+    #[command(flatten)]
+    analysis: Analysis,
+    #[command(flatten)]
+    language: Language,
+}
+
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
+    text.parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .ok_or("expected a number of seconds, such as 2.5")
+}
+
+pub fn run(arguments: &Arguments) -> Result<Status, Error> {
+    Ok(batch::each_file(&arguments.files, arguments.output, |source| answer(arguments, source)))
+}
+
+fn answer(arguments: &Arguments, source: &Source) -> Result<Answer, Error> {
+    let program = source.load(&arguments.language)?;
+    let mut plan = if arguments.analysis.configures() {
+        Plan::only(arguments.analysis.configuration())
+    } else {
+        Plan::default()
+    };
+    plan.timeout = Some(arguments.timeout);
+    Ok(match verify::verify(&program, &plan) {
+        Verdict::Safe(proof) => Answer {
+            status: Status::Holds,
+            json: json!({ "verdict": "safe", "alarms": [], "configuration": proof.configuration.to_string() }),
+            text: format!("{}: safe, by {}", source.name, proof.configuration),
+        },
+        Verdict::Unsafe(witness) => refuted(source, &program, &witness),
+        Verdict::Unknown(doubt) => undecided(source, &program, &doubt),
+    })
+}
+
+fn located(source: &Source, program: &Program, failure: Failure) -> Value {
+    let at = source.position(program.span(failure.label));
+    json!({ "kind": failure.kind.name(), "line": at.line, "column": at.column })
+}
+
+fn refuted(source: &Source, program: &Program, witness: &Witness) -> Answer {
+    let (input, draws) = (witness.stimulus.show_inputs(program), witness.stimulus.show_draws());
+    let flags = [("--input", &input), ("--draws", &draws)].into_iter().filter(|flag| !flag.1.is_empty());
+    let replay = flags.fold(format!("plumbline run {}", quoted(&source.name)), |command, (flag, value)| {
+        format!("{command} {flag} {}", quoted(value))
+    });
+    let (span, message) = (program.span(witness.failure.label), describe(witness.failure.kind));
+    Answer {
+        status: Status::Refuted,
+        json: json!({
+            "verdict": "unsafe",
+            "witness": { "input": input, "draws": draws },
+            "alarms": [located(source, program, witness.failure)],
+        }),
+        text: format!(
+            "{}: unsafe\n{}",
+            source.name,
+            diagnostic::excerpt(source, Some(span), "failure", message, &[("replay".to_owned(), replay)])
+        ),
+    }
+}
+
+fn quoted(word: &str) -> String {
+    shlex::try_quote(word).unwrap_or(word.into()).into_owned()
+}
+
+fn undecided(source: &Source, program: &Program, doubt: &Doubt) -> Answer {
+    let reason = match (&doubt.configuration, doubt.exhausted) {
+        (Some(configuration), _) => {
+            format!("{} by {configuration}, and no witness", counted(doubt.alarms.len() as u64, "alarm"))
+        }
+        (None, reason) => reason.map_or("no analysis was run".to_owned(), |reason| reason.to_string()),
+    };
+    let (mut text, mut alarms) = (format!("{}: unknown: {reason}", source.name), Vec::new());
+    for alarm in &doubt.alarms {
+        let message = format!("cannot rule out that {}", describe(alarm.failure.kind));
+        let notes = [("inferred here".to_owned(), alarm.inferred.clone())];
+        text = format!(
+            "{text}\n{}",
+            diagnostic::excerpt(source, Some(program.span(alarm.failure.label)), "alarm", &message, &notes)
+        );
+        let mut fields = located(source, program, alarm.failure);
+        fields["inferred"] = alarm.inferred.as_str().into();
+        alarms.push(fields);
+    }
+    Answer {
+        status: Status::Inconclusive,
+        json: json!({ "verdict": "unknown", "alarms": alarms, "reason": reason }),
+        text,
+    }
+}

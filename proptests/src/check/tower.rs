@@ -1,0 +1,177 @@
+//! The layers of Pavlinovic, Su and Wies (2021), each checked against the run and against the layer below.
+
+use std::hash::{BuildHasher, BuildHasherDefault};
+
+use plumbline_abstract::layers::{self, Exact, Miss};
+use plumbline_abstract::transformer::{self, Analysis, Detail, Exhausted, RULES};
+use plumbline_semantics::dataflow::{self, ExecutionMap};
+use plumbline_semantics::datum::Stimulus;
+use plumbline_semantics::fixpoint::Engine;
+use plumbline_semantics::operational::{self, Outcome, Trace};
+use plumbline_semantics::program::Label;
+use plumbline_semantics::source;
+use rustc_hash::FxHasher;
+
+use super::{Layer, LayerReport, Settings, Subject, Violation, agreement};
+
+/// The budgets of the other semantics, for each step of the machine's fuel.
+const DATAFLOW_WORK: u64 = 8;
+const EXACT_WORK: u64 = 20;
+/// Whole-program passes do the same with this much more work.
+const REFERENCE_WORK: u64 = 100;
+/// The fuel that buys one more vector in a set.
+const FUEL_PER_VECTOR: u64 = 200;
+
+/// One program in this many is analysed by the paper's definition, and the others by the fast path.
+const FULL_DETAIL: u64 = 4;
+/// Only programs of up to this many expressions are, since every node then relates to every variable.
+const FULL_DETAIL_SIZE: usize = 400;
+
+pub(super) fn check(subject: &Subject, settings: &Settings) -> Vec<LayerReport> {
+    let analysis = analysis_settings(subject, settings);
+    let mut tower = Tower {
+        subject,
+        settings,
+        analysis: &analysis,
+        dataflow: LayerReport::new(Layer::Dataflow, []),
+        layers: [Layer::Relational, Layer::Collapsed, Layer::Types].map(|layer| {
+            LayerReport::new(
+                layer,
+                RULES.iter().copied().filter(|&rule| layer == Layer::Types || rule != "widen"),
+            )
+        }),
+    };
+    let types = tower.analyse(
+        TYPES,
+        || layers::types(&subject.program, (settings.domain)(), &analysis, None),
+        |types| types,
+    );
+    for stimulus in &subject.stimuli {
+        tower.check_run(stimulus, types.as_ref());
+    }
+    [tower.dataflow].into_iter().chain(tower.layers).collect()
+}
+
+/// The settings that were asked for, with the detail chosen by the text if they leave it open.
+fn analysis_settings(subject: &Subject, settings: &Settings) -> transformer::Settings {
+    let mut analysis = settings.analysis.clone();
+    let lot = BuildHasherDefault::<FxHasher>::default().hash_one(&subject.text) >> 32;
+    if settings.mixes_detail
+        && lot.is_multiple_of(FULL_DETAIL)
+        && subject.program.labels().len() <= FULL_DETAIL_SIZE
+    {
+        analysis.detail = Detail::Full;
+    }
+    analysis
+}
+
+const RELATIONAL: usize = 0;
+const COLLAPSED: usize = 1;
+const TYPES: usize = 2;
+
+struct Tower<'a> {
+    subject: &'a Subject,
+    settings: &'a Settings,
+    analysis: &'a transformer::Settings,
+    dataflow: LayerReport,
+    layers: [LayerReport; 3],
+}
+
+impl Tower<'_> {
+    // ANCHOR: check_run
+    fn check_run(&mut self, stimulus: &Stimulus, types: Option<&Analysis<'_>>) {
+        let program = &self.subject.program;
+        let (trace, run) = self.run(stimulus);
+        let mut exact = self.analysis.clone();
+        exact.work = self.budget(EXACT_WORK);
+        let vectors = (self.settings.fuel / FUEL_PER_VECTOR).max(16) as usize;
+
+        // A run without end has no finite relational map. Its prefix still lies within the other layers.
+        let relational = if trace.outcome == Outcome::OutOfFuel {
+            self.layers[RELATIONAL].give_up("the run does not end within its fuel");
+            None
+        } else {
+            self.analyse(RELATIONAL, || layers::relational(program, &trace, &exact, vectors), |exact| exact)
+        };
+        let collapsed =
+            self.analyse(COLLAPSED, || layers::collapsed(program, &trace, &exact, vectors), |exact| exact);
+
+        self.compare(RELATIONAL, relational.as_deref(), &run, None, stimulus);
+        self.compare(COLLAPSED, collapsed.as_deref(), &run, relational.as_ref(), stimulus);
+        self.compare(TYPES, types, &run, collapsed.as_ref(), stimulus);
+    }
+
+    /// A layer must cover the run, and the layer below it.
+    fn compare(
+        &mut self,
+        index: usize,
+        layer: Option<&Analysis<'_>>,
+        run: &ExecutionMap,
+        below: Option<&Exact<'_>>,
+        stimulus: &Stimulus,
+    ) {
+        let Some(layer) = layer else { return };
+        let name = |label| place(self.subject, label);
+        let mut result = layer.covers(run, &name);
+        // What a faulty layer holds says nothing about the one above it.
+        if let Some(below) =
+            below.filter(|below| below.is_exact() && self.layers[index - 1].violation().is_none())
+        {
+            result = result.and_then(|facts| below.is_covered_by(layer, &name).map(|_| facts));
+        }
+        let report = &mut self.layers[index];
+        match result {
+            Ok(facts) => report.facts += facts,
+            Err(miss) => report.violate(violation(report.layer, *miss).on(stimulus)),
+        }
+    }
+    // ANCHOR_END: check_run
+
+    fn run(&mut self, stimulus: &Stimulus) -> (Trace, ExecutionMap) {
+        let program = &self.subject.program;
+        let trace = operational::trace(program, stimulus, self.settings.fuel);
+        let run = dataflow::evaluate(
+            program,
+            &trace,
+            &dataflow::Settings::new(self.analysis.engine, self.budget(DATAFLOW_WORK)),
+        );
+        if self.settings.wants(Layer::Dataflow) {
+            agreement::check(self.subject, stimulus, &trace, &run, &mut self.dataflow);
+        }
+        (trace, run)
+    }
+
+    fn budget(&self, rate: u64) -> u64 {
+        let passes = if self.analysis.engine == Engine::Reference { REFERENCE_WORK } else { 1 };
+        self.settings.fuel.saturating_mul(rate * passes)
+    }
+
+    /// Computes a layer, if it is wanted.
+    fn analyse<'p, T>(
+        &mut self,
+        index: usize,
+        compute: impl FnOnce() -> Result<T, Exhausted>,
+        view: impl Fn(&T) -> &Analysis<'p>,
+    ) -> Option<T> {
+        let report = &mut self.layers[index];
+        let result = self.settings.wants(report.layer).then(compute)?;
+        match &result {
+            Ok(analysis) => report.rules.extend(view(analysis).rule_counts().filter(|(_, count)| *count > 0)),
+            Err(reason) => report.give_up(reason.to_string()),
+        }
+        result.ok()
+    }
+}
+
+/// `line:column`.
+pub(super) fn place(subject: &Subject, label: Label) -> String {
+    let at = source::position(&subject.text, subject.program.span(label).start);
+    format!("{}:{}", at.line, at.column)
+}
+
+fn violation(layer: Layer, miss: Miss) -> Violation {
+    Violation::new(layer, miss.message)
+        .at(miss.span)
+        .values(miss.concrete, miss.abstraction)
+        .in_scope(miss.scope)
+}

@@ -1,0 +1,51 @@
+//! The verifier's verdict agrees with the runs: no run of a `safe` program fails, a witness fails as
+//! it says, and an `unknown` has an alarm for every failure.
+
+use plumbline_abstract::verify::{self, Plan, Verdict};
+use plumbline_semantics::operational::{self, Outcome};
+
+use super::{Layer, LayerReport, Settings, Subject, Violation};
+
+/// The budget of each analysis, for each step of fuel. It stands in for the verifier's time limit.
+const WORK: u64 = 10;
+
+pub(super) fn check(subject: &Subject, settings: &Settings) -> Vec<LayerReport> {
+    let (program, mut report) =
+        (&subject.program, LayerReport::new(Layer::Verify, ["safe", "unsafe", "unknown"]));
+    let mut plan = Plan::default();
+    plan.configurations
+        .iter_mut()
+        .for_each(|configuration| configuration.settings.work = settings.fuel.saturating_mul(WORK));
+    plan.fuel = settings.fuel;
+    let verdict = verify::verify(program, &plan);
+    report.rules.add(verdict.name(), 1);
+    if let Verdict::Unsafe(witness) = &verdict {
+        report.facts += 1;
+        if operational::run(program, &witness.stimulus, plan.fuel.saturating_mul(4))
+            != Outcome::Failure(witness.failure)
+        {
+            report.violate(Violation::new(Layer::Verify, "the witness does not fail").on(&witness.stimulus));
+        }
+    }
+    for stimulus in &subject.stimuli {
+        report.facts += 1;
+        let Outcome::Failure(failure) = operational::run(program, stimulus, settings.fuel) else { continue };
+        let message = match &verdict {
+            Verdict::Safe(_) => "a program that fails is called safe",
+            Verdict::Unknown(doubt)
+                if doubt.configuration.is_some()
+                    && doubt.alarms.iter().all(|alarm| alarm.failure != failure) =>
+            {
+                "a failure has no alarm"
+            }
+            _ => continue,
+        };
+        report.violate(Violation::new(Layer::Verify, message).at(program.span(failure.label)).on(stimulus));
+    }
+    if let Verdict::Unknown(doubt) = &verdict
+        && let (None, Some(reason)) = (&doubt.configuration, doubt.exhausted)
+    {
+        report.give_up(reason.to_string());
+    }
+    vec![report]
+}
