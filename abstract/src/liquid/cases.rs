@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use super::formula::{Formula, as_variable};
 use super::{Error, Prover};
-use crate::domain::{Constraint, Domain, Polyhedra, Polyhedron, Relation};
+use crate::domain::{AnyDomain, AnyElement, Constraint, Domain, Polyhedra, Relation};
 
 /// Beyond this many cases, neighbours are joined.
 const MOST_CASES: usize = 24;
@@ -12,22 +12,26 @@ const MOST_CASES: usize = 24;
 /// The built-in [`Prover`]: it splits on disjunctions, and decides each case with [`Polyhedra`]. So it
 /// misses some facts that hold only over the integers.
 pub struct Cases {
-    pub(super) domain: Polyhedra,
+    pub(super) domain: AnyDomain,
     deadline: Option<Instant>,
 }
 
 impl Cases {
     /// A prover that gives up at the deadline, if there is one.
     pub fn until(deadline: Option<Instant>) -> Self {
-        Self { domain: Polyhedra, deadline }
+        Self::over(Polyhedra, deadline)
+    }
+
+    pub(super) fn over(domain: impl Domain, deadline: Option<Instant>) -> Self {
+        Self { domain: AnyDomain::new(domain), deadline }
     }
 
     /// Cases that hold each point of the given ones that satisfies the formula.
     pub(super) fn restrict(
         &self,
-        mut cases: Vec<Polyhedron>,
+        mut cases: Vec<AnyElement>,
         formula: &Formula,
-    ) -> Result<Vec<Polyhedron>, Error> {
+    ) -> Result<Vec<AnyElement>, Error> {
         let (mut convex, mut others) = (Vec::new(), Vec::new());
         for conjunct in formula.conjuncts() {
             match conjunct {
@@ -61,7 +65,7 @@ impl Cases {
         Ok(cases)
     }
 
-    fn split(&self, cases: &[Polyhedron], parts: &[Formula]) -> Result<Vec<Polyhedron>, Error> {
+    fn split(&self, cases: &[AnyElement], parts: &[Formula]) -> Result<Vec<AnyElement>, Error> {
         let mut split = Vec::new();
         for case in cases {
             let mut own = Vec::new();
@@ -79,14 +83,14 @@ impl Cases {
         Ok(split)
     }
 
-    pub(super) fn cover(&self, formula: &Formula) -> Result<Vec<Polyhedron>, Error> {
+    pub(super) fn cover(&self, formula: &Formula) -> Result<Vec<AnyElement>, Error> {
         self.restrict(vec![self.domain.top()], formula)
     }
 
-    /// The constraints of a polyhedron.
-    pub(super) fn describe(&self, polyhedron: &Polyhedron) -> Formula {
-        let cases = self.domain.constraints(polyhedron).into_iter();
-        Formula::any(cases.map(|case| Formula::all(case.into_iter().map(Formula::from))))
+    /// The constraints of a case.
+    pub(super) fn describe(&self, case: &AnyElement) -> Formula {
+        let cases = self.domain.constraints(case).into_iter();
+        Formula::any(cases.map(|all| Formula::all(all.into_iter().map(Formula::from))))
     }
 }
 

@@ -3,14 +3,15 @@
 //! The interpolants of a loop that counts are `v ≤ 1`, `v ≤ 2` and so on. So besides their clauses,
 //! the candidates are the faces of the *limit* of the strongest interpolants: the convex hull of the
 //! values at each level, widened up to the atoms of the interpolants. The hull is taken apart for each
-//! outcome of a few conditions, which yields qualifiers such as `x > 100 || v = 91`.
+//! outcome of a few conditions, which yields qualifiers such as `x > 100 || v = 91`. The same limit
+//! over congruences yields those such as `v mod 2 = 0`.
 //!
 //! Nothing here is trusted: weakening keeps only the candidates that are inductive.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::interpolate::all_equal;
-use crate::domain::{Constraint, Dim, Domain, Linear, Polyhedron, Relation};
+use crate::domain::{AnyElement, Constraint, Dim, Linear, Relation};
 use crate::liquid::cases::{Cases, sides};
 use crate::liquid::formula::as_variable;
 use crate::liquid::qualifier::distinct;
@@ -75,8 +76,10 @@ struct Hulls {
     /// For each condition, its outcomes.
     splits: Vec<Vec<Formula>>,
     /// For each choice of outcomes, the hull and how often it has grown.
-    cells: BTreeMap<Vec<usize>, (Polyhedron, usize)>,
+    cells: BTreeMap<Vec<usize>, (AnyElement, usize)>,
     thresholds: Vec<Constraint>,
+    /// The faces of the first hull that was widened. Some hold for reasons that the domain misses.
+    unwidened: Vec<Formula>,
 }
 
 /// The clause evaluations that one limit may take, for each clause.
@@ -137,7 +140,7 @@ impl Extrapolation<'_> {
         }
         thresholds.sort();
         thresholds.dedup();
-        Ok(Hulls { splits, cells: BTreeMap::new(), thresholds })
+        Ok(Hulls { splits, cells: BTreeMap::new(), thresholds, unwidened: Vec::new() })
     }
 
     fn convex(&self, unknown: usize) -> Formula {
@@ -149,7 +152,7 @@ impl Extrapolation<'_> {
     }
 
     /// The values that a clause gives its head.
-    fn image(&self, clause: &Clause, head: &Application, hulls: &[Hulls]) -> Result<Vec<Polyhedron>, Error> {
+    fn image(&self, clause: &Clause, head: &Application, hulls: &[Hulls]) -> Result<Vec<AnyElement>, Error> {
         let body = clause.body.map_unknowns(&mut |used| {
             let cells = hulls[used.unknown].cells.values().map(|cell| self.cases.describe(&cell.0));
             Formula::all([self.convex(used.unknown), Formula::any(cells)]).apply(&used.arguments)
@@ -164,7 +167,7 @@ impl Extrapolation<'_> {
     }
 
     /// Adds values to the hulls, and tells whether any grew.
-    fn absorb(&self, hulls: &mut Hulls, values: Vec<Polyhedron>) -> Result<bool, Error> {
+    fn absorb(&self, hulls: &mut Hulls, values: Vec<AnyElement>) -> Result<bool, Error> {
         let domain = &self.cases.domain;
         let mut parts = vec![(Vec::new(), values)];
         for outcomes in &hulls.splits {
@@ -187,6 +190,9 @@ impl Extrapolation<'_> {
                 Some((old, _)) if domain.leq(&new, old) => continue,
                 Some((old, age)) if *age < self.delay => (domain.join(old, &new), age + 1),
                 Some((old, age)) => {
+                    if hulls.unwidened.is_empty() {
+                        hulls.unwidened = fragments(&self.cases.describe(&domain.join(old, &new)));
+                    }
                     (domain.widen_with_thresholds(old, &domain.join(old, &new), &hulls.thresholds), age + 1)
                 }
             };
@@ -204,6 +210,7 @@ impl Extrapolation<'_> {
             return Vec::new();
         };
         let mut faces = fragments(&self.cases.describe(&whole));
+        faces.extend_from_slice(&hulls.unwidened);
         let mut prefixes = vec![Vec::<usize>::new()];
         while let Some(key) = prefixes.pop() {
             let outcomes = Formula::all(key.iter().zip(&hulls.splits).map(|(&index, it)| it[index].clone()));

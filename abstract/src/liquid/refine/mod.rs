@@ -10,6 +10,7 @@ use plumbline_semantics::operational::{self, Outcome};
 use plumbline_semantics::program::Program;
 pub use trace::{Trace, trace};
 
+use crate::domain::Congruences;
 use super::qualifier::distinct;
 use super::smt::EFFORT;
 use super::{
@@ -51,6 +52,9 @@ pub struct Round {
 
 /// The steps that the machine may take to replay a witness.
 const REPLAY_FUEL: u64 = 50_000_000;
+
+/// Congruences slow the solver down, so they wait until plain and split hulls have been tried.
+const CONGRUENCE_ROUND: usize = 3;
 
 /// Proves a program safe, or finds a run that fails, starting from no qualifiers.
 pub fn refine(program: &Program, settings: &Settings, solver: &mut Solver) -> Inference {
@@ -158,7 +162,12 @@ impl Refiner<'_> {
             delay: number + 1,
             cases: &Cases::until(Some(self.solver.deadline())),
         };
-        Ok(self.pool.union(&limit.candidates()?))
+        let candidates = self.pool.union(&limit.candidates()?);
+        if number != CONGRUENCE_ROUND {
+            return Ok(candidates);
+        }
+        let cases = &Cases::over(Congruences, Some(self.solver.deadline()));
+        Ok(candidates.union(&Extrapolation { splits: 0, cases, ..limit }.candidates()?))
     }
 
     /// The constraints with what is known put into their bodies, less the assertions that are proved.
