@@ -5,7 +5,7 @@
 //! constraint is an exact formula.
 
 use super::{Constraint, Dim, Domain, Int, Linear, Nonlinear, Polyhedra, Polyhedron, Range, Relation};
-use crate::liquid::Qualifiers;
+use crate::liquid::{Qualifiers, canonical};
 
 /// Conjunctions of the instances of some qualifiers.
 ///
@@ -58,14 +58,6 @@ impl Predicates {
         self.assume_all(&self.top(), &kept)
     }
     // ANCHOR_END: abstraction
-}
-
-/// The same pattern with its placeholders in the order of their coefficients.
-fn canonical(pattern: &Constraint) -> Constraint {
-    let mut coefficients: Vec<_> = pattern.expression.terms().iter().map(|term| term.1.clone()).collect();
-    coefficients.sort();
-    let terms = (0..).map(Dim).zip(coefficients);
-    Constraint { expression: Linear::new(terms, pattern.expression.constant().clone()), ..pattern.clone() }
 }
 
 /// The pattern with different dimensions for its placeholders, in every way.

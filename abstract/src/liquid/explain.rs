@@ -56,7 +56,7 @@ impl Inference {
 }
 
 /// The conjunction, without the qualifiers that the other atoms imply.
-pub(super) fn essence(qualifiers: &[Formula]) -> Formula {
+fn essence(qualifiers: &[Formula]) -> Formula {
     let (mut kept, mut prover) = (qualifiers.to_vec(), Cases::until(None));
     for index in (0..kept.len()).rev() {
         let qualifier = kept.remove(index);

@@ -89,6 +89,10 @@ impl Formula {
         Constraint::equal(left, right).into()
     }
 
+    pub(super) fn all_equal(left: &[Linear], right: &[Linear]) -> Self {
+        Self::all(left.iter().zip(right).map(|(left, right)| Self::equal(left, right)))
+    }
+
     /// `left ≤ right`.
     pub fn at_most(left: &Linear, right: &Linear) -> Self {
         Constraint::at_most(left, right).into()

@@ -19,10 +19,11 @@ pub use constraints::{Templates, constraints, constraints_or_fewer};
 pub use formula::{Application, Formula, Operation};
 use plumbline_semantics::datum::Stimulus;
 use plumbline_semantics::program::{Failure, Program};
+pub(crate) use qualifier::canonical;
 pub use qualifier::{QualifierError, Qualifiers};
 pub use refine::{Partition, Round, Settings, Trace, Unrolled, refine, trace};
 pub use smt::{Answer, Model, Solver};
-pub use solve::{Prover, alarms, is_solution, solve};
+pub use solve::{Prover, alarms, essential, is_solution, solve};
 pub use system::{Assignment, Clause, FunctionTemplate, Head, Parameter, System, Unknown};
 
 /// Why there is no verdict.

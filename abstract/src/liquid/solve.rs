@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use plumbline_semantics::program::Failure;
 
-use super::{Assignment, Error, Formula, Head, System};
+use super::{Assignment, Clause, Error, Formula, Head, System};
 
 /// Decides implications between formulas without unknowns. It may miss some.
 pub trait Prover {
@@ -71,7 +71,15 @@ pub fn alarms(
 /// Whether each constraint is valid under the assignment. It trusts nothing that [`solve`] did, and
 /// asks the prover only to refute formulas.
 pub fn is_solution(system: &System, assignment: &Assignment, prover: &mut dyn Prover) -> Result<bool, Error> {
-    for clause in &system.clauses {
+    all_valid(system.clauses.iter(), assignment, prover)
+}
+
+fn all_valid<'c>(
+    clauses: impl Iterator<Item = &'c Clause>,
+    assignment: &Assignment,
+    prover: &mut dyn Prover,
+) -> Result<bool, Error> {
+    for clause in clauses {
         let conclusion = clause.defined().map_or(Formula::constant(false), |head| assignment.applied(head));
         let body = assignment.interpret(&clause.body);
         let mut refutes = |goal: &Formula| prover.refutes(&Formula::all([body.clone(), goal.negated()]));
@@ -84,4 +92,29 @@ pub fn is_solution(system: &System, assignment: &Assignment, prover: &mut dyn Pr
         }
     }
     Ok(true)
+}
+
+/// A part of a solution that is still one, and from which no single qualifier can go. Those with the
+/// most variables are the first to be tried.
+pub fn essential(
+    system: &System,
+    solution: &Assignment,
+    prover: &mut dyn Prover,
+) -> Result<Assignment, Error> {
+    let (mut solution, users) = (solution.clone(), system.users());
+    solution.0.iter_mut().for_each(|all| all.sort_by_cached_key(|it| (it.dimensions().len(), it.size())));
+    loop {
+        let before = solution.clone();
+        for unknown in (0..system.unknowns.len()).rev() {
+            for index in (0..solution.0[unknown].len()).rev() {
+                let qualifier = solution.0[unknown].remove(index);
+                if !all_valid(users[unknown].iter().map(|&user| &system.clauses[user]), &solution, prover)? {
+                    solution.0[unknown].insert(index, qualifier);
+                }
+            }
+        }
+        if solution == before {
+            return Ok(solution);
+        }
+    }
 }

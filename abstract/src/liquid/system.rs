@@ -39,7 +39,7 @@ pub struct Unknown {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Parameter {
-    /// Its name, unique in the unknown. A result is `v`.
+    /// Its name: `v` for a result, `main.n` for an input, and `n'2` for a second `n`.
     pub name: String,
     /// The program variable that it is, if it is one.
     pub variable: Option<Var>,
@@ -93,6 +93,14 @@ impl Assignment {
     /// The formula with each unknown replaced by its refinement.
     pub fn interpret(&self, formula: &Formula) -> Formula {
         formula.map_unknowns(&mut |application| self.applied(application))
+    }
+}
+
+impl Parameter {
+    /// The name without the number that tells namesakes apart.
+    pub(super) fn stem(&self) -> &str {
+        let numbered = self.name.rsplit_once('\'').filter(|(_, number)| number.parse::<usize>().is_ok());
+        numbered.map_or(&self.name, |(stem, _)| stem)
     }
 }
 

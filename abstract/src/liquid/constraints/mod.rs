@@ -3,7 +3,7 @@
 mod shape;
 mod template;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use plumbline_semantics::program::{Constructor, Failure, FailureKind, Label, Program, Sort};
@@ -53,7 +53,7 @@ pub fn constraints(program: &Program, templates: Templates) -> Result<System, Er
                 system: System::default(),
                 instances: Vec::new(),
                 shared: FxHashMap::default(),
-                inputs: BTreeSet::new(),
+                inputs: BTreeMap::new(),
                 calls: Vec::new(),
             };
             let mut walk = Walk::new(program, generation, FUEL);
@@ -83,7 +83,8 @@ struct Generation<'s> {
     instances: Vec<Instantiated>,
     /// The handle of each closure's template at each shape, for [`Templates::PerDefinition`].
     shared: FxHashMap<(usize, Shape), usize>,
-    inputs: BTreeSet<Dim>,
+    /// The integer variables of the inputs, each with the index of its input.
+    inputs: BTreeMap<Dim, usize>,
     calls: Vec<Label>,
 }
 
@@ -138,9 +139,9 @@ impl Mode for Generation<'_> {
     }
     // ANCHOR_END: call
 
-    fn input(this: &mut Walk<Self>, _: usize, sort: &Sort) -> Step<Value> {
+    fn input(this: &mut Walk<Self>, index: usize, sort: &Sort) -> Step<Value> {
         let (mut values, scalars) = this.bind_slot(&unrefined(Some(sort)), &[], None)?;
-        this.mode.inputs.extend(scalars.iter().flat_map(dimensions));
+        this.mode.inputs.extend(scalars.iter().flat_map(dimensions).map(|dim| (dim, index)));
         Ok(values.remove(0))
     }
 
@@ -307,11 +308,16 @@ impl Walk<'_, Generation<'_>> {
                 }
             }
         }
-        let newest = found.difference(&self.mode.inputs).copied().collect::<Vec<_>>().into_iter().rev();
-        let kept: BTreeSet<_> = self.mode.inputs.iter().copied().chain(newest.take(LARGEST_SCOPE)).collect();
+        let newest = found.iter().rev().filter(|dim| !self.mode.inputs.contains_key(dim)).take(LARGEST_SCOPE);
+        let kept: BTreeSet<_> = self.mode.inputs.keys().chain(newest).copied().collect();
         let mut parameters = Vec::new();
-        for variable in kept.iter().map(|dim| self.names.get(dim).copied()) {
-            add_parameter(&mut parameters, variable.map_or("t", |it| self.program.name(it)), variable);
+        for dim in &kept {
+            let variable = self.names.get(dim).copied();
+            let name = match self.mode.inputs.get(dim) {
+                Some(&index) => format!("main.{}", self.program.inputs()[index].name),
+                None => variable.map_or("t", |it| self.program.name(it)).to_owned(),
+            };
+            add_parameter(&mut parameters, &name, variable);
         }
         Ok((kept.into_iter().map(Linear::from).collect(), parameters))
     }

@@ -316,7 +316,7 @@ fn scalar_count(shape: &Shape) -> usize {
 
 /// Adds a parameter, with a number after its name if the name is taken.
 pub(super) fn add_parameter(parameters: &mut Vec<Parameter>, name: &str, variable: Option<Var>) {
-    let taken = parameters.iter().any(|other| other.name == name);
-    let name = if taken { format!("{name}'{}", parameters.len()) } else { name.to_owned() };
+    let namesakes = parameters.iter().filter(|other| other.stem() == name).count();
+    let name = if namesakes > 0 { format!("{name}'{}", namesakes + 1) } else { name.to_owned() };
     parameters.push(Parameter { name, variable });
 }

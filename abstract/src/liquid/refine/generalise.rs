@@ -10,7 +10,6 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::interpolate::all_equal;
 use crate::domain::{AnyElement, Constraint, Dim, Linear, Relation};
 use crate::liquid::cases::{Cases, sides};
 use crate::liquid::formula::as_variable;
@@ -159,8 +158,9 @@ impl Extrapolation<'_> {
         });
         let parameters: Vec<_> =
             (0..head.arguments.len() as u64).map(|index| Dim(HEAD + index).into()).collect();
-        let values =
-            self.cases.restrict(self.cases.cover(&body)?, &all_equal(&parameters, &head.arguments))?;
+        let values = self
+            .cases
+            .restrict(self.cases.cover(&body)?, &Formula::all_equal(&parameters, &head.arguments))?;
         let domain = &self.cases.domain;
         let of_head = |it| domain.rename(&domain.project(it, &|dim| dim.0 >= HEAD), &|dim| Dim(dim.0 - HEAD));
         Ok(values.iter().map(of_head).collect())

@@ -165,7 +165,8 @@ struct Expansion<'s> {
 
 impl Expansion<'_> {
     fn unknown(&mut self, unknown: usize, arguments: &[Linear]) -> Option<Formula> {
-        let pivot = self.pivot.iter().filter(|it| it.0 == unknown).map(|it| all_equal(&it.1, arguments));
+        let pivot =
+            self.pivot.iter().filter(|it| it.0 == unknown).map(|it| Formula::all_equal(&it.1, arguments));
         let mut cases: Vec<_> = pivot.collect();
         for index in self.definitions[unknown].clone() {
             cases.push(self.clause(&self.system.clauses[index], arguments)?);
@@ -187,10 +188,6 @@ impl Expansion<'_> {
                 Formula::default()
             })
         });
-        complete.then(|| Formula::all([all_equal(&own, arguments), body]))
+        complete.then(|| Formula::all([Formula::all_equal(&own, arguments), body]))
     }
-}
-
-pub(super) fn all_equal(left: &[Linear], right: &[Linear]) -> Formula {
-    Formula::all(left.iter().zip(right).map(|(left, right)| Formula::equal(left, right)))
 }

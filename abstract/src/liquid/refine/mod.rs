@@ -10,13 +10,13 @@ use plumbline_semantics::operational::{self, Outcome};
 use plumbline_semantics::program::Program;
 pub use trace::{Trace, trace};
 
-use crate::domain::Congruences;
 use super::qualifier::distinct;
 use super::smt::EFFORT;
 use super::{
     Answer, Assignment, Cases, Clause, Error, Formula, Head, Inference, Solver, System, Templates, Verdict,
 };
 use super::{alarms, constraints_or_fewer, is_solution, solve};
+use crate::domain::Congruences;
 
 /// The parameters of [`refine`].
 #[derive(Clone, Debug)]

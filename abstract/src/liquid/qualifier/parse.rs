@@ -1,27 +1,12 @@
-//! Logical qualifiers (JM §3): conditions on `v`, on program variables and on the placeholder `*`.
+//! The text of qualifiers: OCaml conditions, in which a `*` where an operand belongs is a placeholder.
 
 use std::str::FromStr;
 
-use super::{Assignment, Formula, System, Unknown};
+use super::{Hole, MOST_HOLES, Qualifier, Qualifiers};
 use crate::domain::{Constraint, Dim, Int, Linear, Relation};
+use crate::liquid::Formula;
 
-/// A set of qualifiers, JM's ℚ. Its text has one on each line, such as `0 <= v && v < * + 1`.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Qualifiers(Vec<Qualifier>);
-
-/// A formula in which `Dim(i)` stands for the hole with index `i`.
-#[derive(Clone, Debug, PartialEq, Eq)]
-struct Qualifier {
-    formula: Formula,
-    holes: Vec<Hole>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-enum Hole {
-    Value,
-    Placeholder,
-    Variable(String),
-}
+const MOST_NESTING: usize = 50;
 
 /// Why a text is not a set of qualifiers.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -34,56 +19,6 @@ pub struct QualifierError {
     pub column: usize,
     /// What is wrong there.
     pub message: &'static str,
-}
-
-/// The instances of a qualifier grow as a power of its holes.
-const MOST_HOLES: usize = 4;
-const MOST_NESTING: usize = 50;
-
-impl Default for Qualifiers {
-    /// The comparisons of `v` with 0 and with one variable.
-    fn default() -> Self {
-        "0 <= v; v <= 0; 0 < v; v < 0; * <= v; v <= *; * < v; v < *".parse().expect("they are well formed")
-    }
-}
-
-impl Qualifiers {
-    /// JM's `Inst`: for each unknown, the qualifiers of ℚ* that are well formed there.
-    pub fn instantiate(&self, system: &System) -> Assignment {
-        Assignment(system.unknowns.iter().map(|unknown| self.instances(unknown)).collect())
-    }
-
-    fn instances(&self, unknown: &Unknown) -> Vec<Formula> {
-        let fits = |hole: &Hole, index: usize| match hole {
-            Hole::Value => index >= unknown.scope,
-            Hole::Placeholder => true,
-            Hole::Variable(name) => unknown.parameters[index].name == *name,
-        };
-        let mut instances = Vec::new();
-        for Qualifier { formula, holes } in &self.0 {
-            let mut fillings = vec![Vec::new()];
-            for hole in holes {
-                let choices = || (0..unknown.parameters.len()).filter(|&index| fits(hole, index));
-                let extend =
-                    |so_far: &Vec<Linear>, index| [so_far.as_slice(), &[Dim(index as u64).into()]].concat();
-                fillings =
-                    fillings.iter().flat_map(|it| choices().map(move |index| extend(it, index))).collect();
-            }
-            instances.extend(fillings.iter().map(|filling| formula.apply(filling)));
-        }
-        distinct(instances)
-    }
-
-    /// The comparisons in the qualifiers, in which each dimension is a placeholder.
-    pub fn patterns(&self) -> Vec<Constraint> {
-        self.0.iter().flat_map(|qualifier| qualifier.formula.atoms()).cloned().collect()
-    }
-}
-
-/// The formulas that are not constant, each once, in their order.
-pub(super) fn distinct(formulas: impl IntoIterator<Item = Formula>) -> Vec<Formula> {
-    let mut seen = rustc_hash::FxHashSet::default();
-    formulas.into_iter().filter(|it| it.as_constant().is_none() && seen.insert(it.clone())).collect()
 }
 
 impl FromStr for Qualifiers {
