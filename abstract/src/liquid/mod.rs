@@ -17,7 +17,6 @@ mod system;
 pub use cases::Cases;
 pub use constraints::{Templates, constraints, constraints_or_fewer};
 pub use formula::{Application, Formula, Operation};
-use plumbline_semantics::datum::Stimulus;
 use plumbline_semantics::program::{Failure, Program};
 pub(crate) use qualifier::canonical;
 pub use qualifier::{QualifierError, Qualifiers};
@@ -25,6 +24,8 @@ pub use refine::{Partition, Round, Settings, Trace, Unrolled, refine, trace};
 pub use smt::{Answer, Model, Solver};
 pub use solve::{Prover, alarms, essential, is_solution, solve};
 pub use system::{Assignment, Clause, FunctionTemplate, Head, Parameter, System, Unknown};
+
+use crate::verify::Witness;
 
 /// Why there is no verdict.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -59,8 +60,8 @@ pub enum Error {
 pub enum Verdict {
     /// No run fails: the assignment solves the constraints, and was checked again.
     Safe,
-    /// This run fails in this way on the machine.
-    Unsafe(Stimulus, Failure),
+    /// This run fails on the machine.
+    Unsafe(Witness),
     /// Neither is known, for this reason.
     Unknown(Error),
 }

@@ -2,12 +2,14 @@
 
 mod configuration;
 mod hints;
+mod refinement;
 mod witness;
 
 use std::time::{Duration, Instant};
 
 pub use configuration::Configuration;
 use plumbline_semantics::program::{Failure, Program};
+pub use refinement::{Refinement, verify_with_solver};
 pub use witness::Witness;
 
 use crate::layers;

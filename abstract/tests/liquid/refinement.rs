@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use plumbline_abstract::domain::{Dim, Linear, Nonlinear};
 use plumbline_abstract::liquid::{self, Answer, Formula, Operation, Prover, Settings, Verdict};
+use plumbline_abstract::verify::Witness;
 
 use crate::{example, program, z3};
 
@@ -13,7 +14,7 @@ fn verdict(text: &str) -> String {
     let program = program(text);
     match liquid::refine(&program, &Settings::default(), &mut z3()).verdict {
         Verdict::Safe => "safe".to_owned(),
-        Verdict::Unsafe(run, _) => {
+        Verdict::Unsafe(Witness { stimulus: run, .. }) => {
             format!("unsafe; main {} {}", run.show_inputs(&program), run.show_draws()).trim().to_owned()
         }
         Verdict::Unknown(reason) => reason.to_string(),

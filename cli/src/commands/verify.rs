@@ -1,9 +1,13 @@
 //! `plumbline verify`.
 
+mod methods;
+
 use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
+use methods::Refining;
+use plumbline_abstract::liquid::Solver;
 use plumbline_abstract::verify::{self, Doubt, Plan, Verdict, Witness};
 use plumbline_semantics::program::{Failure, Program};
 use serde_json::{Value, json};
@@ -11,14 +15,15 @@ use serde_json::{Value, json};
 use super::run::describe;
 use crate::batch::{self, Answer};
 use crate::diagnostic::{self, Error};
-use crate::flags::{Analysis, Language};
+use crate::flags::{Analysis, Language, Method};
 use crate::output::{Output, counted};
 use crate::source::Source;
 use crate::status::Status;
 
 /// Prove that a program cannot fail, or find inputs on which it does
 ///
-/// Without analysis flags it tries configurations from cheap to precise. With any, it runs that one.
+/// Without analysis flags it tries configurations from cheap to precise, and then refinement if z3
+/// is installed. With any, it runs that one.
 #[derive(Args)]
 #[command(after_help = "Example:\n  plumbline verify examples/fib.ml")]
 pub struct Arguments {
@@ -28,6 +33,8 @@ pub struct Arguments {
     /// The time for each program
     #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
     timeout: Duration,
+    #[command(flatten)]
+    refining: Refining,
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
@@ -44,10 +51,13 @@ pub fn seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Status, Error> {
-    Ok(batch::each_file(&arguments.files, arguments.output, |source| answer(arguments, source)))
+    let mut solver = arguments.refining.solver(arguments.analysis.method == Some(Method::Cegar))?;
+    Ok(batch::each_file(&arguments.files, arguments.output, |source| {
+        answer(arguments, source, solver.as_mut())
+    }))
 }
 
-fn answer(arguments: &Arguments, source: &Source) -> Result<Answer, Error> {
+fn answer(arguments: &Arguments, source: &Source, solver: Option<&mut Solver>) -> Result<Answer, Error> {
     let program = source.load(&arguments.language)?;
     let mut plan = if arguments.analysis.configures() {
         Plan::only(arguments.analysis.configuration())
@@ -55,7 +65,21 @@ fn answer(arguments: &Arguments, source: &Source) -> Result<Answer, Error> {
         Plan::default()
     };
     plan.timeout = Some(arguments.timeout);
-    Ok(match verify::verify(&program, &plan) {
+    let Arguments { analysis, refining, timeout, .. } = arguments;
+    let (verdict, refinement) = match (analysis.method, solver) {
+        (Some(Method::Liquid), _) => {
+            return Ok(refining.liquid(
+                source,
+                &program,
+                &analysis.qualifiers.clone().unwrap_or_default(),
+                *timeout,
+            ));
+        }
+        (Some(Method::Cegar), Some(solver)) => return Ok(refining.cegar(source, &program, solver, *timeout)),
+        (None, Some(solver)) if !analysis.configures() => verify::verify_with_solver(&program, &plan, solver),
+        _ => (verify::verify(&program, &plan), None),
+    };
+    let mut answer = match verdict {
         Verdict::Safe(proof) => Answer {
             status: Status::Holds,
             json: json!({ "verdict": "safe", "alarms": [], "configuration": proof.configuration.to_string() }),
@@ -63,7 +87,9 @@ fn answer(arguments: &Arguments, source: &Source) -> Result<Answer, Error> {
         },
         Verdict::Unsafe(witness) => refuted(source, &program, &witness),
         Verdict::Unknown(doubt) => undecided(source, &program, &doubt),
-    })
+    };
+    refinement.iter().for_each(|refinement| refining.annotate(&mut answer, refinement));
+    Ok(answer)
 }
 
 fn located(source: &Source, program: &Program, failure: Failure) -> Value {

@@ -17,7 +17,7 @@ pub struct Analysis {
     /// The numeric domain: interval, octagon, polyhedra, congruence, predicates, A+B or disjunctive-A
     #[arg(long, value_name = "NAME", value_parser = domain_named, help_heading = "Analysis")]
     pub domain: Option<DomainName>,
-    /// The qualifiers of `--domain predicates` and `--method liquid`, one a line, with `*` as the placeholder
+    /// Qualifiers, one a line, with `*` as the placeholder: for `--domain predicates`, `--method liquid` and thresholds
     #[arg(long, value_name = "FILE", value_parser = qualifiers_in, help_heading = "Analysis")]
     pub qualifiers: Option<Qualifiers>,
     /// How many call sites a calling context keeps
@@ -49,9 +49,21 @@ pub struct Analysis {
     #[arg(long, value_name = "NAME", help_heading = "Analysis")]
     #[arg(value_parser = one_of(&[("incremental", Engine::Incremental), ("reference", Engine::Reference)]))]
     engine: Option<Engine>,
-    /// How a proof is sought
+    /// How `verify` seeks a proof: by the type layer, by liquid inference, or by refinement with an SMT solver
     #[arg(long, value_name = "NAME", help_heading = "Analysis")]
-    pub method: Option<String>,
+    #[arg(value_parser = one_of(&[("types", Method::Types), ("liquid", Method::Liquid), ("cegar", Method::Cegar)]))]
+    pub method: Option<Method>,
+}
+
+/// A way to a proof.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Method {
+    /// The type layer alone.
+    Types,
+    /// Liquid inference from given qualifiers.
+    Liquid,
+    /// Counterexample-guided refinement.
+    Cegar,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,7 +78,8 @@ impl Analysis {
     pub fn configures(&self) -> bool {
         let numbers = self.k.is_some() || self.delay.is_some() || self.narrowing.is_some();
         let choices = self.widening.is_some() || self.partition.is_some() || self.scope.is_some();
-        self.domain.is_some() || numbers || choices || self.detail.is_some() || self.engine.is_some()
+        let domain = self.domain.is_some() || self.qualifiers.is_some();
+        domain || numbers || choices || self.detail.is_some() || self.engine.is_some()
     }
 
     /// The configuration that the flags give, with polyhedra unless they name a domain.
@@ -99,6 +112,7 @@ impl Analysis {
         settings.delay = self.delay.unwrap_or(settings.delay);
         settings.narrowing = self.narrowing.unwrap_or(settings.narrowing);
         settings.partition_arguments = self.partition != Some(Partition::None);
+        settings.thresholds.extend(self.qualifiers.iter().flat_map(Qualifiers::patterns));
         settings.scoping = self.scope;
         settings.detail = self.detail.unwrap_or(settings.detail);
         settings.engine = self.engine.unwrap_or(settings.engine);

@@ -8,7 +8,7 @@ mod programs;
 mod recorded;
 pub mod stimulus;
 
-pub use analysis::Analysis;
+pub use analysis::{Analysis, Method};
 pub use checking::Checking;
 pub use language::Language;
 pub use outside::Outside;

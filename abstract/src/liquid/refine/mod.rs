@@ -6,7 +6,6 @@ mod trace;
 
 use generalise::{Extrapolation, conditions, fragments};
 pub use interpolate::{Partition, Unrolled};
-use plumbline_semantics::operational::{self, Outcome};
 use plumbline_semantics::program::Program;
 pub use trace::{Trace, trace};
 
@@ -17,6 +16,7 @@ use super::{
 };
 use super::{alarms, constraints_or_fewer, is_solution, solve};
 use crate::domain::Congruences;
+use crate::verify::Witness;
 
 /// The parameters of [`refine`].
 #[derive(Clone, Debug)]
@@ -127,10 +127,7 @@ impl Refiner<'_> {
         self.can_search = trace.is_cut || (answer == Answer::Unknown && self.obstacle.is_none());
         self.round().trace = Some(answer.as_unit());
         let Answer::Satisfiable((stimulus, _)) = answer else { return Ok(None) };
-        Ok(match operational::run(self.program, &stimulus, REPLAY_FUEL) {
-            Outcome::Failure(failure) => Some(Verdict::Unsafe(stimulus, failure)),
-            _ => None,
-        })
+        Ok(Witness::replay(self.program, stimulus, REPLAY_FUEL).map(Verdict::Unsafe))
     }
 
     /// JM's `AnalyzeCEX`: candidates for each unknown, from the constraints unrolled this often.

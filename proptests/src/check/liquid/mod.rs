@@ -150,9 +150,9 @@ impl Check<'_> {
         let inference = liquid::refine(self.program, &settings, solver);
         match &inference.verdict {
             Verdict::Safe => self.report.rules.add("proof", 1),
-            Verdict::Unsafe(stimulus, _) => {
+            Verdict::Unsafe(witness) => {
                 self.report.rules.add("refutation", 1);
-                self.runs.push((stimulus.clone(), self.replay(stimulus)));
+                self.runs.push((witness.stimulus.clone(), self.replay(&witness.stimulus)));
             }
             Verdict::Unknown(Error::OutOfRounds | Error::Inexpressible) => {}
             Verdict::Unknown(error) => return Err(error.clone()),
