@@ -35,10 +35,12 @@ struct Undirected<'a, 'data> {
 pub(super) fn draft(choices: Choices, features: Features, nodes: usize) -> Draft {
     let constructs = Constructs::default();
     let mut generator = Undirected { choices, features, scope: Vec::new(), names: 0, constructs };
-    let size = generator.choices.between(nodes / 8, nodes / 2);
+    let size = generator.choices.between(nodes / 8, nodes * 2 / 5);
     let parameters: Vec<_> = (0..generator.choices.below(3)).map(|_| generator.bind(Guess::Int)).collect();
     let counts = vec![true; parameters.len()];
-    let body = generator.term(Guess::Any, size);
+    // An integer at the end makes the program call the functions that it builds.
+    let wanted = if generator.choices.chance(25) { Guess::Any } else { Guess::Int };
+    let body = generator.term(wanted, size);
     let item = match parameters.is_empty() {
         true => ItemKind::Term(body),
         false => ItemKind::Let(definition(Pattern::variable("main"), parameters, body)),
@@ -123,7 +125,11 @@ impl Undirected<'_, '_> {
             Guess::Any => self.choices.chance(40),
             Guess::FirstOrder | Guess::HigherOrder => true,
         };
-        let function = self.term(if higher { Guess::HigherOrder } else { Guess::FirstOrder }, first);
+        let sort = if higher { Guess::HigherOrder } else { Guess::FirstOrder };
+        let (function, second) = match self.choices.chance(65).then(|| self.variable(sort)).flatten() {
+            Some(variable) => (variable, first + second - 1),
+            None => (self.term(sort, first), second),
+        };
         let argument = match function.kind {
             TermKind::Variable(_) if higher && self.choices.chance(20) => function.clone(),
             _ if !higher => self.term(Guess::Int, second),
@@ -157,7 +163,7 @@ impl Undirected<'_, '_> {
                     (weight(Feature::Mod), "mod"),
                 ];
                 let operator = self.choices.weighted(&operators);
-                Term::infix(operator, self.term(wanted, first), self.term(wanted, second))
+                self.operation(operator, first, second)
             }
             Guess::Bool if size == 0 => TermKind::Bool(self.choices.chance(50)).into(),
             Guess::Bool if self.sometimes(Feature::Booleans, 20) => {
@@ -168,10 +174,21 @@ impl Undirected<'_, '_> {
             }
             Guess::Bool => {
                 let operator = self.choices.pick(&COMPARISONS);
-                Term::infix(operator, self.term(Guess::Int, first), self.term(Guess::Int, second))
+                self.operation(operator, first, second)
             }
             Guess::FirstOrder | Guess::HigherOrder => self.function(wanted, size),
         }
+    }
+
+    fn operation(&mut self, operator: &str, first: usize, second: usize) -> Term {
+        let left = self.term(Guess::Int, first);
+        self.with_right_operand(operator, left, second)
+    }
+
+    fn with_right_operand(&mut self, operator: &str, left: Term, size: usize) -> Term {
+        let right = self.term(Guess::Int, size);
+        let right = if right == left { self.direct(Guess::Int, 0) } else { right };
+        Term::infix(operator, left, right)
     }
 
     fn function(&mut self, wanted: Guess, size: usize) -> Term {
@@ -187,11 +204,33 @@ impl Undirected<'_, '_> {
                 Guess::HigherOrder if size <= 4 && inner.choices.chance(60) => {
                     Term::apply(own.clone(), vec![own])
                 }
-                _ if size <= 2 => own,
+                _ if size <= 2 => inner.small_body(sort, own),
                 _ => inner.term(sort, size - 1),
             }
         });
         lambda(vec![parameter], body)
+    }
+
+    /// A body that uses its parameter `own`, and mostly captures a variable as well.
+    fn small_body(&mut self, sort: Guess, own: Term) -> Term {
+        match (sort, self.choices.below(6)) {
+            (_, 0) => own,
+            (_, 1) => self.variable(sort).unwrap_or(own),
+            (Guess::Int, 2) if let Some(function) = self.variable(Guess::FirstOrder) => {
+                Term::apply(function, vec![own])
+            }
+            (Guess::Int, _) => {
+                let operator = self.choices.pick(&["+", "-"]);
+                self.with_right_operand(operator, own, 0)
+            }
+            (_, form) => {
+                let inner = if sort == Guess::FirstOrder { Guess::Int } else { Guess::FirstOrder };
+                let (parameter, argument) =
+                    self.within(inner, |generator| generator.variable(inner).unwrap_or(int(0)));
+                let once = Term::apply(own.clone(), vec![argument]);
+                lambda(vec![parameter], if form < 4 { Term::apply(own, vec![once]) } else { once })
+            }
+        }
     }
 
     /// A function that calls itself, by `let rec` or by being passed to itself, and a term that uses it.

@@ -3,6 +3,7 @@
 #[cfg(unix)]
 mod analyzer;
 mod ocaml;
+mod pitfalls;
 mod programs;
 mod shrinking;
 mod stimuli;

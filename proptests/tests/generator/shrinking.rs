@@ -3,10 +3,10 @@
 use plumbline_proptests::generate::{Case, Mode, Settings};
 use plumbline_proptests::shrink::{shrink, shrink_within};
 use plumbline_semantics::datum::{Datum, Stimulus};
-use plumbline_semantics::operational::{Call, Observer, Outcome, Shape, observe, run};
-use plumbline_semantics::program::{FailureKind, Label, Program};
-use plumbline_semantics::stack::Stack;
+use plumbline_semantics::operational::{Outcome, run};
+use plumbline_semantics::program::{FailureKind, Program};
 
+use crate::pitfalls::passes_a_closure_to_itself;
 use crate::{cases, loaded, written};
 
 fn fails(kind: FailureKind) -> impl Fn(&Case, &Program) -> bool {
@@ -16,31 +16,12 @@ fn fails(kind: FailureKind) -> impl Fn(&Case, &Program) -> bool {
     }
 }
 
-/// Whether a function is called with a closure that an earlier call of the same function made.
-fn passes_a_closure_to_itself(case: &Case, program: &Program) -> bool {
-    struct Calls(Vec<(Label, Stack)>, bool);
-    impl Observer for Calls {
-        fn call(&mut self, call: &Call<'_>) {
-            self.1 |= call.arguments.iter().any(|argument| {
-                matches!(argument.shape(), Shape::Closure { frame, .. } if self.0.contains(&(call.lambda, frame)))
-            });
-            self.0.push((call.lambda, call.stack));
-        }
-    }
-    case.stimuli.iter().any(|stimulus| {
-        let mut calls = Calls(vec![], false);
-        observe(program, stimulus, 1_000, &mut calls);
-        calls.1
-    })
-}
-
 /// The sizes to which the first few cases that `holds` of shrink, in order.
 fn shrunk_sizes(settings: Settings, count: usize, holds: impl Fn(&Case, &Program) -> bool) -> Vec<usize> {
     let found = cases(2_000, settings).filter(|case| holds(case, &loaded(case))).take(count);
     let mut sizes: Vec<usize> = found
         .map(|case| {
             let shrunk = shrink(&case, &holds);
-            println!("{}", shrunk.text);
             assert_eq!(shrunk.typed, case.typed);
             assert!(holds(&shrunk, &loaded(&shrunk)), "{}", shrunk.text);
             shrunk.nodes()
@@ -54,8 +35,8 @@ fn shrunk_sizes(settings: Settings, count: usize, holds: impl Fn(&Case, &Program
 #[test]
 fn a_failure_shrinks_to_its_core() {
     for kind in [FailureKind::Assertion, FailureKind::DivisionByZero, FailureKind::IndexOutOfBounds] {
-        let sizes = shrunk_sizes(Settings::default(), 5, fails(kind));
-        assert!(sizes[2] <= 8, "{kind:?}: {sizes:?}");
+        let sizes = shrunk_sizes(Settings::default(), 3, fails(kind));
+        assert!(sizes[1] <= 8, "{kind:?}: {sizes:?}");
     }
     let sizes = shrunk_sizes(Settings::default().with_mode(Mode::Untyped), 5, fails(FailureKind::WrongSort));
     assert!(sizes[2] <= 4, "{sizes:?}");

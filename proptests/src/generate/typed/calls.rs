@@ -89,6 +89,7 @@ impl Generator<'_, '_> {
                 (Ty::Count, Ty::Function(next, _)) if **next == Ty::Count && self.choices.chance(70) => {
                     int(self.choices.pick(&[0, 0, 1]))
                 }
+                (Ty::Array(_), _) if self.choices.chance(75) => self.leaf(&parameter),
                 _ => self.term(&parameter, size),
             };
             self.lend(&argument);

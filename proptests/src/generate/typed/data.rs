@@ -28,7 +28,8 @@ impl Generator<'_, '_> {
             }
             return Term::infix("::", self.term(element, first), self.term(&ty, second));
         }
-        let lengths: &[usize] = if element.is_integer() { &[0, 1, 2, 2, 2, 3, 3] } else { &[0, 1, 1, 2, 2] };
+        let lengths: &[usize] =
+            if element.is_integer() { &[0, 1, 1, 2, 2, 2, 2, 3, 3, 3] } else { &[0, 1, 1, 1, 2, 2, 2, 2] };
         let length = self.choices.pick(lengths);
         TermKind::List(self.several(element, length, size / 2)).into()
     }
