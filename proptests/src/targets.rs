@@ -4,21 +4,27 @@
 
 use plumbline_semantics::{Options, Order, load, source, syntax};
 
-use crate::campaign::Soundness;
+use crate::campaign::{Soundness, on_large_stack};
 use crate::check::{self, Layer};
 use crate::generate::{self, Case, Mode};
 
 /// The bytes are a source file. The front end must not panic, must place its errors in the text, and
 /// must print what it parses so that it parses back to the same tree.
 pub fn parser(bytes: &[u8]) {
-    let Ok(text) = source::decode(bytes) else { return };
+    if let Ok(text) = source::decode(bytes) {
+        // Comparing and dropping trees recurses, but a tree is no deeper than its text is long.
+        if text.len() < 1000 { read(&text) } else { on_large_stack(|| read(&text)) }
+    }
+}
+
+fn read(text: &str) {
     for typed in [true, false] {
-        if let Err(error) = load(&text, &Options { typed, order: Order::Ocaml }) {
+        if let Err(error) = load(text, &Options { typed, order: Order::Ocaml }) {
             let place = text.get(error.span.start as usize..error.span.end as usize);
             assert!(place.is_some(), "the error `{error}` is at {:?}, which is not in the text", error.span);
         }
     }
-    let Ok(tree) = syntax::parse(&text) else { return };
+    let Ok(tree) = syntax::parse(text) else { return };
     let printed = tree.to_string();
     match syntax::parse(&printed) {
         Ok(again) => assert!(again == tree, "this printed text parses to another tree:\n{printed}"),
@@ -33,7 +39,8 @@ pub fn layer(layer: Layer, bytes: &[u8]) {
     let mode = if first % 8 == 7 { Mode::Untyped } else { Mode::Typed };
     let programs = generate::Settings::default().with_mode(mode);
     let target = Soundness::new(check::Settings::default().with_layers([layer]), programs);
-    if let Some(finding) = target.examine(&Case::from_bytes(choices, &target.generate)).finding {
+    let trial = on_large_stack(|| target.examine(&Case::from_bytes(choices, &target.generate)));
+    if let Some(finding) = trial.finding {
         panic!("a violation; save it as {}:\n{}", finding.file_name(), finding.to_source());
     }
 }

@@ -58,8 +58,9 @@ fn answer(arguments: &Arguments, source: &Source) -> Result<Answer, Error> {
     };
     let settings = checking.settings(Layer::without_provers());
     let program = source.load(&checking.language)?;
-    let stimuli = stimuli(arguments, &program, replay.map(|replay| replay.runs), settings.fuel)?;
-    let subject = Subject::new(&source.text, program, stimuli);
+    let (text, stored) = replay.map_or((source.text.clone(), Vec::new()), |it| (it.program, it.runs));
+    let stimuli = stimuli(arguments, &program, stored, settings.fuel)?;
+    let subject = Subject::new(text, program, stimuli);
     let report = match &checking.mutant {
         Some(mutant) => mutant.check(&subject, &settings),
         None => check::check(&subject, &settings),
@@ -118,11 +119,11 @@ fn flags_to_replay(given: &Recorded<Checking>, replay: &Replay) -> Result<Record
 fn stimuli(
     arguments: &Arguments,
     program: &Program,
-    stored: Option<Vec<Run>>,
+    stored: Vec<Run>,
     fuel: u64,
 ) -> Result<Vec<Stimulus>, Error> {
     let given = arguments.input.iter().map(|input| Run { input: input.clone(), draws: String::new() });
-    let runs = if arguments.input.is_empty() { stored.unwrap_or_default() } else { given.collect() };
+    let runs = if arguments.input.is_empty() { stored } else { given.collect() };
     let parsed = runs.iter().map(|run| stimulus::parse(program, Some(&run.input), &run.draws));
     let mut stimuli = parsed.collect::<Result<Vec<_>, _>>()?;
     if runs.is_empty() {

@@ -92,7 +92,7 @@ impl Finding {
 
     /// The contents of its file.
     pub fn to_source(&self) -> String {
-        let mut text = format!("{}\n\n{OPENING}{VERSION}\n", self.program.trim_end());
+        let mut text = format!("{}\n{OPENING}{VERSION}\n", self.program);
         let fields = [("layer", json!(self.layer)), ("message", json!(self.message))]
             .into_iter()
             .chain(self.details.iter().map(|(label, value)| (label.as_str(), json!(value))))
@@ -109,6 +109,9 @@ impl Finding {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Replay {
+    /// The text that was checked: the file without its final comment. A checker may draw lots from the
+    /// text, so a finding is only sure to show again on exactly this.
+    pub program: String,
     /// The runs that showed the fault.
     pub runs: Vec<Run>,
     /// The words of the command that replays it. It comes from a file: read it, but never execute it.
@@ -118,17 +121,19 @@ pub struct Replay {
 impl Replay {
     /// Reads the comment that ends a finding's file. Other programs give `None`.
     pub fn from_source(text: &str) -> Result<Option<Self>, Error> {
-        let mut lines = text.lines().map(str::trim);
-        let Some(version) = lines.by_ref().find_map(|line| line.strip_prefix(OPENING)) else {
-            return Ok(None);
-        };
+        let Some((program, comment)) = text.rsplit_once(&format!("\n{OPENING}")) else { return Ok(None) };
+        let mut lines = comment.lines().map(str::trim);
+        let version = lines.next().unwrap_or_default();
         if version != VERSION {
             return Err(Error::Version { what: "finding", found: version.to_owned() });
         }
-        let fields = lines.take_while(|line| *line != "*)").filter_map(|line| line.split_once(':')).collect();
+        let fields =
+            lines.by_ref().take_while(|line| *line != "*)").filter_map(|line| line.split_once(':')).collect();
         let command = shlex::split(&field::<String>(&fields, "replay")?);
         let command = command.ok_or_else(|| damaged("its `replay` line has an open quote".to_owned()))?;
-        Ok(Some(Self { runs: field(&fields, "runs")?, command }))
+        // Someone may have written more of the program after the comment.
+        let program = if lines.all(str::is_empty) { program } else { text }.to_owned();
+        Ok(Some(Self { program, runs: field(&fields, "runs")?, command }))
     }
 }
 

@@ -15,9 +15,11 @@ mod store;
 mod tally;
 
 use std::num::NonZeroUsize;
+use std::panic::resume_unwind;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::thread;
 use std::time::Duration;
 
 pub use error::Error;
@@ -30,6 +32,14 @@ pub use tally::{LayerTally, Tally};
 
 /// The stack of each thread that interprets programs, in bytes. Only the part in use takes memory.
 pub const STACK_SIZE: usize = 256 << 20;
+
+/// Does `work` on a thread with a stack of [`STACK_SIZE`], or here if no thread can be started.
+pub(crate) fn on_large_stack<T: Send>(work: impl Fn() -> T + Sync) -> T {
+    thread::scope(|scope| match thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, &work) {
+        Ok(thread) => thread.join().unwrap_or_else(|panic| resume_unwind(panic)),
+        Err(_) => work(),
+    })
+}
 
 /// What a campaign does with each program.
 pub trait Target: Sync {

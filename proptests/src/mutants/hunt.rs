@@ -1,13 +1,11 @@
 //! The search for a program that exposes a mutant. It is plain random search, as `fuzz` does it.
 
-use std::panic::resume_unwind;
-use std::thread;
 use std::time::{Duration, Instant};
 
 use plumbline_semantics::program::Program;
 
 use super::Mutant;
-use crate::campaign::{Budget, STACK_SIZE, program_seed};
+use crate::campaign::{Budget, on_large_stack, program_seed};
 use crate::check::{Settings, Subject, Violation, check};
 use crate::generate::{self, Case};
 use crate::shrink::shrink;
@@ -37,13 +35,7 @@ pub struct Kill {
 impl Mutant {
     /// Tries the programs of a campaign with this seed, until one exposes the fault or the budget ends.
     pub fn hunt(&self, seed: u64, budget: Budget) -> Hunt {
-        let search = || self.search(seed, budget);
-        thread::scope(|scope| {
-            match thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, search) {
-                Ok(thread) => thread.join().unwrap_or_else(|panic| resume_unwind(panic)),
-                Err(_) => search(),
-            }
-        })
+        on_large_stack(|| self.search(seed, budget))
     }
 
     fn search(&self, seed: u64, budget: Budget) -> Hunt {

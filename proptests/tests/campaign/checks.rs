@@ -4,9 +4,11 @@ use std::collections::BTreeSet;
 use std::{env, fs};
 
 use plumbline_proptests::campaign::{Budget, Campaign, Soundness, program_seed};
-use plumbline_proptests::check::{Layer, LayerReport, Outcome, Report, Settings, Subject, Violation};
+use plumbline_proptests::check::{Layer, LayerReport, Outcome, Report, Settings, Subject, Violation, check};
 use plumbline_proptests::mutants::{self, Mutant};
 use plumbline_proptests::targets;
+use plumbline_semantics::datum::Stimulus;
+use plumbline_semantics::{Options, load};
 
 fn cases(usual: u64) -> u64 {
     env::var("PLUMBLINE_CASES").map_or(usual, |cases| cases.parse().unwrap())
@@ -80,6 +82,15 @@ fn a_panic_in_a_layer_is_a_violation() {
 }
 
 #[test]
+fn a_panic_is_blamed_only_on_the_layers_that_panic() {
+    let text = "let x = 1 + 2";
+    let subject = Subject::new(text, load(text, &Options::default()).unwrap(), vec![Stimulus::default()]);
+    let report = check(&subject, &Settings::new(|| panic!("no domain")));
+    let outcomes: Vec<_> = report.layers.iter().map(|layer| layer.outcome.name()).collect();
+    assert_eq!(outcomes, ["sound", "sound", "sound", "violation"]);
+}
+
+#[test]
 fn mutants_have_names_of_their_own() {
     let mutants = mutants::all();
     assert_eq!(mutants.iter().map(|mutant| mutant.name).collect::<BTreeSet<_>>().len(), mutants.len());
@@ -91,13 +102,9 @@ fn bytes(seed: u64) -> Vec<u8> {
 
 #[test]
 fn each_layer_s_fuzz_target_holds_on_seeded_bytes() {
-    let work = || {
-        Layer::ALL
-            .iter()
-            .for_each(|&layer| (0..cases(8)).for_each(|seed| targets::layer(layer, &bytes(seed))))
-    };
-    let thread = std::thread::Builder::new().stack_size(plumbline_proptests::campaign::STACK_SIZE);
-    thread.spawn(work).unwrap().join().unwrap();
+    for &layer in Layer::ALL {
+        (0..cases(8)).for_each(|seed| targets::layer(layer, &bytes(seed)));
+    }
 }
 
 #[test]

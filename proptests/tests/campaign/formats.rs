@@ -45,6 +45,16 @@ fn later_versions_and_damaged_files_are_refused() {
 }
 
 #[test]
+fn a_finding_gives_back_exactly_the_text_that_was_checked() {
+    let program = |source: &str| Replay::from_source(source).unwrap().unwrap().program;
+    for text in ["let x = 1", "let x = 1\n", "let x = 1\n\n"] {
+        assert_eq!(program(&Finding::new("types", text, "", "").to_source()), text);
+    }
+    let longer = format!("{FINDING}let y = 2\n");
+    assert_eq!(program(&longer), longer);
+}
+
+#[test]
 fn a_report_reads_back() {
     let mut report = Campaign::new(u64::MAX, Budget::Programs(100)).run(&Arithmetic).unwrap();
     report.seconds = 1.5;
