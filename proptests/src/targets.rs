@@ -44,3 +44,11 @@ pub fn layer(layer: Layer, bytes: &[u8]) {
         panic!("a violation; save it as {}:\n{}", finding.file_name(), finding.to_source());
     }
 }
+
+/// The bytes describe an open or closed term, of which [`check::check_term`] must find nothing wrong.
+pub fn term(bytes: &[u8]) {
+    let case = generate::TermCase::from_bytes(bytes);
+    if let Err(violation) = check::check_term(&case) {
+        panic!("{violation}, for this term:\n{case}");
+    }
+}

@@ -130,6 +130,18 @@ impl<R: BinaryRelation> Pointwise<R> {
         Self::new(R::top(), [(x, R::equal())])
     }
 
+    /// The abstraction of Fig. 6, for the variables in `scope`, of a finite relation. A substitution
+    /// that lacks one of them is left out.
+    pub fn abstraction(scope: &[Name], relation: &[(Substitution, Value)]) -> Self {
+        let point = |(substitution, value): &(Substitution, Value)| {
+            let output = R::constant(value);
+            let input =
+                |x: &Name| Some((*x, R::constant(substitution.get(x)?).converse().intersection(&output)));
+            Some(Self::new(output.clone(), scope.iter().map(input).collect::<Option<Vec<_>>>()?))
+        };
+        relation.iter().filter_map(point).fold(Self::bottom(), |all, point| all.union(&point))
+    }
+
     /// Whether it is `⊥♮`.
     pub fn is_bottom(&self) -> bool {
         self.this.is_included_in(&R::bottom())

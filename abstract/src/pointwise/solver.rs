@@ -192,6 +192,9 @@ impl<'a> Solver<'a> {
                     Index::BOTH.map(|i| part(i as usize).into_iter().map(move |p| Pattern::inject(i, p)));
                 cases.into_iter().flatten().collect()
             }
+            (Combinator::Constant(value), Side::Right) => {
+                self.meet(input, &Pattern::Exactly(value.clone())).map(|_| Pattern::Any).into_iter().collect()
+            }
             // Functions and operations are not run backwards.
             (_, Side::Right) => vec![Pattern::Any],
             (Combinator::Constant(value), _) => vec![Pattern::Exactly(value.clone())],

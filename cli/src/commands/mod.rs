@@ -4,6 +4,7 @@ mod check;
 mod completions;
 mod export;
 mod flow;
+mod frame;
 mod fuzz;
 mod generate;
 mod merge;
@@ -28,6 +29,7 @@ pub enum Command {
     Types(types::Arguments),
     Merge(merge::Arguments),
     Mutants(mutants::Arguments),
+    Frame(frame::Arguments),
     Export(export::Arguments),
     Flow(flow::Arguments),
     Completions(completions::Arguments),
@@ -45,6 +47,7 @@ impl Command {
             Self::Types(arguments) => types::run(&arguments),
             Self::Merge(arguments) => merge::run(&arguments),
             Self::Mutants(arguments) => mutants::run(&arguments),
+            Self::Frame(arguments) => frame::run(&arguments),
             Self::Export(arguments) => export::run(&arguments),
             Self::Flow(arguments) => flow::run(&arguments),
             Self::Completions(arguments) => completions::run(&arguments),

@@ -10,6 +10,7 @@ mod layer;
 pub(crate) mod liquid;
 mod report;
 mod settings;
+pub(crate) mod stable;
 mod tower;
 mod verdict;
 
@@ -22,6 +23,7 @@ pub use coverage::Coverage;
 pub use layer::{Layer, UnknownLayer};
 pub use report::{LayerReport, Outcome, Report, Violation};
 pub use settings::{DomainFactory, Settings};
+pub use stable::{TermReport, check_term};
 
 /// The layers that a function checks together, and that function. It reports on each of them that
 /// the settings want; what it reports on others is dropped.
@@ -33,7 +35,9 @@ fn checkers() -> &'static [Checker] {
         (Layer::TOWER, tower::check),
         (&[Layer::Verify], verdict::check),
         // Montagu and Jensen (2020).
-
+        (&[Layer::Stable], stable::stable),
+        (&[Layer::Pointwise], stable::pointwise),
+        (&[Layer::Correlations], stable::correlations),
         // Amtoft and Turbak (2000).
         (&[Layer::Flows], flows::check),
         // Jhala and Majumdar.

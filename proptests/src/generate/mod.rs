@@ -15,6 +15,7 @@
 //! ```
 
 pub(crate) mod build;
+mod calculus;
 mod choices;
 mod constructs;
 mod features;
@@ -30,6 +31,7 @@ use plumbline_semantics::program::Program;
 use plumbline_semantics::syntax::{File, ItemKind, Term};
 use plumbline_semantics::{Error, Options, load};
 
+pub use calculus::{Constraint, TermCase};
 use choices::{Choices, bytes_of_seed};
 pub use constructs::{Construct, Constructs};
 pub use features::{Feature, Features, UnknownFeature};

@@ -6,6 +6,7 @@
 mod flows;
 mod hunt;
 mod liquid;
+mod stable;
 
 use std::fmt;
 use std::sync::Arc;
@@ -22,6 +23,7 @@ pub fn all() -> Vec<Mutant> {
         // Pavlinovic, Su and Wies (2021).
 
         // Montagu and Jensen (2020).
+        stable::all,
 
         // Amtoft and Turbak (2000).
         flows::mutants,

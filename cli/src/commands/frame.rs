@@ -1,0 +1,52 @@
+//! `plumbline frame`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use plumbline_abstract::correlations::frame;
+use serde_json::{Map, json};
+
+use crate::batch::{self, Answer};
+use crate::diagnostic::Error;
+use crate::flags::Language;
+use crate::output::Output;
+use crate::source::Source;
+use crate::status::Status;
+
+/// Show which parts of each definition's result equal which parts of its arguments
+#[derive(Args)]
+#[command(after_help = "Example:\n  plumbline frame examples/stable/records.ml")]
+pub struct Arguments {
+    /// The programs, folders of them, or `-` for standard input
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    #[command(flatten)]
+    output: Output,
+    #[command(flatten)]
+    language: Language,
+}
+
+pub fn run(arguments: &Arguments) -> Result<Status, Error> {
+    let several = arguments.files.len() > 1 || arguments.files.iter().any(|path| path.is_dir());
+    Ok(batch::each_file(&arguments.files, arguments.output, |source| answer(arguments, source, several)))
+}
+
+fn answer(arguments: &Arguments, source: &Source, several: bool) -> Result<Answer, Error> {
+    let program = source.load(&arguments.language)?;
+    let definitions = frame(&program).map_err(|error| Error::new(error.to_string()))?;
+    let (mut correlations, mut equalities) = (Map::new(), Map::new());
+    let mut lines = Vec::from_iter(several.then(|| format!("{}:", source.name)));
+    for definition in &definitions {
+        let name = program.name(definition.variable);
+        // In JSON a later definition replaces an earlier one of the same name, as it does in the program.
+        correlations.insert(name.into(), json!(definition.correlation));
+        equalities.insert(name.into(), json!(definition.equalities));
+        lines.push(format!("{name} : {}", definition.correlation));
+        lines.extend(definition.equalities.iter().map(|equality| format!("    {equality}")));
+    }
+    if definitions.is_empty() {
+        lines.push("no top-level definitions".into());
+    }
+    let json = json!({ "correlations": correlations, "equalities": equalities });
+    Ok(Answer { status: Status::Holds, json, text: lines.join("\n") })
+}
