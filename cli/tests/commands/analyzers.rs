@@ -1,6 +1,25 @@
 //! `fuzz --analyzer`, and `generate`.
 
-use crate::Folder;
+use crate::{Folder, PLUMBLINE};
+
+#[test]
+fn an_analyzer_that_is_wrong_only_about_mod_is_caught_with_a_short_program() {
+    // The space and the semicolon would break a command that a shell read again.
+    let folder = Folder::new().with("my tool;.sh", include_str!("../../../examples/euclidean-mod.sh"));
+    let ran = folder.run(&format!(
+        r#"fuzz --analyzer 'env "PLUMBLINE={PLUMBLINE}" sh "my tool;.sh" {{}}' --safe-if '"safe"' --alarm-if verdict
+           --max-findings 1 --jobs 1 --timeout 60 --format json"#
+    ));
+    assert_eq!((ran.status, ran.stderr.as_str()), (1, ""), "{ran:?}");
+    let finding = &ran.json()["violations"][0];
+    let program = finding["program"].as_str().unwrap();
+    assert!(program.contains(" mod ") && program.len() <= 160, "{program}");
+    assert!(program.contains("(*-:{v:Int | true}*)"), "{program}");
+
+    let [file, input, draws] = [&finding["file"], &finding["runs"][0]["input"], &finding["runs"][0]["draws"]];
+    let replay = folder.run(&format!("run findings/{file} --input {input} --draws {draws} --format json"));
+    assert_eq!(replay.json()["outcome"], "failure");
+}
 
 #[test]
 fn an_analyzer_that_reads_nothing_is_inconclusive() {
