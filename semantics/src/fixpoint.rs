@@ -6,10 +6,14 @@
 use std::collections::BinaryHeap;
 use std::hash::Hash;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::SmallVec;
 
 /// Demands nest on the native stack down to this depth, and wait in the queue below it.
 const NESTING: usize = 48;
+
+/// Tables start with room for a small program, so that they seldom grow.
+const ROOM: usize = 200;
 
 /// How a fixpoint is reached.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -31,7 +35,7 @@ pub struct Agenda<Task, Cell> {
     /// The latest task comes first, so a callee is stable before its caller goes on.
     queue: BinaryHeap<u32>,
     running: Vec<u32>,
-    readers: FxHashMap<Cell, Vec<u32>>,
+    readers: FxHashMap<Cell, SmallVec<[u32; 4]>>,
     changed_in_pass: bool,
     passes: usize,
 }
@@ -39,13 +43,15 @@ pub struct Agenda<Task, Cell> {
 #[doc(hidden)]
 impl<Task: Copy + Eq + Hash, Cell: Eq + Hash> Agenda<Task, Cell> {
     pub fn new(engine: Engine, root: Task) -> Self {
+        let mut numbers = FxHashMap::with_capacity_and_hasher(ROOM, FxBuildHasher);
+        numbers.insert(root, 0);
         Self {
             engine,
-            numbers: FxHashMap::from_iter([(root, 0)]),
+            numbers,
             tasks: vec![(root, true)],
             queue: BinaryHeap::from([0]),
             running: Vec::new(),
-            readers: FxHashMap::default(),
+            readers: FxHashMap::with_capacity_and_hasher(ROOM, FxBuildHasher),
             changed_in_pass: false,
             passes: 1,
         }

@@ -5,6 +5,7 @@
 use plumbline_semantics::program::Label;
 use rustc_hash::FxHashMap;
 
+use super::rho::last_sites;
 use super::vectors::Set;
 use super::{Exact, Miss};
 use crate::transformer::Analysis;
@@ -16,11 +17,11 @@ impl Exact<'_> {
     /// Whether every operation on its vectors was exact. If not, the layer still covers the run, but
     /// a layer above it may be more precise in places.
     pub fn is_exact(&self) -> bool {
-        !self.flags.approximated.get()
+        !self.shared.approximated.get()
     }
 
     /// Tests that each vector at each node is in `upper`, which must have been computed with the same
-    /// settings. The result is the number of vectors tested. In a miss, `name` writes the call sites.
+    /// settings, or a smaller k. The result is the number of vectors tested. In a miss, `name` writes the call sites.
     pub fn is_covered_by(
         &self,
         upper: &Analysis<'_>,
@@ -58,7 +59,7 @@ impl Exact<'_> {
 }
 
 struct Inclusion<'a> {
-    lower: &'a Analysis<'a>,
+    lower: &'a Exact<'a>,
     upper: &'a Analysis<'a>,
     keys: FxHashMap<Key, Option<Key>>,
     vectors: u64,
@@ -69,12 +70,12 @@ impl Inclusion<'_> {
         let (lower, upper) = (&self.lower.contexts, self.upper);
         *self.keys.entry(key).or_insert_with(|| {
             let context = lower.context(key);
-            let context = match lower.k {
-                None => upper.context_for(&lower.stacks, context.stack)?,
-                Some(_) => Context {
-                    stack: upper.stack_for(&lower.stacks.sites(context.stack).collect::<Vec<_>>())?,
-                    ..context
-                },
+            let context = match (lower.k, upper.contexts.k) {
+                (None, Some(_)) => upper.context_for(&lower.stacks, context.stack)?,
+                (_, k) => {
+                    let sites = last_sites(&lower.stacks, context.stack, k.unwrap_or(usize::MAX));
+                    Context { stack: upper.stack_for(&sites)?, ..context }
+                }
             };
             upper.contexts.find_key(context, lower.partition(key).clone())
         })
@@ -89,31 +90,29 @@ impl Inclusion<'_> {
             else {
                 return false;
             };
-            let mut vectors = lower.refinements.element(case.refinement).get::<Set>().vectors();
+            let mut vectors = lower.shared.vectors(lower.refinements.element(case.refinement).get::<Set>());
             if !vectors.all(|vector| {
                 self.vectors += 1;
                 upper.admits(above.refinement, &vector)
             }) {
                 return false;
             }
-            let mut parts: Vec<_> = (0..case.head.fields()).map(Part::Field).collect();
-            parts.extend(
-                [Part::Element, Part::Written]
-                    .into_iter()
-                    .filter(|_| matches!(case.head, Head::CONS | Head::Array)),
-            );
-            let mut pairs: Vec<_> = parts.into_iter().map(|part| (part, Some(part))).collect();
-            for &key in &case.calls {
-                let image = self.key(key);
-                pairs.extend([
-                    (Part::Input(key), image.map(Part::Input)),
-                    (Part::Output(key), image.map(Part::Output)),
-                ]);
-            }
-            pairs.into_iter().all(|(part, image)| {
+            let contents = [Part::Element, Part::Written]
+                .into_iter()
+                .filter(|_| matches!(case.head, Head::CONS | Head::Array));
+            let included = |this: &mut Self, part, image: Option<Part>| {
                 let image = image.and_then(|part| upper.map.part(upper_type, case.head, part));
-                self.included(lower.map.part(lower_type, case.head, part), image)
-            })
+                this.included(lower.map.part(lower_type, case.head, part), image)
+            };
+            (0..case.head.fields())
+                .map(Part::Field)
+                .chain(contents)
+                .all(|part| included(self, part, Some(part)))
+                && case.calls.iter().all(|&key| {
+                    let image = self.key(key);
+                    included(self, Part::Input(key), image.map(Part::Input))
+                        && included(self, Part::Output(key), image.map(Part::Output))
+                })
         })
     }
 }

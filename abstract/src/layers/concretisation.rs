@@ -10,6 +10,7 @@ use plumbline_semantics::dataflow::{ExecutionMap, Location, Node, Notation, Valu
 use plumbline_semantics::program::{Failure, Label, Span};
 use plumbline_semantics::stack::Stack;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use crate::domain::{Constraint, Dim, Int};
 use crate::transformer::Analysis;
@@ -39,9 +40,12 @@ impl Analysis<'_> {
     /// Tests every node of a run, or of a prefix of one. The result is the number of base values
     /// tested. In a miss, `name` writes the call sites.
     pub fn covers(&self, run: &ExecutionMap, name: &dyn Fn(Label) -> String) -> Result<u64, Box<Miss>> {
+        let nodes = run.nodes();
         let mut test = Membership {
             analysis: self,
             run,
+            parents: run.activations().map(|(stack, activation)| (stack, activation.parent)).collect(),
+            values: nodes.iter().copied().collect(),
             frames: FxHashMap::default(),
             contexts: RefCell::default(),
             facts: Cell::new(0),
@@ -57,10 +61,16 @@ impl Analysis<'_> {
                 .and_then(|(&parent, key)| self.map.frame(activation.lambda, parent, key));
             test.frames.extend(frame.map(|frame| (stack, frame)));
         }
-        for (node, value) in run.nodes() {
+        let mut subjects = Vec::new();
+        for (node, value) in nodes {
             let Some(location) = self.location_for(node.location) else { continue };
+            // A branch that shares the type of its conditional gives it the same value, and is tested there.
+            if location != node.location && !value.has_table() && run.is_complete() {
+                continue;
+            }
             let ty = test.frames.get(&node.stack).and_then(|&frame| self.map.node(location, frame));
-            if !test.member(node.stack, &mut vec![value], value, ty) {
+            subjects.splice(.., [value]);
+            if !test.member(node.stack, &mut subjects, value, ty) {
                 return Err(Box::new(test.miss(node, ty, name)));
             }
         }
@@ -145,6 +155,9 @@ struct Membership<'a> {
     analysis: &'a Analysis<'a>,
     run: &'a ExecutionMap,
     frames: FxHashMap<Stack, Frame>,
+    parents: FxHashMap<Stack, Stack>,
+    /// The map's values, where they are quicker to find.
+    values: FxHashMap<Node, &'a Value>,
     contexts: RefCell<FxHashMap<Stack, Option<Context>>>,
     facts: Cell<u64>,
 }
@@ -192,7 +205,7 @@ impl<'a> Membership<'a> {
             return true;
         }
         let dimensions = self.analysis.refinements.dimensions(refinement);
-        let known: Vec<_> = dimensions
+        let known: SmallVec<[_; 12]> = dimensions
             .iter()
             .filter_map(|&dim| Some((dim, self.value_of(stack, subjects, Place::of(dim))?)))
             .collect();
@@ -217,11 +230,8 @@ impl<'a> Membership<'a> {
 
     /// The value at a location of this call or of one that encloses it.
     fn look_up(&self, stack: Stack, location: Location) -> Option<&'a Value> {
-        std::iter::successors(Some(stack), |&stack| {
-            self.run.activation(stack).map(|activation| activation.parent)
-        })
-        .map(|stack| self.run.get(Node { stack, location }))
-        .find(|value| !value.is_bottom())
+        std::iter::successors(Some(stack), |&stack| self.parents.get(&stack).copied())
+            .find_map(|stack| self.values.get(&Node { stack, location }).copied())
     }
 
     fn key<'v>(&self, call: Stack, arguments: impl IntoIterator<Item = &'v Value>) -> Option<Key> {

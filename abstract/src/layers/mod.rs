@@ -25,12 +25,12 @@ use plumbline_semantics::program::Program;
 use crate::domain::AnyDomain;
 use crate::transformer::context::Contexts;
 use crate::transformer::{Analysis, Exhausted, Mode, Observations, Settings};
-use vectors::{Flags, Vectors};
+use vectors::{Shared, Vectors};
 
 /// The result of a layer whose refinements are finite sets of dependency vectors.
 pub struct Exact<'p> {
     analysis: Analysis<'p>,
-    flags: Rc<Flags>,
+    shared: Rc<Shared>,
 }
 
 impl<'p> Deref for Exact<'p> {
@@ -96,10 +96,10 @@ fn exact<'p>(
             seen.push(datum.clone());
         }
     }
-    let flags = Rc::new(Flags::default());
-    flags.overflowed.set(observations.values().any(|seen| seen.len() > limit));
-    let domain = AnyDomain::new(Vectors { limit, flags: flags.clone() });
-    let interrupt = || flags.overflowed.get().then_some(Exhausted::Vectors);
+    let shared = Rc::new(Shared::default());
+    shared.overflowed.set(observations.values().any(|seen| seen.len() > limit));
+    let domain = AnyDomain::new(Vectors { limit, shared: shared.clone() });
+    let interrupt = || shared.overflowed.get().then_some(Exhausted::Vectors);
     let analysis = Analysis::compute(
         program,
         domain,
@@ -107,5 +107,7 @@ fn exact<'p>(
         settings,
         Mode { observations: Some(&observations), interrupt: &interrupt },
     )?;
-    Ok(Exact { analysis, flags })
+    // The last rule may have passed the limit.
+    interrupt().map_or(Ok(()), Err)?;
+    Ok(Exact { analysis, shared })
 }

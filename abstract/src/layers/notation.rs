@@ -3,12 +3,15 @@
 //! `x:[q ◁ {(ν: 1)} → {(x: 1, ν: 1)}]` is a table with one entry. Dependency variables are `x`, `y`,
 //! `z`, then `x3` and so on. A function in scope has no measure, so the paper's `F` is left out.
 
+use std::collections::BTreeSet;
+
 use plumbline_semantics::dataflow::{Location, Notation};
 use plumbline_semantics::program::{Constructor, Label};
 use plumbline_semantics::stack::Stack;
 
 use super::names::{show_formula, with_fields};
-use crate::domain::Dim;
+use super::vectors::Set;
+use crate::domain::{Constraint, Dim};
 use crate::transformer::Analysis;
 use crate::transformer::context::Key;
 use crate::transformer::head::Head;
@@ -142,16 +145,15 @@ impl Writer<'_> {
     fn refinement(&self, case: &Case) -> String {
         let refinements = &self.analysis.refinements;
         let element = refinements.element(case.refinement);
-        let Some(set) = element.try_get::<super::vectors::Set>() else {
-            return format!(
-                "{{{}}}",
-                show_formula(&refinements.domain.constraints(element), &|dim| self.dimension(dim))
-            );
-        };
-        let mut vectors: Vec<_> = set.vectors().collect();
-        vectors.iter_mut().for_each(|vector| vector.sort());
-        vectors.sort();
-        let vector = |vector: Vec<(Dim, _)>| {
+        let formula = refinements.domain.constraints(element);
+        if element.try_get::<Set>().is_none() {
+            return format!("{{{}}}", show_formula(&formula, &|dim| self.dimension(dim)));
+        }
+        let cell =
+            |equality: &Constraint| (equality.expression.terms()[0].0, -equality.expression.constant());
+        let vectors: BTreeSet<BTreeSet<_>> =
+            formula.iter().map(|vector| vector.iter().map(cell).collect()).collect();
+        let vector = |vector: BTreeSet<(Dim, _)>| {
             let cells: Vec<_> =
                 vector.into_iter().map(|(dim, value)| format!("{}: {value}", self.dimension(dim))).collect();
             format!("({})", cells.join(", "))

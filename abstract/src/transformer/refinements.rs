@@ -26,12 +26,12 @@ pub(crate) type View = SmallVec<[Place; 4]>;
 pub(crate) struct Visible {
     pub(crate) scope: Scope,
     /// A level whose subject is a tuple of arguments, and the last of them that can be seen.
-    pub(crate) horizons: SmallVec<[(u32, u32); 2]>,
+    pub(crate) horizons: Vec<(u32, u32)>,
 }
 
 impl From<Scope> for Visible {
     fn from(scope: Scope) -> Self {
-        Self { scope, horizons: SmallVec::new() }
+        Self { scope, horizons: Vec::new() }
     }
 }
 
@@ -46,6 +46,9 @@ enum Operation {
     Close(Refinement, View, Visible),
 }
 
+/// The table of results starts with room for a small program.
+const ROOM: usize = 400;
+
 pub(crate) struct Refinements {
     pub(crate) domain: AnyDomain,
     elements: Vec<(AnyElement, Vec<Dim>)>,
@@ -58,7 +61,13 @@ pub(crate) struct Refinements {
 impl Refinements {
     pub(crate) fn new(domain: AnyDomain) -> Self {
         let elements = vec![(domain.top(), vec![])];
-        Self { domain, elements, results: FxHashMap::default(), orders: FxHashMap::default(), work: 0 }
+        Self {
+            domain,
+            elements,
+            results: FxHashMap::with_capacity_and_hasher(ROOM, Default::default()),
+            orders: FxHashMap::default(),
+            work: 0,
+        }
     }
 
     pub(crate) fn element(&self, refinement: Refinement) -> &AnyElement {
@@ -73,7 +82,8 @@ impl Refinements {
         if self.domain.is_bottom(&element) {
             return None;
         }
-        let dimensions = self.domain.dimensions(&element);
+        let mut dimensions = self.domain.dimensions(&element);
+        dimensions.sort_unstable();
         self.work += 8 + dimensions.len() as u64;
         self.elements.push((element, dimensions));
         Some(Refinement(self.elements.len() as u32 - 1))
@@ -177,7 +187,10 @@ impl Refinements {
     // ANCHOR: rescoping
     /// `b[x/ν]` at every level: a type's refinement, in terms of the places that a rule works with.
     pub(crate) fn open(&mut self, a: Refinement, view: &View) -> Option<Refinement> {
-        self.remember(Operation::Open(a, view.clone()), |this, _| {
+        if a == Refinement::TOP {
+            return Some(a);
+        }
+        self.remember(Operation::Open(a, View::from_slice(view)), |this, _| {
             this.transport(a, |place| match place.root() {
                 root @ Root::Subject(level) => place.rebase(root.into(), *view.get(level as usize)?),
                 _ => Some(place),
@@ -193,7 +206,7 @@ impl Refinements {
         visible: &Visible,
         scopes: &Scopes,
     ) -> Option<Refinement> {
-        self.remember(Operation::Close(a, view.clone(), visible.clone()), |this, _| {
+        self.remember(Operation::Close(a, View::from_slice(view), visible.clone()), |this, _| {
             this.transport(a, |place| {
                 let subject =
                     (0..).zip(view).find_map(|(level, &at)| place.rebase(at, Root::Subject(level).into()));
@@ -206,16 +219,23 @@ impl Refinements {
     }
     // ANCHOR_END: rescoping
 
+    /// Forgets what is out of scope.
+    pub(crate) fn restrict(&mut self, a: Refinement, scope: Scope, scopes: &Scopes) -> Option<Refinement> {
+        if self.dimensions(a).iter().all(|&dim| scopes.contains(scope, Place::of(dim).root())) {
+            return Some(a);
+        }
+        self.close(a, &View::new(), &scope.into(), scopes)
+    }
+
     /// Moves each place to its image, and forgets those without one.
     fn transport(&mut self, a: Refinement, image: impl Fn(Place) -> Option<Place>) -> Option<Refinement> {
-        let image = |dim: Dim| image(Place::of(dim)).map(Place::dim);
-        let (mut forgets, mut moves) = (false, false);
-        for &dim in self.dimensions(a) {
-            match image(dim) {
-                None => forgets = true,
-                Some(target) => moves |= target != dim,
-            }
-        }
+        let images: SmallVec<[(Dim, Option<Dim>); 16]> =
+            self.dimensions(a).iter().map(|&dim| (dim, image(Place::of(dim)).map(Place::dim))).collect();
+        let forgets = images.iter().any(|(_, image)| image.is_none());
+        let moves = images.iter().any(|(dim, image)| image.is_some_and(|image| image != *dim));
+        let image = |dim: Dim| {
+            images.binary_search_by_key(&dim, |pair| pair.0).ok().and_then(|index| images[index].1)
+        };
         if !forgets && !moves {
             return Some(a);
         }

@@ -25,6 +25,9 @@ pub(crate) struct Scopes {
 }
 
 fn union(left: &[Root], right: &[Root]) -> Roots {
+    if left.is_empty() || right.is_empty() {
+        return if left.is_empty() { right } else { left }.to_vec();
+    }
     let mut roots = [left, right].concat();
     roots.sort();
     roots.dedup();
@@ -198,6 +201,9 @@ fn gather(program: &Program, own: impl Fn(Label) -> Roots, only_bound: bool) -> 
         let expr = &program[label];
         let mut roots = own(label);
         for child in expr.children() {
+            if all[child.index()].is_empty() {
+                continue;
+            }
             roots = union(&roots, &all[child.index()]);
             let inner = introduced(program, label, child);
             roots.retain(|root| {
@@ -216,5 +222,9 @@ fn gather(program: &Program, own: impl Fn(Label) -> Roots, only_bound: bool) -> 
 }
 
 fn defines(expr: &Expr, label: Label) -> bool {
-    matches!(expr, Expr::Let { .. } | Expr::LetRec { .. }) && expr.children().contains(&label)
+    match expr {
+        Expr::Let { bound, .. } => *bound == label,
+        Expr::LetRec { bindings, .. } => bindings.iter().any(|binding| binding.1 == label),
+        _ => false,
+    }
 }

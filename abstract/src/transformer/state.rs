@@ -13,7 +13,7 @@ use smallvec::SmallVec;
 use super::context::{Contexts, Key};
 use super::head::Head;
 use super::layout::Layout;
-use super::refinements::{Refinement, Refinements, View};
+use super::refinements::{Refinement, Refinements};
 use super::settings::{Exhausted, Settings};
 use super::thresholds::Thresholds;
 use super::types::{Frame, Type, TypeMap};
@@ -132,7 +132,7 @@ impl State<'_> {
     /// Analyses a subexpression, which is reached under the condition `path`.
     pub(super) fn evaluate(&mut self, at: Point, path: Refinement) -> Step {
         let scopes = &self.layout.scopes;
-        let path = self.refinements.close(path, &View::new(), &scopes.of_context(at.label).into(), scopes)?;
+        let path = self.refinements.restrict(path, scopes.of_context(at.label), scopes)?;
         if !self.paths.get(&at).is_some_and(|&old| self.refinements.leq(path, old)) {
             self.paths.insert(at, path);
             self.agenda.notify(&Watched::Path(at));

@@ -24,7 +24,6 @@ pub fn all() -> Vec<Mutant> {
 
         // Montagu and Jensen (2020).
         stable::all,
-
         // Amtoft and Turbak (2000).
         flows::mutants,
         // Jhala and Majumdar.

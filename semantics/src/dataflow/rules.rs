@@ -42,10 +42,12 @@ impl State<'_> {
     /// `from, to := !from ⋉ !to`. This is all of the rule for a variable: the value flows from the
     /// binding to the use, and calls made there flow back.
     fn flow(&mut self, from: Node, to: Node) -> Step {
+        if !self.map.get(from).has_table() {
+            let value = self.read(from);
+            return self.join_into(to, value);
+        }
         let stacks = self.calls(to);
-        let source = self.read_at(from, stacks);
-        let target = if source.has_table() { self.read(to) } else { Value::Bottom };
-        let (source, target) = propagate(&source, &target);
+        let (source, target) = propagate(&self.read_at(from, stacks), &self.read(to));
         self.join_into(from, source)?;
         self.join_into(to, target)
     }
