@@ -26,10 +26,13 @@ impl Analysis<'_> {
     /// stacks as the run does.
     pub(super) fn context_for(&self, stacks: &Stacks, stack: Stack) -> Option<Context> {
         let Some(k) = self.contexts.k else { return Some(Context { stack, instance: Instance::default() }) };
-        let mut types =
-            stacks.sites(stack).map_while(|site| self.program.call_type(site.application)).peekable();
-        let generic = types.peek().filter(|call| call.polymorphic).map(|call| call.number);
-        let ground = types.find(|call| !call.polymorphic).map(|call| call.number);
+        let mut types = stacks
+            .sites(stack)
+            .map_while(|site| Some((self.program.call_type(site.application)?, site.first)))
+            .peekable();
+        let generic =
+            types.peek().filter(|(call, _)| call.polymorphic).map(|(call, first)| (call.number, *first));
+        let ground = types.find(|(call, _)| !call.polymorphic).map(|(call, first)| (call.number, first));
         Some(Context {
             stack: self.stack_for(&last_sites(stacks, stack, k))?,
             instance: Instance { ground, generic },

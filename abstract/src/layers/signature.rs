@@ -107,28 +107,15 @@ impl Writer<'_> {
             Head::Data(Constructor::Unit) => "unit".to_owned(),
             Head::Data(Constructor::Bool(_)) => self.boolean(types, place),
             Head::Data(Constructor::Tuple(_)) => {
-                let (fields, _) = self.fields(types, family, place, &own, &[]);
+                let (fields, _) = self.fields(types, family, place, &own, None);
                 format!("({})", fields.join(" * "))
             }
             Head::Data(Constructor::Variant(_)) => {
-                let constructors =
-                    self.heads(types).into_iter().filter(|&head| same_family(family, head)).map(|head| {
-                        let (name, case) =
-                            (self.analysis.show_head(head), self.hull(types, |other| other == head));
-                        match place.field(0).filter(|_| head.fields() > 0) {
-                            Some(field) => format!(
-                                "{name} of {}",
-                                self.value(
-                                    &self.parts(types, head, Part::Field(0)),
-                                    field,
-                                    case.as_ref(),
-                                    None
-                                )
-                            ),
-                            None => name,
-                        }
-                    });
-                format!("[{}]", constructors.collect::<Vec<_>>().join(" | "))
+                let heads = self.heads(types).into_iter().filter(|&head| same_family(family, head));
+                format!(
+                    "[{}]",
+                    heads.map(|head| self.constructor(types, head, place)).collect::<Vec<_>>().join(" | ")
+                )
             }
             Head::Array | Head::Data(Constructor::Nil | Constructor::Cons) => {
                 let (head, word) =
@@ -162,7 +149,7 @@ impl Writer<'_> {
         };
         let (inputs, outputs) = (entries(Part::Input), entries(Part::Output));
         let Some(arguments) = self.hull(&inputs, |_| true) else { return "(never -> never)".to_owned() };
-        let parameters = lambda.map_or(&[][..], |lambda| program.lambda(lambda).0);
+        let parameters = lambda.map(|lambda| Root::Arguments(lambda).into());
         let inner = Self { level: self.level + 1, ..self.clone() };
         let (mut texts, mut after) =
             inner.fields(&inputs, Head::arguments(arity), inner.subject(), &arguments, parameters);
@@ -175,32 +162,64 @@ impl Writer<'_> {
     }
 
     /// The fields of a tuple, each named for those after it, and the writer that knows them all.
+    /// `source` is the place that the program's own variables for them lie in.
     fn fields(
         &self,
         types: &[Type],
         head: Head,
         place: Place,
         whole: &AnyElement,
-        sources: &[Var],
+        source: Option<Place>,
     ) -> (Vec<String>, Self) {
         let (mut texts, mut writer) = (Vec::new(), self.clone());
         for (index, place) in (0..head.fields()).map_while(|index| Some((index, place.field(index)?))) {
-            let parts = self.parts(types, head, Part::Field(index));
-            let text = parenthesised(&writer.value(&parts, place, Some(whole), None));
-            let source =
-                sources.get(index as usize).map(|source| &self.analysis.program.variables()[source.index()]);
-            let name = source
-                .filter(|source| source.from_source && source.name != "v")
-                .map_or_else(|| writer.fresh_name(), |source| source.name.clone());
+            let (parts, source) =
+                (self.parts(types, head, Part::Field(index)), source.and_then(|source| source.field(index)));
             let heads = self.heads(&parts);
-            let is_mentioned = heads.iter().any(|head| head.is_measured() || head.fields() > 0);
-            texts.push(if is_mentioned { format!("{name}:{text}") } else { text });
+            if let [tuple @ Head::Data(Constructor::Tuple(_))] = heads[..] {
+                let (components, after) = writer.fields(&parts, tuple, place, whole, source);
+                texts.push(format!("({})", components.join(" * ")));
+                writer = after;
+                continue;
+            }
+            let text = parenthesised(&writer.value(&parts, place, Some(whole), None));
+            if !heads.iter().any(|head| head.is_measured()) {
+                texts.push(text);
+                continue;
+            }
+            let name =
+                source.and_then(|source| self.source_name(source)).unwrap_or_else(|| writer.fresh_name());
+            texts.push(format!("{name}:{text}"));
             let is_sequence = heads.iter().any(|&head| head.is_list() || head == Head::Array);
             writer.names.push((place, if is_sequence { format!("len {name}") } else { name }));
             let visible = writer.visible(whole, None);
             writer = writer.knowing(Some(visible));
         }
         (texts, writer)
+    }
+
+    fn source_name(&self, place: Place) -> Option<String> {
+        let (variable, _) = self.analysis.variable_at(place).filter(|(_, rest)| rest.is_empty())?;
+        let variable = &self.analysis.program.variables()[variable.index()];
+        (variable.from_source && variable.name != "v").then(|| variable.name.clone())
+    }
+
+    /// `None when x <= 0`, or `Some of int`.
+    fn constructor(&self, types: &[Type], head: Head, place: Place) -> String {
+        let (mut text, case) = (self.analysis.show_head(head), self.hull(types, |other| other == head));
+        if let Some(field) = place.field(0).filter(|_| head.fields() > 0) {
+            let inner = self.clone().knowing(case.as_ref().map(|case| self.visible(case, None)));
+            text += &format!(
+                " of {}",
+                inner.value(&self.parts(types, head, Part::Field(0)), field, case.as_ref(), None)
+            );
+        }
+        match case.map(|case| self.news(&self.visible(&case, None))) {
+            Some(condition) if !condition.iter().any(Vec::is_empty) => {
+                format!("{text} when {}", show_formula(&condition, &|dim| self.name(dim, place, "v")))
+            }
+            _ => text,
+        }
     }
 
     fn boolean(&self, types: &[Type], place: Place) -> String {

@@ -14,10 +14,13 @@ const PARTITIONED: usize = 8;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Instance {
     /// The type at the most recent call site whose type is known in full.
-    pub(crate) ground: Option<u32>,
+    pub(crate) ground: Option<Callee>,
     /// The type at this site, if it has variables.
-    pub(crate) generic: Option<u32>,
+    pub(crate) generic: Option<Callee>,
 }
+
+/// The type of an application's function, and how many arguments it has had before this call.
+pub(crate) type Callee = (u32, u32);
 
 /// An abstract stack.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -63,8 +66,10 @@ impl Contexts {
             .collect();
         let stack = kept.into_iter().rev().fold(Stack::EMPTY, |below, site| self.stacks.push(site, below));
         let instance = match program.call_type(site.application) {
-            Some(call) if call.polymorphic => Instance { generic: Some(call.number), ..below.instance },
-            call => Instance { ground: call.map(|call| call.number), generic: None },
+            Some(call) if call.polymorphic => {
+                Instance { generic: Some((call.number, site.first)), ..below.instance }
+            }
+            call => Instance { ground: call.map(|call| (call.number, site.first)), generic: None },
         };
         Context { stack, instance }
     }

@@ -37,6 +37,15 @@ fn each_kind_of_value_reads_as_a_type() {
         let find x = if x > 0 then Some x else None
         let unused x = x
         let main n = ignore (positive n, upto n, apply (fun y -> y + limit) n, order (n, read_int ()), find n)";
-    let expected = ["limit : {v:int | v = 10}"];
+    let expected = [
+        "limit : {v:int | v = 10}",
+        "positive : x:int -> {v:bool | if v then 1 <= x else x <= 0}",
+        "upto : n:int -> {v:{v:int | v <= n && 1 <= v} list | n <= len v}",
+        "apply : (c:int -> {v:int | v = c + 10}) -> x:int -> {v:int | v = x + 10}",
+        "order : (a:int * b:int) -> (c:{v:int | v <= a && v <= b} * d:{v:int | v = a + b - c})",
+        "find : x:int -> [None when x <= 0 | Some of {v:int | v = x} when 1 <= x]",
+        "unused : 'a -> 'a (* never called *)",
+        "main : n:int -> unit",
+    ];
     assert_eq!(signatures(text), expected);
 }

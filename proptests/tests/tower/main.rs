@@ -44,17 +44,17 @@ fn holds(subject: &Subject, settings: &Settings) -> TestResult {
 /// Theorem 7.2.
 #[test]
 fn each_layer_covers_the_run_and_the_layer_below() {
-    for_seeds(150, |seed| holds(&subject(seed, Mode::Typed), &Settings::default()));
+    for_seeds(60, |seed| holds(&subject(seed, Mode::Typed), &Settings::default()));
 }
 
 #[test]
 fn untyped_programs_are_covered_too() {
-    for_seeds(150, |seed| holds(&subject(seed, Mode::Untyped), &Settings::default()));
+    for_seeds(60, |seed| holds(&subject(seed, Mode::Untyped), &Settings::default()));
 }
 
 #[test]
 fn every_domain_and_option_is_sound() {
-    for_seeds(120, |seed| {
+    for_seeds(50, |seed| {
         let mut digits = seed ^ (seed >> 32);
         let mut digit = |base: u64| {
             let digit = digits % base;

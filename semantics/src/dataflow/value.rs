@@ -54,11 +54,18 @@ pub struct Entry {
 }
 
 /// How large a value is as a tree, kept so that budgets cost nothing to test.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Eq)]
 pub(super) struct Extent {
     pub(super) size: u64,
     pub(super) depth: u32,
     pub(super) has_table: bool,
+}
+
+/// An extent is an estimate that depends on how a value was built, and is no part of the value.
+impl PartialEq for Extent {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 impl Extent {
@@ -175,7 +182,7 @@ impl Value {
         matches!(self, Self::Bottom)
     }
 
-    /// Whether a function occurs in the value, so that calls can flow back through it.
+    /// Whether a function, or ⊤ above it, occurs in the value, so that calls can flow back through it.
     pub fn has_table(&self) -> bool {
         self.extent().has_table
     }
@@ -184,6 +191,7 @@ impl Value {
         match self {
             Self::Data(data) => data.extent,
             Self::Table(table) => table.extent,
+            Self::Top => Extent { has_table: true, ..Extent::LEAF },
             _ => Extent::LEAF,
         }
     }
