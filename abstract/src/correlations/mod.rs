@@ -70,22 +70,33 @@ impl Correlation {
         1 + self.parts().iter().map(Self::size).sum::<usize>()
     }
 
+    /// The inner correlation of a curried function repeats what the outer one says of the later
+    /// parameters. This is the rest.
+    fn without_later_parameters(&self) -> Self {
+        match self {
+            Function(side, parts) => {
+                Self::arrow(*side, parts[0].clone(), Top, parts[2].without_later_parameters())
+            }
+            _ => self.clone(),
+        }
+    }
+
     /// A weaker correlation of at most `room` constructors, which keeps the earlier parts.
     fn truncated(&self, room: usize) -> Self {
-        let fit = |[first, second]: [&Self; 2], overhead: usize| {
-            let first = first.truncated(room - overhead - 1);
-            let second = second.truncated(room - overhead - first.size());
+        let fit = |[first, second]: &[Self; 2]| {
+            let first = first.truncated(room - 2);
+            let second = second.truncated(room - 1 - first.size());
             [first, second]
         };
         match self {
             _ if self.size() <= room => self.clone(),
-            Pair(side, parts) if room > 2 => Self::pair(*side, fit(parts.each_ref(), 1)),
-            Sum(side, parts) if room > 2 => Self::sum(*side, fit(parts.each_ref(), 1)),
+            Pair(side, parts) if room > 2 => Self::pair(*side, fit(parts)),
+            Sum(side, parts) if room > 2 => Self::sum(*side, fit(parts)),
             Function(side, parts) if room > parts[0].size() + 2 => {
-                // In a curried function, `inner` repeats what `outer` says of the later parameters.
                 let [argument, inner, outer] = &**parts;
-                let [outer, inner] =
-                    fit([outer, if inner == outer { &Top } else { inner }], 1 + argument.size());
+                let room = room - 1 - argument.size();
+                let inner = inner.without_later_parameters().truncated(room / 2);
+                let outer = outer.truncated(room - inner.size());
                 Self::arrow(*side, argument.clone(), inner, outer)
             }
             _ => Top,

@@ -234,7 +234,10 @@ impl<R: BinaryRelation> Pointwise<R> {
     /// `APP♮`. A variable that *is* the function says nothing of its results, so `this` is used too.
     #[must_use]
     pub fn apply(&self, argument: &Self) -> Self {
-        Self::zip(&[self, argument], |r| r[0].apply(r[1]).intersection(&self.this.apply(r[1])))
+        Self::zip(&[self, argument], |r| match r[0].apply(r[1]) {
+            direct if r[0].is_included_in(&self.this) => direct,
+            direct => direct.intersection(&self.this.apply(r[1])),
+        })
     }
     // ANCHOR_END: operators
 

@@ -10,10 +10,12 @@ use plumbline_semantics::stable::{Form, Halt, Index, Operation, Term, Value, Wor
 use rustc_hash::FxHashMap;
 
 use super::symbolic::{Combinator, Kind};
-use super::{Calls, Side, Symbolic};
+use super::{BinaryRelation, Calls, Side, Symbolic};
 
 /// An image with more patterns than this becomes one hole.
-const PATTERNS: usize = 12;
+const PATTERNS: usize = 4;
+/// A function pattern forgets further promises. Each one multiplies the cost of a call.
+const PROMISES: usize = 2;
 /// The fuel for calling a function that is known exactly.
 const CALL_FUEL: u64 = 200;
 /// How deeply the solver recurses before it leaves a hole.
@@ -36,6 +38,14 @@ struct Promise {
     left: Pattern,
     inner: Symbolic,
     outer: Symbolic,
+}
+
+impl Promise {
+    fn implies(&self, other: &Self) -> bool {
+        (self.left.address() == other.left.address() || matches!(other.left, Pattern::Any))
+            && self.inner.is_included_in(&other.inner)
+            && self.outer.is_included_in(&other.outer)
+    }
 }
 
 type Image = Vec<Pattern>;
@@ -240,6 +250,7 @@ impl<'a> Solver<'a> {
     fn meet(&mut self, left: &Pattern, right: &Pattern) -> Option<Pattern> {
         let meet = |solver: &mut Self| match (left, right) {
             (Pattern::Any, other) | (other, Pattern::Any) => Some(other.clone()),
+            _ if left.address() == right.address() => Some(left.clone()),
             (Pattern::Exactly(a), Pattern::Exactly(b)) => (a == b).then(|| left.clone()),
             (Pattern::Pair(parts), other) | (other, Pattern::Pair(parts)) => {
                 let [first, second] = other.components()?;
@@ -251,7 +262,10 @@ impl<'a> Solver<'a> {
                 Some(if other.exactly().is_some() { other.clone() } else { Pattern::inject(*index, payload) })
             }
             (Pattern::Function(these), Pattern::Function(those)) => {
-                Some(Pattern::Function(these.iter().chain(those.iter()).take(PATTERNS).cloned().collect()))
+                let is_new = |promise: &&Promise| !these.iter().any(|known| known.implies(promise));
+                let more: Vec<_> = those.iter().filter(is_new).take(PROMISES - these.len()).collect();
+                let all = || Pattern::Function(these.iter().chain(more.iter().copied()).cloned().collect());
+                Some(if more.is_empty() { left.clone() } else { all() })
             }
             (Pattern::Function(promises), Pattern::Exactly(f))
             | (Pattern::Exactly(f), Pattern::Function(promises)) => {

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::collect::{Collection, Fact};
 
 /// The solver's steps for the facts of one run.
-const SOLVER_STEPS: u64 = 2_000_000;
+const SOLVER_STEPS: u64 = 400_000;
 
 /// The rules of the analysis, as coverage names them.
 pub(super) const RULES: [&str; 11] = [

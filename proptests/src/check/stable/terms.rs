@@ -96,7 +96,8 @@ fn steps_agree(case: &TermCase, closed: &Term, reduced: &Result<Value, Halt>) ->
 }
 
 fn machine_agrees(case: &TermCase, closed: &Term, reduced: &Result<Value, Halt>) -> Property {
-    let text = format!("type ('a, 'b) sum = Inj1 of 'a | Inj2 of 'b\nlet main _ = {closed}");
+    // The pair keeps the parameters of a function from becoming those of `main`.
+    let text = format!("type ('a, 'b) sum = Inj1 of 'a | Inj2 of 'b\nlet main _ = ({closed}, ())");
     if *reduced == Err(Halt::OutOfFuel) || text.contains("<a large") {
         return Err(Stop::Undecided);
     }
@@ -107,7 +108,7 @@ fn machine_agrees(case: &TermCase, closed: &Term, reduced: &Result<Value, Halt>)
     let diverges = *reduced == Err(Halt::Diverges);
     let trace = operational::trace(&program, &stimulus, if diverges { FUEL } else { FUEL * 100 });
     let agree = match (&trace.outcome, reduced) {
-        (Outcome::Value(datum), Ok(value)) => denotes(value, datum),
+        (Outcome::Value(datum), Ok(value)) => denotes(&Term::pair(value.clone(), Term::unit()), datum),
         (Outcome::Failure(failure), Err(Halt::Failure(kind, _))) => failure.kind == *kind,
         (outcome, _) => diverges && *outcome == Outcome::OutOfFuel,
     };
