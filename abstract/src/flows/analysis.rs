@@ -3,6 +3,7 @@
 use plumbline_semantics::program::Var;
 use rustc_hash::FxHashMap;
 
+use super::context::Bodies;
 use super::{Context, Contexts, Curried, FlowSet, Memento, Mementoes, Node};
 
 /// Something that has a flow set.
@@ -89,20 +90,13 @@ impl Analysis {
         self.flows.get(&from).zip(self.flows.get(&to)).is_some_and(|(from, to)| from.is_below(to))
     }
 
-    /// Each `m` such that `Analyzes_m(closure)` (AT §4.6), with the body's node.
-    pub(super) fn analysed_bodies(
-        &self,
-        program: &Curried<'_>,
-        closure: Node,
-    ) -> impl Iterator<Item = (Memento, Node)> {
-        let function = program.function(closure.point);
-        self.contexts.extensions(closure.context).iter().filter_map(move |&(memento, context)| {
-            let (parameter, point) = function?;
-            let body = Node { point, context };
-            let analysed =
-                self.result(body).is_some() && self.flows.contains_key(&Place::Parameter(parameter, memento));
-            analysed.then_some((memento, body))
-        })
+    /// For each closure, each `m` such that `Analyzes_m(closure)` (AT §4.6), with the body's node.
+    pub(super) fn analysed_bodies(&self, program: &Curried<'_>) -> Bodies {
+        let has_parameter = |node: &Node| {
+            let parameter = program.function_with_body(node.point).and_then(|at| program.function(at));
+            parameter.is_some_and(|(x, _)| self.flows.contains_key(&Place::of(x, node.context, program, &self.contexts)))
+        };
+        Bodies::among(self.nodes().filter(has_parameter), program, &self.contexts)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Point;
+use super::{Curried, Point};
 
 /// One of the ways in which the body of a function is analysed: `m`, or the I-tag `k`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -44,7 +44,6 @@ pub struct Contexts {
 struct Entry {
     last: Option<(Context, Memento)>,
     depth: u32,
-    extensions: Vec<(Memento, Context)>,
 }
 
 impl Default for Contexts {
@@ -57,12 +56,9 @@ impl Contexts {
     /// `me[x ↦ m]`.
     pub fn extend(&mut self, context: Context, memento: Memento) -> Context {
         *self.extensions.entry((context, memento)).or_insert_with(|| {
-            let extended = Context(self.entries.len() as u32);
-            let outer = &mut self.entries[context.0 as usize];
-            outer.extensions.push((memento, extended));
-            let depth = outer.depth + 1;
-            self.entries.push(Entry { last: Some((context, memento)), depth, extensions: Vec::new() });
-            extended
+            let depth = self.entries[context.0 as usize].depth + 1;
+            self.entries.push(Entry { last: Some((context, memento)), depth });
+            Context(self.entries.len() as u32 - 1)
         })
     }
 
@@ -91,10 +87,6 @@ impl Contexts {
         self.entries[context.0 as usize].last
     }
 
-    pub(super) fn extensions(&self, context: Context) -> &[(Memento, Context)] {
-        &self.entries[context.0 as usize].extensions
-    }
-
     /// The part of a context that belongs to the `depth` outermost functions.
     pub(super) fn truncate(&self, mut context: Context, depth: u32) -> Context {
         while let Some((outer, _)) = self.split(context).filter(|_| self.depth(context) > depth) {
@@ -114,5 +106,28 @@ impl Contexts {
             );
         }
         move |context| same[context.0 as usize]
+    }
+}
+
+/// The nodes that are bodies of functions, by the closure that they are entered from.
+pub(super) struct Bodies(FxHashMap<Node, Vec<(Memento, Node)>>);
+
+impl Bodies {
+    pub(super) fn among(nodes: impl Iterator<Item = Node>, program: &Curried<'_>, contexts: &Contexts) -> Self {
+        let mut bodies = FxHashMap::<_, Vec<_>>::default();
+        for body in nodes {
+            if let Some(point) = program.function_with_body(body.point)
+                && let Some((context, memento)) = contexts.split(body.context)
+            {
+                bodies.entry(Node { point, context }).or_default().push((memento, body));
+            }
+        }
+        bodies.values_mut().for_each(|bodies| bodies.sort_unstable());
+        Self(bodies)
+    }
+
+    /// The bodies of a closure, in the order of their mementoes.
+    pub(super) fn of(&self, closure: Node) -> &[(Memento, Node)] {
+        self.0.get(&closure).map_or(&[], Vec::as_slice)
     }
 }

@@ -23,6 +23,8 @@ struct Placed {
     term: Term,
     origin: Label,
     depth: u32,
+    /// The function whose body this is.
+    body_of: Option<Point>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -46,7 +48,7 @@ pub struct OutsideCalculus {
 impl<'a> Curried<'a> {
     /// Curries a program.
     pub fn new(program: &'a Program) -> Self {
-        let blank = |origin| Placed { term: Term::Stop(None), origin, depth: 0 };
+        let blank = |origin| Placed { term: Term::Stop(None), origin, depth: 0, body_of: None };
         let mut curried = Self {
             program,
             terms: program.labels().map(blank).collect(),
@@ -57,6 +59,11 @@ impl<'a> Curried<'a> {
             let first = curried.terms.len() as u32;
             curried.terms[label.index()].term = curried.lower(label);
             curried.inner[label.index()] = first..curried.terms.len() as u32;
+        }
+        for point in curried.points() {
+            if let Some((_, body)) = curried.function(point) {
+                curried.terms[body.0 as usize].body_of = Some(point);
+            }
         }
         curried
     }
@@ -118,6 +125,10 @@ impl<'a> Curried<'a> {
         &self.terms[point.0 as usize].term
     }
 
+    pub(super) fn function_with_body(&self, body: Point) -> Option<Point> {
+        self.terms[body.0 as usize].body_of
+    }
+
     pub(super) fn binder(&self, variable: Var) -> Binder {
         self.binders[variable.index()]
     }
@@ -128,7 +139,7 @@ impl<'a> Curried<'a> {
     }
 
     fn add(&mut self, origin: Label, depth: u32, term: Term) -> Point {
-        self.terms.push(Placed { term, origin, depth });
+        self.terms.push(Placed { term, origin, depth, body_of: None });
         Point(self.terms.len() as u32 - 1)
     }
 

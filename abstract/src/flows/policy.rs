@@ -23,6 +23,11 @@ pub trait Policy {
     fn memento_of_call(&self, _call: &Call<'_, Self::Memento>) -> Option<Self::Memento> {
         None
     }
+
+    /// The steps that making a memento costs, so that large ones use up the budget before the memory.
+    fn cost(&self, _memento: &Self::Memento) -> usize {
+        0
+    }
 }
 // ANCHOR_END: policy
 
@@ -74,6 +79,10 @@ impl Policy for CallStrings {
 
     fn memento_of_call(&self, call: &Call<'_, CallString>) -> Option<CallString> {
         Some(self.string(call))
+    }
+
+    fn cost(&self, memento: &CallString) -> usize {
+        memento.0.len()
     }
 }
 

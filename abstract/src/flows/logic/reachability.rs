@@ -9,7 +9,7 @@ use crate::flows::{Analysis, Context, Curried, FlowSet, Mementoes, Node, Place, 
 // ANCHOR: reachable
 /// `Reach`: the places that can be reached from the root of the program. The rest is junk.
 pub fn reachable(program: &Curried<'_>, analysis: &Analysis) -> FxHashSet<Place> {
-    let mut reached = FxHashSet::default();
+    let (mut reached, bodies) = (FxHashSet::default(), analysis.analysed_bodies(program));
     let mut pending = vec![Node { point: program.root(), context: Context::TOP }];
     while let Some(node) = pending.pop() {
         if !reached.insert(Place::Result(node)) {
@@ -19,7 +19,7 @@ pub fn reachable(program: &Curried<'_>, analysis: &Analysis) -> FxHashSet<Place>
         pending.extend(term.parts().into_iter().map(|part| node.at(part)));
         match term {
             Term::Function { parameter, .. } => {
-                for (memento, body) in analysis.analysed_bodies(program, node) {
+                for &(memento, body) in bodies.of(node) {
                     reached.insert(Place::Parameter(*parameter, memento));
                     pending.push(body);
                 }
@@ -47,13 +47,11 @@ pub fn reachable(program: &Curried<'_>, analysis: &Analysis) -> FxHashSet<Place>
 pub fn without_unreachable(program: &Curried<'_>, analysis: &Analysis) -> Analysis {
     let reached = reachable(program, analysis);
     let is_reached = |node| reached.contains(&Place::Result(node));
+    let bodies = analysis.analysed_bodies(program);
     let filter = |(value, sinks): (Value, &Mementoes)| match value {
         Value::Closure(closure) => {
-            let (_, point) = program.function(closure.point).filter(|_| is_reached(closure))?;
-            let entered = analysis.contexts.extensions(closure.context).iter();
-            let entered =
-                entered.filter(|&&(m, context)| sinks.contains(m) && is_reached(Node { point, context }));
-            Some((value, entered.map(|extension| extension.0).collect()))
+            let entered = bodies.of(closure).iter().map(|body| body.0).filter(|&m| sinks.contains(m));
+            is_reached(closure).then(|| (value, entered.collect()))
         }
         _ => Some((value, sinks.clone())),
     };

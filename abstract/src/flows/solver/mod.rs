@@ -16,8 +16,7 @@ use super::{Analysis, Call, Context, Contexts, Curried, Memento, NamedPolicy, No
 /// Which sinks the closures of a solved analysis are annotated with.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Sinks {
-    /// Only the mementoes in which the closure goes on to be applied, as in the paper's Examples 8
-    /// and 9. These give the smallest types.
+    /// Only the mementoes in which the closure goes on to be applied. These give the smallest types.
     #[default]
     Needed,
     /// Every memento. This analysis is the least in the paper's order.
@@ -36,7 +35,7 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { sinks: Sinks::default(), budget: 5_000_000 }
+        Self { sinks: Sinks::default(), budget: 2_000_000 }
     }
 }
 
@@ -235,6 +234,7 @@ impl<'a, P: Policy> Solver<'a, P> {
     }
 
     fn number(&mut self, memento: P::Memento) -> Memento {
+        self.steps += self.policy.cost(&memento) as u64;
         *self.memento_numbers.entry(memento).or_insert_with_key(|memento| {
             self.mementoes.push(memento.clone());
             Memento(self.mementoes.len() as u32 - 1)

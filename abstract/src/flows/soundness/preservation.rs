@@ -5,9 +5,10 @@ use plumbline_semantics::datum::Stimulus;
 use plumbline_semantics::program::Var;
 
 use super::reduction::{Reduced, reduce};
+use crate::flows::context::Bodies;
 use crate::flows::logic::Logic;
 use crate::flows::types::{Member, Rules, Typing, Union, Witness};
-use crate::flows::{Analysis, Context, Contexts, Curried, Node, Place, Point, Rejection, Value};
+use crate::flows::{Analysis, Context, Curried, Node, Place, Point, Rejection, Value};
 
 /// Reduces the program, and checks after each step that the analysis still analyses it correctly.
 /// `None` if the program is not in the calculus.
@@ -43,15 +44,10 @@ pub(super) trait Judge {
     fn body(&mut self, body: Node, at: Node) -> bool;
     /// A term of the program may stand at another label.
     fn term(&mut self, term: Point, at: Node) -> bool;
-    // ANCHOR_END: judge
-
-    fn contexts(&self) -> &Contexts;
-
-    /// The contexts in which the body of a closure could be justified.
-    fn extensions(&self, context: Context) -> Vec<Context> {
-        self.contexts().extensions(context).iter().map(|extension| extension.1).collect()
-    }
+    /// The judged bodies of each closure, among which `[bind]` looks for its context.
+    fn bodies(&self, program: &Curried<'_>) -> Bodies;
 }
+// ANCHOR_END: judge
 
 impl Judge for Logic<'_> {
     fn value(&mut self, value: Value, at: Node) -> bool {
@@ -59,7 +55,7 @@ impl Judge for Logic<'_> {
     }
 
     fn binding(&mut self, value: Value, variable: Var, context: Context) -> bool {
-        let place = Place::of(variable, context, self.program, self.contexts());
+        let place = Place::of(variable, context, self.program, &self.analysis.contexts);
         self.analysis.flows.get(&place).is_some_and(|set| set.contains(value))
     }
 
@@ -71,8 +67,8 @@ impl Judge for Logic<'_> {
         self.clause(term, at).is_ok()
     }
 
-    fn contexts(&self) -> &Contexts {
-        &self.analysis.contexts
+    fn bodies(&self, program: &Curried<'_>) -> Bodies {
+        self.analysis.analysed_bodies(program)
     }
 }
 
@@ -109,7 +105,7 @@ impl Judge for Rules<'_> {
         self.derive(term, at).is_ok()
     }
 
-    fn contexts(&self) -> &Contexts {
-        &self.typing.contexts
+    fn bodies(&self, program: &Curried<'_>) -> Bodies {
+        Bodies::among(self.typing.judgements.keys().copied(), program, &self.typing.contexts)
     }
 }

@@ -12,6 +12,7 @@ use plumbline_semantics::{INTEGER_BITS, Int};
 use smallvec::SmallVec;
 
 use super::preservation::Judge;
+use crate::flows::context::Bodies;
 use crate::flows::term::{Constant, Term};
 use crate::flows::{Context, Curried, Node, Point, Rejection, Value};
 
@@ -70,6 +71,7 @@ impl From<Rejection> for Halt {
 struct Reducer<'a, J> {
     program: &'a Curried<'a>,
     judge: J,
+    bodies: Bodies,
     stimulus: &'a Stimulus,
     drawn: usize,
     entries: Vec<(Var, Semantic, Environment)>,
@@ -84,8 +86,9 @@ pub(super) fn reduce(
     stimulus: &Stimulus,
     fuel: u64,
 ) -> Result<Reduced, Rejection> {
+    let bodies = judge.bodies(program);
     let mut reducer =
-        Reducer { program, judge, stimulus, drawn: 0, entries: vec![], frames: vec![], steps: 0 };
+        Reducer { program, judge, bodies, stimulus, drawn: 0, entries: vec![], frames: vec![], steps: 0 };
     let at = Node { point: program.root(), context: Context::TOP };
     let mut focus = Focus::Expression(Expression { term: at.point, at, environment: None });
     let outcome = loop {
@@ -150,14 +153,17 @@ impl<J: Judge> Reducer<'_, J> {
         let label = self.program.origin(term);
         let fail = |kind| Halt::Ended(Outcome::Failure(Failure { label, kind }));
         match (self.program.term(term), operands) {
-            (Term::Constant(constant), _) => Ok(Focus::Value(Semantic::Constant(constant.clone()))),
+            (Term::Constant(constant), _) => {
+                at.rule("con")(self.judge.value(Value::Base(constant.sort()), at), "the constant has its judgement")?;
+                Ok(Focus::Value(Semantic::Constant(constant.clone())))
+            }
             (Term::Variable(z), _) => self.become_value("var", at, self.look_up(*z, environment)),
             (Term::Function { .. }, _) => {
                 self.become_value("fun", at, Semantic::Close(at.at(term), environment))
             }
             (Term::Apply { .. }, [Semantic::Close(closure, outer), argument]) => {
                 let (x, body) = self.program.function(closure.point).ok_or(fail(FailureKind::WrongSort))?;
-                let contexts = self.judge.extensions(closure.context);
+                let contexts = self.bodies.of(*closure).iter().map(|body| body.1.context).collect();
                 self.bind("app_v", at, *outer, &[(x, argument.clone())], body, contexts)
             }
             (Term::Let { variable, body, .. }, [bound]) => {

@@ -3,6 +3,7 @@
 use plumbline_semantics::program::Var;
 use rustc_hash::FxHashMap;
 
+use crate::flows::context::Bodies;
 use crate::flows::term::Term;
 use crate::flows::types::{Arrow, Intersection, Judgement, Member, Tag, Typing, Union, Witness};
 use crate::flows::{Analysis, Context, Curried, FlowSet, Mementoes, Node, OutsideCalculus, Place, Value};
@@ -25,6 +26,7 @@ pub fn to_types(program: &Curried<'_>, analysis: &Analysis) -> Result<Translated
     let mut translation = Translation {
         program,
         analysis,
+        bodies: &analysis.analysed_bodies(program),
         done: Translated { typing, closures: Vec::new() },
         tags: FxHashMap::default(),
         unions: FxHashMap::default(),
@@ -44,6 +46,7 @@ pub fn to_types(program: &Curried<'_>, analysis: &Analysis) -> Result<Translated
 struct Translation<'a> {
     program: &'a Curried<'a>,
     analysis: &'a Analysis,
+    bodies: &'a Bodies,
     done: Translated,
     /// Each closure's tag, and the mementoes in which its body is analysed.
     tags: FxHashMap<Node, (Tag, Mementoes)>,
@@ -61,7 +64,7 @@ impl Translation<'_> {
         let mut witness = Witness::None;
         match term {
             Term::Function { parameter, .. } => {
-                for (_, body) in analysis.analysed_bodies(self.program, node) {
+                for &(_, body) in self.bodies.of(node) {
                     self.bind(*parameter, body.context);
                     premises.push(body);
                 }
@@ -145,7 +148,7 @@ impl Translation<'_> {
     fn tag(&mut self, closure: Node) -> (Tag, Mementoes) {
         let known = self.tags.entry(closure).or_insert_with(|| {
             self.done.closures.push(closure);
-            let analysed = self.analysis.analysed_bodies(self.program, closure).map(|body| body.0);
+            let analysed = self.bodies.of(closure).iter().map(|body| body.0);
             (Tag(self.done.closures.len() as u32 - 1), analysed.collect())
         });
         known.clone()
