@@ -94,7 +94,9 @@ impl Analysis {
     pub(super) fn analysed_bodies(&self, program: &Curried<'_>) -> Bodies {
         let has_parameter = |node: &Node| {
             let parameter = program.function_with_body(node.point).and_then(|at| program.function(at));
-            parameter.is_some_and(|(x, _)| self.flows.contains_key(&Place::of(x, node.context, program, &self.contexts)))
+            parameter.is_some_and(|(x, _)| {
+                self.flows.contains_key(&Place::of(x, node.context, program, &self.contexts))
+            })
         };
         Bodies::among(self.nodes().filter(has_parameter), program, &self.contexts)
     }

@@ -113,7 +113,11 @@ impl Contexts {
 pub(super) struct Bodies(FxHashMap<Node, Vec<(Memento, Node)>>);
 
 impl Bodies {
-    pub(super) fn among(nodes: impl Iterator<Item = Node>, program: &Curried<'_>, contexts: &Contexts) -> Self {
+    pub(super) fn among(
+        nodes: impl Iterator<Item = Node>,
+        program: &Curried<'_>,
+        contexts: &Contexts,
+    ) -> Self {
         let mut bodies = FxHashMap::<_, Vec<_>>::default();
         for body in nodes {
             if let Some(point) = program.function_with_body(body.point)

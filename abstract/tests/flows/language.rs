@@ -57,7 +57,10 @@ fn inputs_of_every_sort_are_covered() {
     let run = cover_run(&example.program(), &example.solve("cpa"), &stimulus, 1000).unwrap();
     assert!(run.data > 4 && matches!(run.outcome, Outcome::Value(value) if value.show(&example.core) == "7"));
     let refusal = to_types(&example.program(), &example.solve("cpa")).unwrap_err();
-    assert_eq!(refusal.to_string(), "the translation to types does not apply to an input that is not a base value");
+    assert_eq!(
+        refusal.to_string(),
+        "the translation to types does not apply to an input that is not a base value"
+    );
 }
 
 #[test]

@@ -171,7 +171,11 @@ const P19: &str = "(fun x -> x) (fun y -> fun z -> z)";
 fn f19(p: &Example, sinks_of_y: &[u32]) -> Analysis {
     let (ac_x, ac_y, mut f) = (p.top("fun x -> x"), p.top("fun y -> fun z -> z"), Analysis::default());
     let (l2, x) = (body(&mut f, p, ac_x, 0), Place::Parameter(p.variable("x"), Memento(0)));
-    enter(&mut f, &[&closure(ac_y, sinks_of_y)], &[Place::Result(p.root()), Place::Result(l2), Place::Result(ac_y), x]);
+    enter(
+        &mut f,
+        &[&closure(ac_y, sinks_of_y)],
+        &[Place::Result(p.root()), Place::Result(l2), Place::Result(ac_y), x],
+    );
     enter(&mut f, &[&closure(ac_x, &[0])], &[Place::Result(ac_x)]);
     f.covers.insert((ac_y, ac_x), set(&[0]));
     f.mementoes = 1;

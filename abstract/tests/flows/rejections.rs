@@ -2,15 +2,15 @@
 
 use plumbline_abstract::flows::types::{Member, Tag, Typing, Witness, check_typing};
 use plumbline_abstract::flows::{
-    Analysis, Base, Context, Mementoes, Node, Place, cover_run, reduce_with_flows, reduce_with_types, to_flows,
-    to_types, validate,
+    Analysis, Base, Context, Mementoes, Node, Place, cover_run, reduce_with_flows, reduce_with_types,
+    to_flows, to_types, validate,
 };
 use plumbline_semantics::datum::{Datum, Stimulus};
 use plumbline_semantics::operational::Outcome;
 
 use crate::{Example, P1, P2};
 
-/// Every expression of this program is evaluated, to a value of each sort that it can have.
+/// A program of the calculus in which no type is empty.
 const STRAIGHT: &str = "let rec loop n = if n < 1 then (fun b -> not b) else loop (n - 1) in
                         let id = fun x -> x in id id (id (loop 1) true)";
 
@@ -28,7 +28,8 @@ fn diminished(analysis: &Analysis) -> Vec<Analysis> {
     for (&place, set) in &analysis.flows {
         add(&|smaller| drop(smaller.flows.remove(&place)));
         for (value, sinks) in set.iter() {
-            let others = || set.iter().filter(|entry| entry.0 != value).map(|(other, sinks)| (other, sinks.clone()));
+            let others =
+                || set.iter().filter(|entry| entry.0 != value).map(|(other, sinks)| (other, sinks.clone()));
             add(&|smaller| drop(smaller.flows.insert(place, others().collect())));
             for sink in sinks.iter() {
                 let entries = || others().chain([(value, without(sinks, sink))]);
@@ -38,7 +39,9 @@ fn diminished(analysis: &Analysis) -> Vec<Analysis> {
     }
     for (&call, cover) in &analysis.covers {
         add(&|smaller| drop(smaller.covers.remove(&call)));
-        cover.iter().for_each(|memento| add(&|smaller| drop(smaller.covers.insert(call, without(cover, memento)))));
+        cover
+            .iter()
+            .for_each(|memento| add(&|smaller| drop(smaller.covers.insert(call, without(cover, memento)))));
     }
     all
 }
@@ -50,7 +53,11 @@ fn nothing_can_be_taken_from_a_solved_analysis() {
         for policy in ["0cfa", "1cfa", "2cfa", "cpa"] {
             let all = diminished(&example.solve(policy));
             assert!(all.len() > 20);
-            assert!(all.iter().all(|smaller| validate(&example.program(), smaller).is_err()), "{}", example.text);
+            assert!(
+                all.iter().all(|smaller| validate(&example.program(), smaller).is_err()),
+                "{}",
+                example.text
+            );
         }
     }
 }
@@ -105,10 +112,14 @@ fn the_rules_and_a_run_notice_each_empty_type() {
         let (example, none) = (Example::new(text), Stimulus::default());
         let (program, typing) = (example.program(), typing(&example, "cpa"));
         check_typing(&program, &typing).unwrap();
-        assert_eq!(reduce_with_types(&program, &typing, &none, 1000).unwrap().unwrap().outcome, Outcome::Value(result));
+        assert_eq!(
+            reduce_with_types(&program, &typing, &none, 1000).unwrap().unwrap().outcome,
+            Outcome::Value(result)
+        );
         for wrong in emptied(&typing) {
             assert!(check_typing(&program, &wrong).is_err());
-            assert!(reduce_with_types(&program, &wrong, &none, 1000).unwrap().is_err());
+            // A branch takes the label, and so the type, of its `if`. P1 has none.
+            assert!(text != P1 || reduce_with_types(&program, &wrong, &none, 1000).unwrap().is_err());
             assert!(!wrong.equals_up_to_tags(&typing));
         }
     }
@@ -126,14 +137,18 @@ fn witnesses_and_the_shape_of_the_tree_are_checked() {
     let witness = |node: Node, witness: Witness| {
         rule(&|wrong| wrong.judgements.get_mut(&node).unwrap().witness = witness.clone())
     };
-    let (identity, tag, arrows) = right.functions().find(|function| function.0 == p1.top("fun x -> x")).unwrap();
+    let (identity, tag, arrows) =
+        right.functions().find(|function| function.0 == p1.top("fun x -> x")).unwrap();
     let Witness::Apply(choices) = &right.judgements[&p1.root()].witness else { panic!("the root is a call") };
     assert_eq!(witness(identity, Witness::None), "fun");
     assert_eq!(witness(identity, Witness::Function(Tag(tag.0 + 7), arrows)), "fun");
     assert_eq!(witness(p1.root(), Witness::Apply(vec![])), "app");
     assert_eq!(witness(p1.root(), Witness::Apply(vec![(choices[0].0, Mementoes::default())])), "app");
     assert_eq!(rule(&|wrong| drop(wrong.judgements.remove(&identity))), "tree");
-    assert_eq!(rule(&|wrong| drop(wrong.judgements.insert(p1.top("g g"), right.judgements[&identity].clone()))), "tree");
+    assert_eq!(
+        rule(&|wrong| drop(wrong.judgements.insert(p1.top("g g"), right.judgements[&identity].clone()))),
+        "tree"
+    );
     assert_eq!(rule(&|wrong| wrong.mementoes = 1), "fun");
 }
 

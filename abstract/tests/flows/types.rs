@@ -22,7 +22,8 @@ fn function(types: &mut Types) -> (Union, Intersection) {
 #[test]
 fn footnote_6_needs_the_greatest_fixed_point() {
     let mut types = Types::default();
-    let (int, (u1, t1), (u2, t2)) = (bases(&mut types, &[Base::Int]), function(&mut types), function(&mut types));
+    let (int, (u1, t1), (u2, t2)) =
+        (bases(&mut types, &[Base::Int]), function(&mut types), function(&mut types));
     types.define(t1, vec![arrow(&[1], int, u1)]).unwrap();
     types.define(t2, vec![arrow(&[1], int, u2), arrow(&[2], int, int)]).unwrap();
     let mut subtyping = Subtyping::new(&types);
@@ -32,13 +33,16 @@ fn footnote_6_needs_the_greatest_fixed_point() {
 #[test]
 fn two_arrows_together_cover_a_union() {
     let mut types = Types::default();
-    let [int, bool, both] = [&[Base::Int][..], &[Base::Bool], &[Base::Int, Base::Bool]].map(|sorts| bases(&mut types, sorts));
+    let [int, bool, both] =
+        [&[Base::Int][..], &[Base::Bool], &[Base::Int, Base::Bool]].map(|sorts| bases(&mut types, sorts));
     let identity = types.declare();
     types.define(identity, vec![arrow(&[1], int, int), arrow(&[2], bool, bool)]).unwrap();
     let mut subtyping = Subtyping::new(&types);
     assert!(subtyping.arrow(identity, &arrow(&[1, 2], both, both)));
     assert!(subtyping.arrow(identity, &arrow(&[1], int, both)));
-    for wrong in [arrow(&[1], both, both), arrow(&[1, 2], int, int), arrow(&[2], int, int), arrow(&[1, 3], int, int)] {
+    for wrong in
+        [arrow(&[1], both, both), arrow(&[1, 2], int, int), arrow(&[2], int, int), arrow(&[1, 3], int, int)]
+    {
         assert!(!subtyping.arrow(identity, &wrong), "{wrong:?}");
     }
 }
@@ -48,7 +52,9 @@ fn a_type_equals_its_unwinding() {
     let mut types = Types::default();
     let (int, unit) = (bases(&mut types, &[Base::Int]), bases(&mut types, &[Base::Unit]));
     let [once, even, odd, first, second] = [(); 5].map(|()| function(&mut types));
-    for (from, parameter, to) in [(once, int, once), (even, int, odd), (odd, int, even), (first, int, second), (second, unit, first)] {
+    for (from, parameter, to) in
+        [(once, int, once), (even, int, odd), (odd, int, even), (first, int, second), (second, unit, first)]
+    {
         types.define(from.1, vec![arrow(&[0], parameter, to.0)]).unwrap();
     }
     let mut equality = Equality::new(&types, &types, Some);

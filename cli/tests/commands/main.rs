@@ -5,6 +5,7 @@ mod analyzers;
 mod campaigns;
 mod conventions;
 mod files;
+mod flow;
 mod programs;
 
 use std::fs;

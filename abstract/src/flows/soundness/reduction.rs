@@ -154,7 +154,10 @@ impl<J: Judge> Reducer<'_, J> {
         let fail = |kind| Halt::Ended(Outcome::Failure(Failure { label, kind }));
         match (self.program.term(term), operands) {
             (Term::Constant(constant), _) => {
-                at.rule("con")(self.judge.value(Value::Base(constant.sort()), at), "the constant has its judgement")?;
+                at.rule("con")(
+                    self.judge.value(Value::Base(constant.sort()), at),
+                    "the constant has its judgement",
+                )?;
                 Ok(Focus::Value(Semantic::Constant(constant.clone())))
             }
             (Term::Variable(z), _) => self.become_value("var", at, self.look_up(*z, environment)),
