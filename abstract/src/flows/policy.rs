@@ -60,7 +60,6 @@ pub struct CallStrings {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct CallString(SmallVec<[Point; 4]>);
 
-// ANCHOR: call_strings
 impl CallStrings {
     /// `β(l, me)`: this application, then the string of the innermost function around it.
     fn string(&self, call: &Call<'_, CallString>) -> CallString {
@@ -68,7 +67,6 @@ impl CallStrings {
         CallString([call.site.point].into_iter().chain(earlier).take(self.length).collect())
     }
 }
-// ANCHOR_END: call_strings
 
 impl Policy for CallStrings {
     type Memento = CallString;
@@ -115,7 +113,6 @@ enum Described {
 impl Policy for CartesianProduct {
     type Memento = Argument;
 
-    // ANCHOR: cartesian_product
     fn memento(&self, call: &Call<'_, Argument>, argument: Value) -> Argument {
         let depth = |&Argument(Described::Exactly(_, depth) | Described::ByCode(_, depth))| depth;
         Argument(match argument {
@@ -127,7 +124,6 @@ impl Policy for CartesianProduct {
             },
         })
     }
-    // ANCHOR_END: cartesian_product
 }
 
 /// A built-in policy, by its name: `0cfa`, `1cfa`, `2cfa` and so on, `cpa`, or `cpa:DEPTH`.

@@ -129,7 +129,7 @@ fn examples_4_and_16_give_p1_finite_types() {
     assert_eq!(type_at(&p1, &least, p1.top("fun x -> x")), "t1, t1 = x[{1} t1 -> t1 & {2} int -> int]");
 }
 
-/// The mementoes of Example 9, as a policy of our own.
+// ANCHOR: policy
 struct SiteAndArgument;
 
 impl Policy for SiteAndArgument {
@@ -139,6 +139,7 @@ impl Policy for SiteAndArgument {
         (call.site.point, argument)
     }
 }
+// ANCHOR_END: policy
 
 #[test]
 fn examples_5_and_9_analyse_g_twice() {

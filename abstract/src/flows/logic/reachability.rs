@@ -6,7 +6,6 @@ use rustc_hash::FxHashSet;
 use crate::flows::term::Term;
 use crate::flows::{Analysis, Context, Curried, FlowSet, Mementoes, Node, Place, Value};
 
-// ANCHOR: reachable
 /// `Reach`: the places that can be reached from the root of the program. The rest is junk.
 pub fn reachable(program: &Curried<'_>, analysis: &Analysis) -> FxHashSet<Place> {
     let (mut reached, bodies) = (FxHashSet::default(), analysis.analysed_bodies(program));
@@ -40,7 +39,6 @@ pub fn reachable(program: &Curried<'_>, analysis: &Analysis) -> FxHashSet<Place>
     }
     reached
 }
-// ANCHOR_END: reachable
 
 /// A valid analysis without its unreachable entries, closures and sinks. By Theorem 7.1, this is
 /// what the round trip through types gives.

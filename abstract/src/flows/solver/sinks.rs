@@ -38,7 +38,6 @@ impl<P: Policy> Solver<'_, P> {
         })
     }
 
-    // ANCHOR: sinks
     fn needed_sinks(&mut self) -> Result<Needed, OverBudget> {
         let sources = self.sources();
         let mut pending = Vec::new();
@@ -58,7 +57,6 @@ impl<P: Policy> Solver<'_, P> {
         }
         Ok(needed)
     }
-    // ANCHOR_END: sinks
 
     /// For each closure in each cell, the cells from which it flows there.
     fn sources(&self) -> FxHashMap<(CellId, Node), SmallVec<[CellId; 2]>> {

@@ -116,7 +116,6 @@ impl Observer for Shadow<'_> {
 }
 
 impl Shadow<'_> {
-    // ANCHOR: evaluated
     fn evaluated(&mut self, label: Label, stack: Stack, view: View<'_>) -> Result<(), Uncovered> {
         let body = self.bodies.get(&stack).copied();
         let node = Node {
@@ -144,7 +143,6 @@ impl Shadow<'_> {
             _ => Ok(()),
         }
     }
-    // ANCHOR_END: evaluated
 
     /// Goes on with the innermost application, until it enters a body or runs out of arguments.
     fn pass_arguments(&mut self, mut function: Value) -> Result<(), Uncovered> {

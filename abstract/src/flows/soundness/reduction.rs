@@ -147,7 +147,6 @@ impl<J: Judge> Reducer<'_, J> {
         Ok(Focus::Expression(Expression { term, at: expression.at.at(term), ..expression }))
     }
 
-    // ANCHOR: contract
     fn contract(&mut self, redex: Expression, operands: &[Semantic]) -> Result<Focus, Halt> {
         let Expression { term, at, environment } = redex;
         let label = self.program.origin(term);
@@ -203,7 +202,6 @@ impl<J: Judge> Reducer<'_, J> {
             _ => Err(fail(FailureKind::WrongSort)),
         }
     }
-    // ANCHOR_END: contract
 
     /// A step to `sv^l`, which `[con]` or `[clos]` must justify.
     fn become_value(&mut self, rule: &'static str, at: Node, value: Semantic) -> Result<Focus, Halt> {

@@ -6,7 +6,6 @@ use super::{Equality, Judgement, Member, Tag, Typing, Witness};
 use crate::flows::{Curried, Node, Place};
 
 impl Typing {
-    // ANCHOR: uniform
     /// Whether the type of each parameter depends only on its own I-tag, and not on the rest of
     /// the address. Only then is `A_T`, and so `ρ`, a function.
     pub fn is_uniform(&self, program: &Curried<'_>) -> bool {
@@ -16,9 +15,7 @@ impl Typing {
             equality.unions(*first.entry(place).or_insert(union), union)
         })
     }
-    // ANCHOR_END: uniform
 
-    // ANCHOR: consistent
     /// Whether each U-tag belongs to exactly one `[fun]` judgement, and every type with that tag is
     /// that judgement's type with some arrows left out.
     pub fn is_strongly_consistent(&self) -> bool {
@@ -43,7 +40,6 @@ impl Typing {
         }
         true
     }
-    // ANCHOR_END: consistent
 
     /// Whether both have judgements for the same terms at the same addresses.
     pub fn has_shape_of(&self, other: &Self) -> bool {

@@ -49,7 +49,6 @@ impl<'a> Rules<'a> {
         Self { program, typing, types, subtyping: Subtyping::new(types), equality }
     }
 
-    // ANCHOR: derive
     /// Derives the type at `at` for the term at `term`, from that term's premises and witness. The
     /// two points differ only after a reduction step has moved a term to another label.
     pub(in crate::flows) fn derive(&mut self, term: Point, at: Node) -> Checked {
@@ -82,7 +81,6 @@ impl<'a> Rules<'a> {
             }
         }
     }
-    // ANCHOR_END: derive
 
     // ANCHOR: function
     /// `[fun]`: the body is typed once for each arrow of the witness, which may be never.

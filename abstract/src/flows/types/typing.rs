@@ -7,7 +7,6 @@ use rustc_hash::FxHashMap;
 use super::{Intersection, MalformedType, Tag, Types, Union};
 use crate::flows::{Context, Contexts, Mementoes, Node};
 
-// ANCHOR: typing
 /// A typing `T` of a [`crate::flows::Curried`] program: a claim, which [`super::check_typing`] checks.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -43,7 +42,6 @@ pub enum Witness {
     /// `[app]`: for each function in the operator's type, in order, the I-tags of the arrows used.
     Apply(Vec<(Tag, Mementoes)>),
 }
-// ANCHOR_END: typing
 
 impl Typing {
     /// The type of a term at an address.
