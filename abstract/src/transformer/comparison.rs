@@ -62,8 +62,7 @@ impl State<'_> {
     ) {
         for outcome in [false, true] {
             let condition = condition(comparison, outcome, &left.measure(), &right.measure());
-            self.refinements
-                .assume(path, vec![condition])
+            self.assume(path, vec![condition])
                 .and_then(|path| self.produce_constant(at, Head::bool(outcome), path));
         }
     }
@@ -87,13 +86,12 @@ impl State<'_> {
 
         let mut equalities = Vec::new();
         self.equate(left, right.place, &mut equalities)?;
-        let equal = self.refinements.assume(path, equalities.clone());
+        let equal = self.assume(path, equalities.clone());
         let different =
             if heads.iter().all(|&head| head.is_scalar() || !head.is_measured() && head.fields() > 0) {
                 let cases =
                     equalities.iter().map(|equality| Constraint::not_equal(&equality.expression, &0.into()));
-                let cases: Vec<_> =
-                    cases.filter_map(|case| self.refinements.assume(path, vec![case])).collect();
+                let cases: Vec<_> = cases.filter_map(|case| self.assume(path, vec![case])).collect();
                 self.refinements.join_all(cases)
             } else {
                 Some(path)

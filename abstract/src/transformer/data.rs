@@ -22,7 +22,7 @@ impl State<'_> {
         let (operands, path) = self.operands(at, fields, path)?;
         let result = self.node(at, RESULT);
         let path = self.place_fields(&operands, RESULT, path)?;
-        let path = self.refinements.assume(path, measure_facts(head, result.place))?;
+        let path = self.assume(path, measure_facts(head, result.place))?;
         self.join_into(&result, head, path)?;
         for (index, operand) in (0..).zip(&operands) {
             let field = self.field(&result, head, index)?;
@@ -38,7 +38,7 @@ impl State<'_> {
         let (first, tail) = (&operands[0], &operands[1]);
         let result = self.node(at, RESULT);
         let longer = Constraint::equal(&result.place.measure(), &(&tail.measure() + &1.into()));
-        let path = self.refinements.assume(path, vec![longer])?;
+        let path = self.assume(path, vec![longer])?;
         for (head, path) in self.heads(tail, path) {
             if !head.is_list() {
                 self.wrong_sort(at, path);
@@ -99,9 +99,9 @@ impl State<'_> {
             .map(|x| self.inner_node(at, Location::Variable(x), Root::Variable(x)));
         let length = rest.place.measure();
         let shorter = Constraint::equal(&(&length + &1.into()), &list.place.measure());
-        let path = self.refinements.assume(path, vec![shorter, Constraint::at_most(&0.into(), &length)])?;
+        let path = self.assume(path, vec![shorter, Constraint::at_most(&0.into(), &length)])?;
         for head in [Head::NIL, Head::CONS] {
-            let Some(path) = self.refinements.assume(path, measure_facts(head, rest.place)) else { continue };
+            let Some(path) = self.assume(path, measure_facts(head, rest.place)) else { continue };
             self.join_into(&rest, head, path);
             if head == Head::CONS {
                 self.propagate_part(list, &rest, head, Part::Element, path, 0);

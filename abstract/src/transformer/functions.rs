@@ -83,7 +83,7 @@ impl State<'_> {
                 self.count(Rule::SurplusArguments);
                 self.inner_node(at, Location::Intermediate(at.label, first + arity), RESULT)
             };
-            let context = self.contexts.push(self.program, site, self.map.activation(at.frame).context);
+            let context = self.push(site, self.map.activation(at.frame).context);
             self.call(
                 &Call { callee, arguments: &arguments[..arity as usize], context, result: &result },
                 path,
@@ -126,7 +126,7 @@ impl State<'_> {
         self.join_into(&own, Head::Function(missing), path)?;
         for key in self.calls(own.ty, missing) {
             let (input, output) = self.entry(&own, missing, key, [LATER_ARGUMENTS, RESULT])?;
-            let context = self.contexts.push(self.program, site, self.contexts.context(key));
+            let context = self.push(site, self.contexts.context(key));
             for (head, path) in self.alternatives(&input, path) {
                 let mut arguments = given.to_vec();
                 for index in 0..missing {

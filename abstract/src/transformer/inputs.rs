@@ -36,7 +36,7 @@ impl State<'_> {
             (0..head.fields())
                 .zip(parts)
                 .for_each(|(index, field)| length_facts(field, to.place.field(index), &mut facts));
-            let path = self.refinements.assume(path, facts)?;
+            let path = self.assume(path, facts)?;
             self.join_into(to, head, path)?;
             for (index, sort) in (0..).zip(parts) {
                 let part = self.content(to, head, index, depth)?;
@@ -50,7 +50,7 @@ impl State<'_> {
         let mut equalities = Vec::new();
         measures(datum, to.place, &mut equalities);
         let (head, _, parts) = take_apart(datum);
-        let path = self.refinements.assume(path, equalities)?;
+        let path = self.assume(path, equalities)?;
         self.join_into(to, head, path)?;
         for (index, datum) in (0..).zip(parts) {
             let part = self.content(to, head, index, depth)?;

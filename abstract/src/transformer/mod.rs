@@ -19,6 +19,9 @@ mod reference;
 pub(crate) mod refinements;
 mod rules;
 pub(crate) mod scopes;
+#[doc(hidden)]
+#[allow(missing_docs, reason = "for the seeded faults alone")]
+pub mod seams;
 mod settings;
 mod state;
 mod thresholds;
@@ -62,12 +65,25 @@ impl<'p> Analysis<'p> {
         settings: &Settings,
         mode: Mode<'_>,
     ) -> Result<Self, Exhausted> {
-        let layout = Layout::of(program, settings)?;
+        let layer = match (mode.observations, contexts.k) {
+            (None, _) => seams::Layer::Types,
+            (_, Some(_)) => seams::Layer::Collapsed,
+            (_, None) => seams::Layer::Relational,
+        };
+        let seams = settings.seams.as_deref().filter(|seams| seams.applies_to(layer));
+        let mut layout = Layout::of(program, settings)?;
+        if let Some(seams) = seams {
+            layout
+                .scopes
+                .extend(program, |label| Some(place::Place::of(seams.also_in_scope(program, label)?).root()));
+        }
         let mut state = State {
             program,
             settings,
             layout: &layout,
             mode,
+            seams,
+            running: program.root(),
             thresholds: Thresholds::new(program, &layout, &settings.thresholds),
             refinements: Refinements::new(domain),
             contexts,

@@ -121,7 +121,7 @@ impl State<'_> {
                 _ => {}
             }
         }
-        self.refinements.assume(path, equalities)
+        self.assume(path, equalities)
     }
 
     /// Strengthens `path` to say that the fields of `whole` are the operands.

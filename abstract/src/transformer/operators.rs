@@ -81,11 +81,11 @@ impl State<'_> {
         path: Refinement,
     ) -> Step<Refinement> {
         for violation in condition.negation()? {
-            if let Some(path) = self.refinements.assume(path, vec![violation]) {
+            if let Some(path) = self.assume(path, vec![violation]) {
                 self.alarm(at, kind, path);
             }
         }
-        self.refinements.assume(path, vec![condition])
+        self.assume(path, vec![condition])
     }
     // ANCHOR_END: primitive
 
@@ -131,7 +131,7 @@ impl State<'_> {
         let path =
             self.require(at, FailureKind::NegativeLength, Constraint::at_most(&0.into(), length), path)?;
         let array = self.node(at, RESULT);
-        let path = self.refinements.assume(path, vec![Constraint::equal(&array.place.measure(), length)])?;
+        let path = self.assume(path, vec![Constraint::equal(&array.place.measure(), length)])?;
         self.join_into(&array, Head::Array, path)?;
         self.store(first, &array, Part::Element, path);
         self.read_what_is_written(&array, path, 0)
@@ -185,9 +185,7 @@ impl State<'_> {
         for path in self.as_observed(at, path) {
             let within = vec![Constraint::at_most(&zero, &drawn), Constraint::less(&drawn, bound)];
             for facts in [within, vec![Constraint::equal(bound, &zero)]] {
-                self.refinements
-                    .assume(path, facts)
-                    .and_then(|path| self.join_into(&result, Head::Int, path));
+                self.assume(path, facts).and_then(|path| self.join_into(&result, Head::Int, path));
             }
         }
         Some(())
@@ -210,7 +208,7 @@ impl State<'_> {
         let with = |datum| {
             let mut equalities = Vec::new();
             measures(datum, Place::from(RESULT), &mut equalities);
-            self.refinements.assume(path, equalities)
+            self.assume(path, equalities)
         };
         observed.iter().filter_map(with).collect()
     }

@@ -10,6 +10,7 @@ use super::layout::owns_cycles;
 use super::place::{Place, Root};
 use super::refinements::View;
 use super::scopes::Scope;
+use super::seams::Role;
 use super::settings::{Exhausted, Scoping};
 use super::state::{Point, State, Step};
 use super::types::{Cell, Frame, Part, Position, Type};
@@ -146,12 +147,14 @@ impl State<'_> {
             Part::Field(index) => Position {
                 level: outer.level,
                 field: Some(index),
-                in_arguments: outer.in_arguments && outer.field.is_none(),
+                in_arguments: outer.role == Role::Input,
+                role: Role::Field,
                 ..inner
             },
-            Part::Element | Part::Written => inner,
-            Part::Input(_) => Position { in_arguments: true, ..inner },
-            Part::Output(_) => Position { level: outer.level + 2, ..inner },
+            Part::Element => Position { role: Role::Element, ..inner },
+            Part::Written => Position { role: Role::Written, ..inner },
+            Part::Input(_) => Position { role: Role::Input, ..inner },
+            Part::Output(_) => Position { role: Role::Output, level: outer.level + 2, ..inner },
         };
         if let (0, Some(owner), Part::Input(key) | Part::Output(key)) = (outer.depth, outer.owner, part) {
             position.recursive = self.is_recursive_call(owner, key);

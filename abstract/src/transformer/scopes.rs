@@ -78,6 +78,12 @@ impl Scopes {
         self.of_context[label.index()]
     }
 
+    pub(super) fn extend(&mut self, program: &Program, more: impl Fn(Label) -> Option<Root>) {
+        for label in program.labels() {
+            self.of_type[label.index()] = self.with(self.of_type(label), more(label).as_slice());
+        }
+    }
+
     pub(crate) fn roots(&self, scope: Scope) -> &[Root] {
         &self.sets[scope.0 as usize]
     }

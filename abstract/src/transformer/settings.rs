@@ -1,7 +1,10 @@
 //! The parameters of the abstract transformer.
 
+use std::sync::Arc;
+
 use plumbline_semantics::fixpoint::Engine;
 
+use super::seams::Seams;
 use crate::domain::Constraint;
 
 /// How a program is analysed. Every choice is sound; they trade precision for time.
@@ -29,6 +32,8 @@ pub struct Settings {
     pub engine: Engine,
     /// The budget, which bounds time and memory. A step costs 1, and a new refinement more, by its size.
     pub work: u64,
+    #[doc(hidden)]
+    pub seams: Option<Arc<dyn Seams>>,
 }
 
 impl Default for Settings {
@@ -44,6 +49,7 @@ impl Default for Settings {
             detail: Detail::Compact,
             engine: Engine::Incremental,
             work: 8_000_000,
+            seams: None,
         }
     }
 }
@@ -96,6 +102,9 @@ pub enum Exhausted {
     /// See [`Settings::work`].
     #[error("the analysis ran out of its work budget")]
     Work,
+    /// One refinement was widened a thousand times. That is a fault in the domain.
+    #[error("a widening does not become stable")]
+    Widening,
     /// The caller stopped it.
     #[error("the analysis ran out of time")]
     Time,

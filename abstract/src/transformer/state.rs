@@ -6,17 +6,19 @@ use plumbline_semantics::dataflow::Location;
 use plumbline_semantics::datum::Datum;
 use plumbline_semantics::fixpoint::Agenda;
 use plumbline_semantics::program::{Failure, FailureKind, Label, Program};
-use plumbline_semantics::stack::Stack;
+use plumbline_semantics::stack::{Site, Stack};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::context::{Contexts, Key};
+use super::context::{Context, Contexts, Key};
 use super::head::Head;
 use super::layout::Layout;
 use super::refinements::{Refinement, Refinements};
+use super::seams::Seams;
 use super::settings::{Exhausted, Settings};
 use super::thresholds::Thresholds;
 use super::types::{Frame, Type, TypeMap};
+use crate::domain::Constraint;
 
 /// An expression in one frame.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -68,6 +70,9 @@ pub(super) struct State<'a> {
     pub(super) settings: &'a Settings,
     pub(super) layout: &'a Layout,
     pub(super) mode: Mode<'a>,
+    pub(super) seams: Option<&'a dyn Seams>,
+    /// The expression whose rule is running.
+    pub(super) running: Label,
     pub(super) thresholds: Thresholds<'a>,
     pub(super) refinements: Refinements,
     pub(super) contexts: Contexts,
@@ -103,6 +108,7 @@ impl State<'_> {
     fn perform(&mut self, task: Task) {
         self.exhausted = self.exhausted.or_else(self.mode.interrupt);
         let (Task::Step(at) | Task::Body(at, _)) = task;
+        let outer = std::mem::replace(&mut self.running, at.label);
         self.agenda.watch(Watched::Path(at));
         if let (Some(()), Some(&path)) = (self.tick(), self.paths.get(&at)) {
             match task {
@@ -111,6 +117,7 @@ impl State<'_> {
             };
         }
         self.agenda.finish();
+        self.running = outer;
     }
 
     /// Spends one unit of work, and goes on only within the budgets.
@@ -141,6 +148,21 @@ impl State<'_> {
         Some(())
     }
 
+    /// `path ∧ constraints`.
+    pub(super) fn assume(&mut self, path: Refinement, mut constraints: Vec<Constraint>) -> Step<Refinement> {
+        if let Some(seams) = self.seams {
+            seams.assume(self.program, self.running, &mut constraints);
+        }
+        self.refinements.assume(path, constraints)
+    }
+
+    /// `site ·̂ Ŝ`.
+    pub(super) fn push(&mut self, site: Site, below: Context) -> Context {
+        let top = || self.contexts.stacks.sites(below.stack).next();
+        let site = self.seams.map_or(Some(site), |seams| seams.pushes(site, top()));
+        site.map_or(below, |site| self.contexts.push(self.program, site, below))
+    }
+
     /// The heads of a type with their refinements.
     pub(super) fn cases(&mut self, ty: Type) -> SmallVec<[(Head, Refinement); 2]> {
         self.agenda.watch(Watched::Cases(ty));
@@ -155,7 +177,9 @@ impl State<'_> {
 
     /// Reports that the program may fail here, under the condition `path`.
     pub(super) fn alarm(&mut self, at: Point, kind: FailureKind, path: Refinement) {
-        self.alarms.entry(Failure { label: at.label, kind }).or_default().insert(at.frame, path);
+        if self.seams.is_none_or(|seams| seams.raises(kind)) {
+            self.alarms.entry(Failure { label: at.label, kind }).or_default().insert(at.frame, path);
+        }
     }
 
     /// An operation may meet a head that it is not defined for. In a typed program that value comes

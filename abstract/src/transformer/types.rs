@@ -15,6 +15,7 @@ use smallvec::SmallVec;
 use super::context::{Context, Key};
 use super::head::Head;
 use super::refinements::{Refinement, Visible};
+use super::seams::Role;
 
 /// The name of a type in a [`TypeMap`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -55,12 +56,13 @@ pub(crate) struct Cell {
 /// Where a type stands in the type of its node.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Position {
+    pub(crate) role: Role,
     /// How many parts lead here.
     pub(crate) depth: u32,
     pub(crate) level: u32,
     /// Its number, if it is a field. The tuple's refinement then covers its measure.
     pub(crate) field: Option<u32>,
-    /// Whether it is a tuple of arguments or a field of one.
+    /// Whether it is a field of a tuple of arguments.
     pub(crate) in_arguments: bool,
     /// The function or array that the node makes, if any: cycles are cut in its parts.
     pub(crate) owner: Option<Label>,

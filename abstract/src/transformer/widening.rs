@@ -3,13 +3,16 @@
 //! The paper widens every node after every pass. Every cycle passes through a function's table or
 //! an array, so only their parts are widened here, and those of recursive calls first.
 
+use std::mem::discriminant;
+
 use super::coverage::Rule;
 use super::head::Head;
 use super::reference::Reference;
 use super::refinements::{Refinement, Refinements};
-use super::settings::Widening;
+use super::seams::Growth;
+use super::settings::{Exhausted, Widening};
 use super::state::{State, Step, Watched};
-use super::types::{Case, Position};
+use super::types::{Case, Position, Type};
 
 /// How many more joins a part gets if no recursive call is known to feed it. It is on a cycle only
 /// through a closure or a merged context, and otherwise stops growing by itself.
@@ -18,11 +21,14 @@ const PATIENCE: u32 = 4;
 /// After this many widenings of one refinement, thresholds are no longer tried.
 const THRESHOLD_STEPS: u32 = 24;
 
+/// A widening that has not become stable after this many steps never will, for all practical ends.
+const WIDENINGS: u32 = 1000;
+
 impl State<'_> {
     // ANCHOR: join_into
     /// Adds to a type the values with this head that `path` describes.
     pub(super) fn join_into(&mut self, to: &Reference, head: Head, path: Refinement) -> Step {
-        self.tick()?;
+        self.tick().filter(|()| self.may_grow(to.ty, head))?;
         let cell = self.map.cell(to.ty);
         let position = cell.position;
         let new = if position.field.is_some() && !head.has_alternatives() {
@@ -63,11 +69,29 @@ impl State<'_> {
             return joined;
         };
         self.count(Rule::Widen);
+        if growth - delay > WIDENINGS {
+            self.exhausted = Some(Exhausted::Widening);
+        }
         let thresholds = |refinements: &Refinements| self.thresholds.candidates(owner, joined, refinements);
         let guided = self.settings.widening == Widening::Thresholds && growth - delay < THRESHOLD_STEPS;
         self.refinements.widen(old, joined, guided.then_some(&thresholds))
     }
     // ANCHOR_END: join_into
+
+    fn may_grow(&self, ty: Type, head: Head) -> bool {
+        self.seams.is_none_or(|seams| {
+            let (position, cases) = (self.map.cell(ty).position, self.map.cases(ty));
+            let growth = Growth {
+                role: position.role,
+                depth: position.depth,
+                in_recursive_call: position.recursive,
+                has_head: cases.iter().any(|case| case.head == head),
+                has_other_sort: cases.iter().any(|case| discriminant(&case.head) != discriminant(&head)),
+                is_false: head == Head::bool(false),
+            };
+            seams.grows(self.program, self.running, growth)
+        })
+    }
 
     fn widens(&self, position: Position) -> bool {
         self.mode.observations.is_none() && position.owner.is_some() && position.depth > 0

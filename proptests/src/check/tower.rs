@@ -157,6 +157,9 @@ impl Tower<'_> {
         let result = self.settings.wants(report.layer).then(compute)?;
         match &result {
             Ok(analysis) => report.rules.extend(view(analysis).rule_counts().filter(|(_, count)| *count > 0)),
+            Err(reason @ Exhausted::Widening) => {
+                report.violate(Violation::new(report.layer, reason.to_string()))
+            }
             Err(reason) => report.give_up(reason.to_string()),
         }
         result.ok()

@@ -7,6 +7,7 @@ mod flows;
 mod hunt;
 mod liquid;
 mod stable;
+mod tower;
 
 use std::fmt;
 use std::sync::Arc;
@@ -18,10 +19,8 @@ pub use hunt::{Hunt, Kill};
 /// Every seeded fault.
 pub fn all() -> Vec<Mutant> {
     let areas: &[fn() -> Vec<Mutant>] = &[
-        // Numeric domains.
-
-        // Pavlinovic, Su and Wies (2021).
-
+        // Pavlinovic, Su and Wies (2021), and the numeric domains.
+        tower::all,
         // Montagu and Jensen (2020).
         stable::all,
         // Amtoft and Turbak (2000).

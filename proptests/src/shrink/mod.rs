@@ -16,7 +16,7 @@
 mod definitions;
 mod stimuli;
 mod terms;
-mod walk;
+pub(crate) mod walk;
 
 use std::hash::BuildHasher;
 

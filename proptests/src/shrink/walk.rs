@@ -5,7 +5,7 @@ use plumbline_semantics::syntax::{
 };
 
 /// Visits each term before its subterms, from left to right.
-pub(super) fn each_term(mut pending: Vec<&mut Term>, mut visit: impl FnMut(&mut Term)) {
+pub(crate) fn each_term(mut pending: Vec<&mut Term>, mut visit: impl FnMut(&mut Term)) {
     pending.reverse();
     while let Some(term) = pending.pop() {
         visit(term);
