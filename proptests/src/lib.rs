@@ -16,3 +16,5 @@ pub mod targets;
 pub mod laws;
 
 pub mod protocol;
+
+pub mod validate;

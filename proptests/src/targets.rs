@@ -2,11 +2,13 @@
 //!
 //! Each takes any bytes, and panics if it finds a fault, which is how a target tells its fuzzer.
 
+use plumbline_abstract::domain;
 use plumbline_semantics::{Options, Order, load, source, syntax};
 
 use crate::campaign::{Soundness, on_large_stack};
 use crate::check::{self, Layer};
 use crate::generate::{self, Case, Mode};
+use crate::laws;
 
 /// The bytes are a source file. The front end must not panic, must place its errors in the text, and
 /// must print what it parses so that it parses back to the same tree.
@@ -50,5 +52,17 @@ pub fn term(bytes: &[u8]) {
     let case = generate::TermCase::from_bytes(bytes);
     if let Err(violation) = check::check_term(&case) {
         panic!("{violation}, for this term:\n{case}");
+    }
+}
+
+/// The first byte picks a built-in domain, alone, with congruences or in a disjunction. The others are
+/// a sequence of operations, which must break no law. The panic's message is the shrunk sequence.
+pub fn laws(bytes: &[u8]) {
+    let (first, choices) = bytes.split_first().unwrap_or((&0, bytes));
+    let forms = |name| [String::from(name), format!("{name}+congruence"), format!("disjunctive-4-{name}")];
+    let mut domains = domain::names().flat_map(forms).collect::<Vec<_>>();
+    let name = domains.swap_remove(usize::from(*first) % domains.len());
+    if let Some(finding) = laws::check_bytes(&domain::named(&name).expect("a built-in name"), choices) {
+        panic!("{name}: {finding}");
     }
 }

@@ -11,6 +11,7 @@ mod merge;
 mod mutants;
 mod run;
 mod types;
+mod validate;
 mod verify;
 
 use clap::Subcommand;
@@ -28,6 +29,7 @@ pub enum Command {
     Verify(verify::Arguments),
     Types(types::Arguments),
     Merge(merge::Arguments),
+    Validate(validate::Arguments),
     Mutants(mutants::Arguments),
     Frame(frame::Arguments),
     Export(export::Arguments),
@@ -46,6 +48,7 @@ impl Command {
             Self::Verify(arguments) => verify::run(&arguments),
             Self::Types(arguments) => types::run(&arguments),
             Self::Merge(arguments) => merge::run(&arguments),
+            Self::Validate(arguments) => validate::run(&arguments),
             Self::Mutants(arguments) => mutants::run(&arguments),
             Self::Frame(arguments) => frame::run(&arguments),
             Self::Export(arguments) => export::run(&arguments),

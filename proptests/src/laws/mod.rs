@@ -94,7 +94,7 @@ pub struct LawReport {
 }
 
 /// How a domain fared.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Report {
     /// How many sequences were run. A crash ends the search early.

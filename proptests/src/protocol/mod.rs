@@ -7,6 +7,7 @@ mod process;
 mod remote;
 mod wire;
 
+use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 use std::{fmt, io};
@@ -45,6 +46,8 @@ pub struct External {
     command: String,
     timeout: Duration,
     idle: Arc<Mutex<Vec<Session>>>,
+    /// The requests that got no reply in time. Shrinking sends them again and again.
+    hung: Arc<Mutex<BTreeSet<String>>>,
 }
 
 struct Session {
@@ -57,13 +60,26 @@ impl External {
     /// Starts a command, which has `timeout` for each reply. It is split into words as a shell would
     /// split it, but no shell runs it.
     pub fn start(command: &str, timeout: Duration) -> Result<Self, Error> {
-        let external = Self { command: command.to_owned(), timeout, idle: Arc::default() };
+        let external = Self { command: command.to_owned(), timeout, idle: Arc::default(), hung: Arc::default() };
         Ok(Self { idle: Arc::new(Mutex::new(vec![external.session()?])), ..external })
     }
 
     /// The domain, with a process to itself for as long as it lives.
     pub fn domain(&self) -> AnyDomain {
         AnyDomain::new(Remote { external: self.clone(), session: None.into() })
+    }
+
+    fn exchange(&self, process: &mut Process, request: &str) -> Result<Vec<u8>, String> {
+        if self.hung.lock().is_ok_and(|hung| hung.contains(request)) {
+            return Err(process::silence(self.timeout));
+        }
+        let reply = process.exchange(request, self.timeout);
+        if reply == Err(process::silence(self.timeout))
+            && let Ok(mut hung) = self.hung.lock()
+        {
+            hung.insert(request.to_owned());
+        }
+        reply
     }
 
     fn session(&self) -> Result<Session, Error> {

@@ -24,6 +24,10 @@ pub(super) struct Process {
     last_words: Receiver<Vec<u8>>,
 }
 
+pub(super) fn silence(timeout: Duration) -> String {
+    format!("sent no reply within {timeout:?} (is its output flushed?)")
+}
+
 impl Process {
     pub(super) fn start(program: &str, arguments: &[String]) -> io::Result<Self> {
         let mut command = Command::new(program);
@@ -65,9 +69,7 @@ impl Process {
         match self.replies.recv_timeout(timeout) {
             Ok(line) if line.len() <= REPLY_LIMIT => Ok(line),
             Ok(_) => Err(format!("sent a reply of more than {} MiB", REPLY_LIMIT >> 20)),
-            Err(RecvTimeoutError::Timeout) => {
-                Err(format!("sent no reply within {timeout:?} (is its output flushed?)"))
-            }
+            Err(RecvTimeoutError::Timeout) => Err(silence(timeout)),
             Err(RecvTimeoutError::Disconnected) => Err(match self.child.wait_timeout(GRACE) {
                 Ok(Some(status)) => format!("ended ({status})"),
                 _ => "closed its output".to_owned(),

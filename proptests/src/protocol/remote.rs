@@ -56,7 +56,7 @@ impl Remote {
         decode: impl FnOnce(T) -> Result<U, String>,
     ) -> U {
         let request = serde_json::to_string(request).expect("a request's maps have strings for keys");
-        let exchange = |session: &mut Session| session.process.exchange(&request, self.external.timeout);
+        let exchange = |session: &mut Session| self.external.exchange(&mut session.process, &request);
         let line = self.session.borrow_mut().as_mut().map(exchange).expect("`connect` comes first");
         let answer = line.and_then(|line| match serde_json::from_slice(&line) {
             Ok(Reply::Ok(value)) => decode(value),

@@ -104,6 +104,6 @@ fn any_bytes_are_a_sequence() {
     let inputs =
         || (0..=u8::MAX).step_by(5).map(|byte| (0..byte).map(|at| at.wrapping_mul(byte)).collect::<Vec<_>>());
     let found = |domain: AnyDomain| inputs().find_map(|bytes| laws::check_bytes(&domain, &bytes));
-    assert_eq!(found(named("interval").unwrap()), None);
+    inputs().for_each(|bytes| plumbline_proptests::targets::laws(&bytes));
     assert!(found(AnyDomain::new(AssumeIsStrict)).is_some());
 }

@@ -1,0 +1,167 @@
+//! Validates a domain: the laws, then soundness on whole programs, then precision.
+//!
+//! ```no_run
+//! use plumbline_abstract::domain::Intervals;
+//! use plumbline_proptests::validate::validate;
+//!
+//! let report = validate(Intervals);
+//! assert!(report.holds(), "{report}");
+//! ```
+
+mod precision;
+
+use std::fmt;
+use std::num::NonZeroUsize;
+
+use plumbline_abstract::domain::{AnyDomain, Domain};
+use serde::Serialize;
+
+use crate::campaign::{self, Budget, Campaign, Soundness, Target, Trial};
+use crate::check::{self, Layer};
+use crate::generate;
+use crate::laws::{self, Kind};
+pub use precision::{Precision, Rival};
+
+/// Validates a domain with the usual budgets, and writes no files. For other budgets, or a domain that
+/// cannot be shared between threads, see [`Validation`].
+pub fn validate(domain: impl Domain + Clone + Send + Sync) -> Report {
+    Validation::new(move || AnyDomain::new(domain.clone())).run().expect("the system can start a thread")
+}
+
+/// The plan of a validation.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Validation {
+    /// The sequences that test the laws.
+    pub laws: laws::Settings,
+    /// How many programs test the analysis, and where findings go.
+    pub campaign: Campaign,
+    /// The domain, the analysis and the kind of programs.
+    pub target: Soundness,
+    /// How many programs precision is compared on.
+    pub compared: u64,
+    /// The shell command that repeats the validation, for the files of findings.
+    pub replay: String,
+}
+
+/// What a validation found.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Report {
+    /// The domain's name.
+    pub domain: String,
+    /// The laws.
+    #[serde(flatten)]
+    pub laws: laws::Report,
+    /// The programs. There are none if the laws show that an analysis may crash or never end.
+    #[serde(flatten)]
+    pub programs: campaign::Report,
+    /// The comparison with the built-in domains. Only a domain that holds is compared.
+    pub precision: Option<Precision>,
+}
+
+impl Validation {
+    /// The default of [`Validation::compared`].
+    pub const COMPARED: u64 = 50;
+
+    /// The usual plan: 1,000 sequences and 300 programs of seed 0, up to the first violation. Each
+    /// thread calls `domain` for a domain of its own.
+    pub fn new(domain: impl Fn() -> AnyDomain + Send + Sync + 'static) -> Self {
+        let check = check::Settings::new(domain).with_layers([Layer::Types]);
+        let mut campaign = Campaign::new(0, Budget::Programs(300));
+        campaign.max_findings = Some(NonZeroUsize::MIN);
+        Self {
+            laws: laws::Settings::default(),
+            campaign,
+            target: Soundness::new(check, generate::Settings::default()),
+            compared: Self::COMPARED,
+            replay: "cargo test".to_owned(),
+        }
+    }
+
+    /// Runs all three stages. It fails only if the campaign cannot write a file or start a thread.
+    pub fn run(&self) -> Result<Report, campaign::Error> {
+        self.run_with(|_, campaign, target| campaign.run(target))
+    }
+
+    /// As [`Validation::run`], but `run_campaign` is shown the result of the laws and runs the
+    /// campaign, so that it can show progress.
+    pub fn run_with<E>(
+        &self,
+        run_campaign: impl FnOnce(&laws::Report, &Campaign, &dyn Target) -> Result<campaign::Report, E>,
+    ) -> Result<Report, E> {
+        let domain = (self.target.check.domain)();
+        let (laws, name) = (laws::check(&domain, &self.laws), domain.name());
+        drop(domain);
+        let mut campaign = self.campaign.clone();
+        if laws.failures().any(|finding| finding.law.kind() != Kind::Unsound) {
+            campaign.budget = Budget::Programs(0);
+        }
+        let programs = run_campaign(&laws, &campaign, self)?;
+        let mut report = Report { domain: name, laws, programs, precision: None };
+        if report.holds() && self.compared > 0 {
+            report.precision = Some(precision::compare(&self.target, campaign.seed, self.compared));
+        }
+        Ok(report)
+    }
+}
+
+impl Target for Validation {
+    fn settings(&self) -> String {
+        self.target.settings()
+    }
+
+    /// `plumbline check` knows only the built-in domains, so a finding names the validation instead.
+    fn trial(&self, seed: u64) -> Trial {
+        let mut trial = self.target.trial(seed);
+        trial.finding.iter_mut().for_each(|finding| finding.replay.clone_from(&self.replay));
+        trial
+    }
+}
+
+impl Report {
+    /// Whether a law failed or a program showed a violation.
+    pub fn is_refuted(&self) -> bool {
+        !self.laws.holds() || !self.programs.violations.is_empty()
+    }
+
+    /// Whether nothing was refuted, and the programs were run to the end and tested something.
+    pub fn holds(&self) -> bool {
+        !self.is_refuted() && self.programs.finished && self.programs.tally.conclusive > 0
+    }
+
+    /// `valid`, `invalid` or `inconclusive`.
+    pub fn verdict(&self) -> &'static str {
+        match (self.holds(), self.is_refuted()) {
+            (true, _) => "valid",
+            (_, true) => "invalid",
+            _ => "inconclusive",
+        }
+    }
+
+    /// The lines that follow the findings: the counts of programs, the precision and the verdict.
+    pub fn summary(&self) -> String {
+        let campaign::Tally { programs, conclusive, facts, .. } = &self.programs.tally;
+        let counts = format!("({conclusive} of {programs} conclusive, {facts} facts)");
+        let programs = match (programs, conclusive, self.programs.violations.len()) {
+            (0, ..) => "none tried".to_owned(),
+            (_, 0, _) => format!("inconclusive {counts}"),
+            (.., 0) => format!("sound {counts}"),
+            _ => format!("violated {counts}"),
+        };
+        let precision = self.precision.as_ref().map(|precision| format!("{precision}\n")).unwrap_or_default();
+        format!("programs: {programs}\n{precision}{}: {}", self.domain, self.verdict())
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(formatter, "{}", self.laws)?;
+        for finding in &self.programs.violations {
+            writeln!(formatter, "violation in {}: {}", finding.layer, finding.message)?;
+            finding.program.trim_end().lines().try_for_each(|line| writeln!(formatter, "    {line}"))?;
+            finding.details.iter().try_for_each(|(label, value)| writeln!(formatter, "  {label}: {value}"))?;
+        }
+        formatter.write_str(&self.summary())
+    }
+}
