@@ -5,6 +5,7 @@ use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use plumbline_abstract::domain::{self, AnyDomain};
+use plumbline_abstract::layers;
 use plumbline_semantics::program::{Failure, Program};
 use serde::Serialize;
 
@@ -38,8 +39,8 @@ pub struct Rival {
 
 pub(super) fn compare(target: &Soundness, seed: u64, programs: u64) -> Precision {
     let alarms = |program: &Program, domain: &AnyDomain| -> Option<BTreeSet<Failure>> {
-        // ALARMS
-        catch_unwind(AssertUnwindSafe(|| { let _ = (program, domain); None })).ok()?
+        let analyse = || layers::types(program, domain.clone(), &target.check.analysis, None);
+        Some(catch_unwind(AssertUnwindSafe(analyse)).ok()?.ok()?.alarms().collect())
     };
     let own = (target.check.domain)();
     let built_in: Vec<_> = domain::names().filter_map(|name| Some((name, domain::named(name).ok()?))).collect();
