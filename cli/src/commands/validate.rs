@@ -80,7 +80,6 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
 fn validation(arguments: &Arguments) -> Result<Validation, Error> {
     let (plan, mut flags) = (&arguments.plan, arguments.analysis.shell_text(""));
     let mut validation = Validation::new(|| AnyDomain::new(Intervals));
-    arguments.analysis.apply(&mut validation.target.check);
     validation.replay = format!("plumbline check {{}} --layer types {flags}");
     if let Some(command) = &arguments.domain_cmd {
         let external = External::start(command, arguments.timeout)?;
@@ -92,6 +91,7 @@ fn validation(arguments: &Arguments) -> Result<Validation, Error> {
         };
         validation.replay = format!("plumbline validate {flags} --sequences 0 --seed {} {budget}", plan.seed);
     }
+    arguments.analysis.apply(&mut validation.target.check);
     validation.target.flags = flags;
     validation.laws = validation.laws.with_seed(plan.seed).with_sequences(arguments.sequences);
     validation.campaign.seed = plan.seed;

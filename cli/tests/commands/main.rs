@@ -7,6 +7,7 @@ mod conventions;
 mod files;
 mod flow;
 mod programs;
+mod validate;
 
 use std::fs;
 use std::io::Write;

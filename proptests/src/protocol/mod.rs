@@ -60,7 +60,8 @@ impl External {
     /// Starts a command, which has `timeout` for each reply. It is split into words as a shell would
     /// split it, but no shell runs it.
     pub fn start(command: &str, timeout: Duration) -> Result<Self, Error> {
-        let external = Self { command: command.to_owned(), timeout, idle: Arc::default(), hung: Arc::default() };
+        let external =
+            Self { command: command.to_owned(), timeout, idle: Arc::default(), hung: Arc::default() };
         Ok(Self { idle: Arc::new(Mutex::new(vec![external.session()?])), ..external })
     }
 

@@ -160,7 +160,10 @@ impl fmt::Display for Report {
         for finding in &self.programs.violations {
             writeln!(formatter, "violation in {}: {}", finding.layer, finding.message)?;
             finding.program.trim_end().lines().try_for_each(|line| writeln!(formatter, "    {line}"))?;
-            finding.details.iter().try_for_each(|(label, value)| writeln!(formatter, "  {label}: {value}"))?;
+            finding
+                .details
+                .iter()
+                .try_for_each(|(label, value)| writeln!(formatter, "  {label}: {value}"))?;
         }
         formatter.write_str(&self.summary())
     }

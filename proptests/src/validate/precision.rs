@@ -43,11 +43,14 @@ pub(super) fn compare(target: &Soundness, seed: u64, programs: u64) -> Precision
         Some(catch_unwind(AssertUnwindSafe(analyse)).ok()?.ok()?.alarms().collect())
     };
     let own = (target.check.domain)();
-    let built_in: Vec<_> = domain::names().filter_map(|name| Some((name, domain::named(name).ok()?))).collect();
+    let built_in: Vec<_> =
+        domain::names().filter_map(|name| Some((name, domain::named(name).ok()?))).collect();
     let rivals = built_in.iter().map(|(name, _)| Rival { domain: name, won: 0, lost: 0 }).collect();
     let mut precision = Precision { programs: 0, alarms: 0, rivals };
     for index in 0..programs {
-        let Ok(program) = Case::from_seed(program_seed(seed, index), &target.generate).load() else { continue };
+        let Ok(program) = Case::from_seed(program_seed(seed, index), &target.generate).load() else {
+            continue;
+        };
         let theirs: Option<Vec<_>> = built_in.iter().map(|(_, domain)| alarms(&program, domain)).collect();
         let Some((ours, theirs)) = alarms(&program, &own).zip(theirs) else { continue };
         precision.programs += 1;
@@ -64,7 +67,10 @@ impl fmt::Display for Precision {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(formatter, "precision: {} alarms on {} programs", self.alarms, self.programs)?;
         self.rivals.iter().try_for_each(|Rival { domain, won, lost }| {
-            write!(formatter, "\n  against {domain:<12} {won:>4} ruled out by this domain only, {lost:>4} by that only")
+            write!(
+                formatter,
+                "\n  against {domain:<12} {won:>4} ruled out by this domain only, {lost:>4} by that only"
+            )
         })
     }
 }

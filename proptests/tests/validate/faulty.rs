@@ -9,6 +9,7 @@ pub enum Fault {
     TopIsNatural,
     AssumeIsStrict,
     AssumeWrapsAround,
+    AssumeKeepsAll,
     JoinKeepsLeft,
     JoinPanics,
     JoinIsTop,
@@ -97,6 +98,7 @@ impl Domain for Fault {
         let wrapped = i128::try_from(expression.constant()).map_or(0, |constant| constant as i64);
         let wrapped = Linear::new(expression.terms().to_vec(), wrapped.into());
         match self {
+            AssumeKeepsAll if *constraint != Constraint::unsatisfiable() => a.clone(),
             AssumeIsStrict => Intervals.assume(a, &strict(constraint)),
             AssumeWrapsAround => {
                 Intervals.assume(a, &Constraint { expression: wrapped, relation: relation.clone() })

@@ -3,6 +3,8 @@
 mod faulty;
 mod laws;
 mod protocol;
+mod stages;
+mod tutorial;
 
 /// How many cases to run: `PLUMBLINE_CASES`, or else the default.
 fn cases(default: u64) -> u64 {

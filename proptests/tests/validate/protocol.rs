@@ -3,8 +3,10 @@
 use std::process::Command;
 use std::time::Duration;
 
+use plumbline_proptests::campaign::Budget;
 use plumbline_proptests::laws::{self, Law, Report, Settings};
 use plumbline_proptests::protocol::{Error, External};
+use plumbline_proptests::validate::Validation;
 
 const EXAMPLES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../examples");
 const PATIENT: Duration = Duration::from_secs(60);
@@ -92,7 +94,10 @@ fn the_ppl_adapter_is_valid() {
     let flags = ["-std=c++17", "-O1", "-o", adapter, &source, "-lppl", "-lgmpxx", "-lgmp"];
     assert!(Command::new("c++").args(flags).status().unwrap().success());
     let external = External::start(&shlex::try_quote(adapter).unwrap(), PATIENT).unwrap();
-    let report = check(&external, crate::cases(200));
-    println!("{report}");
+    let mut validation = Validation::new(move || external.domain());
+    validation.laws.sequences = crate::cases(200);
+    validation.campaign.budget = Budget::Programs(crate::cases(40));
+    validation.compared = 10;
+    let report = validation.run().unwrap();
     assert!(report.holds(), "{report}");
 }
