@@ -35,7 +35,7 @@ use script::Script;
 const SCRIPT_BYTES: usize = 1024;
 
 /// How long one finding may be shrunk. Only a domain that hangs or crawls comes near it.
-const SHRINKING_TIME: Duration = Duration::from_secs(20);
+const SHRINKING_TIME: Duration = Duration::from_secs(120);
 
 /// Which sequences to try.
 #[derive(Clone, Debug)]
