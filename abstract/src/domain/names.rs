@@ -10,7 +10,7 @@ type Constructor = fn(&Qualifiers) -> AnyDomain;
 #[rustfmt::skip]
 const BASIC: &[(&str, Constructor)] = &[
     ("interval", |_| AnyDomain::new(Intervals)),
-    ("octagon", |_| AnyDomain::new(Octagons::default())),
+    ("octagon", |_| AnyDomain::new(Octagons)),
     ("polyhedra", |_| AnyDomain::new(Polyhedra)),
     ("congruence", |_| AnyDomain::new(Congruences)),
     ("predicates", |qualifiers| AnyDomain::new(Predicates::new(qualifiers))),
