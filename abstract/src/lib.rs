@@ -1,5 +1,7 @@
 //! Abstractions of the semantics in `plumbline-semantics`, each with its concretisation.
 
+pub mod certificate;
+
 pub mod correlations;
 
 pub mod domain;

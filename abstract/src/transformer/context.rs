@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::head::Head;
 
 /// At most this many arguments of a call are told apart by their constructors.
-const PARTITIONED: usize = 8;
+pub(crate) const PARTITIONED: usize = 8;
 
 /// The ML type at which a function is called, so that a polymorphic function's uses stay apart at any k.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -41,13 +41,22 @@ pub(crate) struct Contexts {
     pub(crate) k: Option<usize>,
     partition: bool,
     pub(crate) stacks: Stacks,
+    /// Each result of [`Contexts::push`] so far, for certificates.
+    pub(crate) pushed: FxHashMap<(Site, Context), Context>,
     keys: Vec<(Context, Partition)>,
     names: FxHashMap<(Context, Partition), Key>,
 }
 
 impl Contexts {
     pub(crate) fn new(k: Option<usize>, partition: bool) -> Self {
-        Self { k, partition, stacks: Stacks::default(), keys: Vec::new(), names: FxHashMap::default() }
+        Self {
+            k,
+            partition,
+            stacks: Stacks::default(),
+            pushed: FxHashMap::default(),
+            keys: Vec::new(),
+            names: FxHashMap::default(),
+        }
     }
 
     // ANCHOR: push
@@ -71,6 +80,7 @@ impl Contexts {
             }
             call => Instance { ground: call.map(|call| (call.number, site.first)), generic: None },
         };
+        self.pushed.insert((site, below), Context { stack, instance });
         Context { stack, instance }
     }
     // ANCHOR_END: push

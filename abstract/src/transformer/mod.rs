@@ -32,7 +32,8 @@ use std::collections::BTreeMap;
 
 pub use coverage::RULES;
 use plumbline_semantics::fixpoint::Agenda;
-use plumbline_semantics::program::{Failure, Program};
+use plumbline_semantics::program::{Failure, Label, Program};
+use rustc_hash::FxHashMap;
 pub use settings::{Detail, Exhausted, Scoping, Settings, Widening};
 pub(crate) use state::{Mode, Observations};
 
@@ -40,10 +41,10 @@ use crate::domain::AnyDomain;
 use context::Contexts;
 use coverage::Rule;
 use layout::Layout;
-use refinements::Refinements;
-use state::{Alarms, State, Task};
+use refinements::{Refinement, Refinements};
+use state::{Alarms, Point, State, Task};
 use thresholds::Thresholds;
-use types::TypeMap;
+use types::{Frame, TypeMap};
 
 /// A fixpoint of the abstract transformer: a type for each node, and the alarms.
 pub struct Analysis<'p> {
@@ -54,6 +55,7 @@ pub struct Analysis<'p> {
     pub(crate) contexts: Contexts,
     pub(crate) map: TypeMap,
     pub(crate) alarms: Alarms,
+    paths: FxHashMap<Point, Refinement>,
     rules: [u64; Rule::COUNT],
 }
 
@@ -100,8 +102,23 @@ impl<'p> Analysis<'p> {
             state.narrow();
             state.solve()?;
         }
-        let State { refinements, contexts, map, alarms, rules, .. } = state;
-        Ok(Self { program, settings: settings.clone(), layout, refinements, contexts, map, alarms, rules })
+        let State { refinements, contexts, map, alarms, paths, rules, .. } = state;
+        Ok(Self {
+            program,
+            settings: settings.clone(),
+            layout,
+            refinements,
+            contexts,
+            map,
+            alarms,
+            paths,
+            rules,
+        })
+    }
+
+    /// The condition under which an expression is reached, if it is.
+    pub(crate) fn path(&self, label: Label, frame: Frame) -> Option<Refinement> {
+        self.paths.get(&Point { label, frame }).copied()
     }
 
     /// The failures that the analysis cannot rule out, in the order of their labels.

@@ -12,6 +12,7 @@ use plumbline_semantics::program::{Failure, Program};
 pub use refinement::{Refinement, verify_with_solver};
 pub use witness::Witness;
 
+use crate::certificate::{Certificate, Rejection};
 use crate::layers;
 use crate::transformer::{Analysis, Exhausted};
 use witness::{Effort, Search};
@@ -82,6 +83,10 @@ impl Verdict {
 pub struct Proof {
     /// The configuration that raised no alarm.
     pub configuration: Configuration,
+    /// Its typing, which the checker has accepted.
+    pub certificate: Certificate,
+    /// Why the checker rejected the typings of configurations before it.
+    pub rejections: Vec<Rejection>,
 }
 
 /// Why a program was not proved safe.
@@ -94,6 +99,8 @@ pub struct Doubt {
     pub configuration: Option<Configuration>,
     /// What stopped the last analysis that did not end.
     pub exhausted: Option<Exhausted>,
+    /// Why the checker rejected the typing of each configuration that raised no alarm.
+    pub rejections: Vec<Rejection>,
 }
 
 /// A failure that an analysis cannot rule out.
@@ -121,7 +128,16 @@ pub fn verify(program: &Program, plan: &Plan) -> Verdict {
         let hints = match layers::types(program, configuration.domain.clone(), &configuration.settings, share)
         {
             Ok(analysis) if analysis.alarms().next().is_none() => {
-                return Verdict::Safe(Box::new(Proof { configuration: configuration.clone() }));
+                let certificate = Certificate::of(&analysis);
+                match certificate.check_before(program, deadline) {
+                    Ok(()) => {
+                        let (configuration, rejections) = (configuration.clone(), doubt.rejections);
+                        return Verdict::Safe(Box::new(Proof { configuration, certificate, rejections }));
+                    }
+                    Err(_) if !in_time() => doubt.exhausted = Some(Exhausted::Time),
+                    Err(rejection) => doubt.rejections.push(rejection),
+                }
+                vec![]
             }
             Ok(analysis) => {
                 doubt.consider(&analysis, configuration);

@@ -1,5 +1,6 @@
 //! One module for each command, with its `Arguments` and its `run`.
 
+mod certify;
 mod check;
 mod completions;
 mod export;
@@ -27,6 +28,7 @@ pub enum Command {
     Fuzz(fuzz::Arguments),
     Generate(generate::Arguments),
     Verify(verify::Arguments),
+    Certify(certify::Arguments),
     Types(types::Arguments),
     Merge(merge::Arguments),
     Validate(validate::Arguments),
@@ -46,6 +48,7 @@ impl Command {
             Self::Fuzz(arguments) => fuzz::run(&arguments),
             Self::Generate(arguments) => generate::run(&arguments),
             Self::Verify(arguments) => verify::run(&arguments),
+            Self::Certify(arguments) => certify::run(&arguments),
             Self::Types(arguments) => types::run(&arguments),
             Self::Merge(arguments) => merge::run(&arguments),
             Self::Validate(arguments) => validate::run(&arguments),

@@ -12,6 +12,7 @@ use plumbline_abstract::verify::{self, Doubt, Plan, Verdict, Witness};
 use plumbline_semantics::program::{Failure, Program};
 use serde_json::{Value, json};
 
+use super::certify;
 use super::run::describe;
 use crate::batch::{self, Answer};
 use crate::diagnostic::{self, Error};
@@ -33,6 +34,9 @@ pub struct Arguments {
     /// The time for each program
     #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
     timeout: Duration,
+    /// Save the typing of a safe program, for `plumbline certify`
+    #[arg(long, value_name = "FILE")]
+    certificate: Option<PathBuf>,
     #[command(flatten)]
     refining: Refining,
     #[command(flatten)]
@@ -51,6 +55,14 @@ pub fn seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Status, Error> {
+    if let Some(destination) = &arguments.certificate {
+        if matches!(arguments.analysis.method, Some(Method::Liquid | Method::Cegar)) {
+            return Err(Error::new(
+                "`--certificate` needs the type layer, which this `--method` does not use",
+            ));
+        }
+        certify::check_destination(&arguments.files, destination)?;
+    }
     let mut solver = arguments.refining.solver(arguments.analysis.method == Some(Method::Cegar))?;
     Ok(batch::each_file(&arguments.files, arguments.output, |source| {
         answer(arguments, source, solver.as_mut())
@@ -79,6 +91,9 @@ fn answer(arguments: &Arguments, source: &Source, solver: Option<&mut Solver>) -
         (None, Some(solver)) if !analysis.configures() => verify::verify_with_solver(&program, &plan, solver),
         _ => (verify::verify(&program, &plan), None),
     };
+    if let (Verdict::Safe(proof), Some(destination)) = (&verdict, &arguments.certificate) {
+        certify::save(&proof.certificate, destination)?;
+    }
     let mut answer = match verdict {
         Verdict::Safe(proof) => Answer {
             status: Status::Holds,
@@ -129,6 +144,11 @@ fn undecided(source: &Source, program: &Program, doubt: &Doubt) -> Answer {
             format!("{} by {configuration}, and no witness", counted(doubt.alarms.len() as u64, "alarm"))
         }
         (None, reason) => reason.map_or("no analysis was run".to_owned(), |reason| reason.to_string()),
+    };
+    let reason = match (doubt.rejections.first(), &doubt.configuration) {
+        (None, _) => reason,
+        (Some(rejection), None) => format!("the checker rejects the typing: {rejection}"),
+        (Some(rejection), Some(_)) => format!("{reason}; the checker rejects another typing: {rejection}"),
     };
     let (mut text, mut alarms) = (format!("{}: unknown: {reason}", source.name), Vec::new());
     for alarm in &doubt.alarms {

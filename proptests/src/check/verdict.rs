@@ -42,6 +42,14 @@ pub(super) fn check(subject: &Subject, settings: &Settings) -> Vec<LayerReport> 
         };
         report.violate(Violation::new(Layer::Verify, message).at(program.span(failure.label)).on(stimulus));
     }
+    let rejections = match &verdict {
+        Verdict::Safe(proof) => &proof.rejections[..],
+        Verdict::Unknown(doubt) => &doubt.rejections,
+        Verdict::Unsafe(_) => &[],
+    };
+    if let Some(rejection) = rejections.first() {
+        report.give_up(format!("the checker rejects a typing without alarms, by {}", rejection.rule));
+    }
     if let Verdict::Unknown(doubt) = &verdict
         && let (None, Some(reason)) = (&doubt.configuration, doubt.exhausted)
     {

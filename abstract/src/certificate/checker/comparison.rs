@@ -1,0 +1,119 @@
+//! The rule for `=`, `<` and their kin: each order that the operands may be in gives a boolean of type `t`.
+
+use std::cmp::Ordering::{self, Equal, Greater, Less};
+
+use plumbline_semantics::program::Comparison;
+
+use super::values::{Operand, Value};
+use super::{Checked, Checker};
+use crate::certificate::logic::Fact;
+use crate::certificate::typing::Type;
+use crate::domain::{Constraint, Relation};
+use crate::transformer::head::Head;
+
+/// Whether a comparison is true of operands in this order.
+fn holds(comparison: Comparison, order: Ordering) -> bool {
+    match comparison {
+        Comparison::Equal => order == Equal,
+        Comparison::NotEqual => order != Equal,
+        Comparison::Less => order == Less,
+        Comparison::LessEqual => order != Greater,
+        Comparison::Greater => order == Greater,
+        Comparison::GreaterEqual => order != Less,
+    }
+}
+
+/// Whether a type, or one of its fields or elements, has a head that passes the test.
+fn contains(ty: &Type, test: fn(Head) -> bool) -> bool {
+    let within = |parts: &[Type]| parts.iter().any(|part| contains(part, test));
+    ty.0.iter().any(|case| test(case.head) || case.head != Head::Array && within(&case.parts))
+}
+
+impl<'c> Checker<'c> {
+    /// T-Compare: the comparison meets no function.
+    pub(super) fn t_compare(
+        &mut self,
+        comparison: Comparison,
+        operands: [&Operand<'c>; 2],
+        path: &Fact,
+        t: &Value<'c>,
+    ) -> Checked {
+        for (left, path) in self.heads(operands[0], path) {
+            for (right, path) in self.heads(operands[1], &path) {
+                self.step()?;
+                match (left, right, operands[0]) {
+                    (Head::Int, Head::Int, _) => self.compare_integers(comparison, operands, &path, t)?,
+                    (Head::Function(_), Head::Function(_), _) => {
+                        return self.unmet("no function is compared");
+                    }
+                    (Head::Data(a), Head::Data(b), _) if a.same_family(b) && (a != b || a.arity() == 0) => {
+                        self.truth(holds(comparison, a.cmp(&b)), &path, t)?;
+                    }
+                    (.., Operand::Typed(value)) if left == right => {
+                        if contains(value.ty, |head| matches!(head, Head::Function(_))) {
+                            return self.unmet("no function is compared");
+                        }
+                        self.wrong_sort("the parts of both operands have the same sorts")?;
+                        self.compare_structures(comparison, value, operands[1], &path, t)?;
+                    }
+                    _ => self.wrong_sort("both operands have the same sort")?,
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn compare_integers(
+        &mut self,
+        comparison: Comparison,
+        operands: [&Operand<'c>; 2],
+        path: &Fact,
+        t: &Value<'c>,
+    ) -> Checked {
+        let [a, b] = &operands.map(Operand::measure);
+        for outcome in [false, true] {
+            let condition = match [Less, Equal, Greater].map(|order| holds(comparison, order) == outcome) {
+                [true, false, false] => Constraint::less(a, b),
+                [true, true, false] => Constraint::at_most(a, b),
+                [false, true, false] => Constraint::equal(a, b),
+                [false, true, true] => Constraint::at_most(b, a),
+                [false, false, true] => Constraint::less(b, a),
+                _ => Constraint::not_equal(a, b),
+            };
+            self.logic.assume(path, &[condition]).map_or(Ok(()), |path| self.truth(outcome, &path, t))?;
+        }
+        Ok(())
+    }
+
+    /// Equal values have equal measures. Tuples of scalars that are not equal differ in a measure.
+    fn compare_structures(
+        &mut self,
+        comparison: Comparison,
+        left: &Value<'c>,
+        right: &Operand<'c>,
+        path: &Fact,
+        t: &Value<'c>,
+    ) -> Checked {
+        let Operand::Typed(right) = right else { return self.unmet("both operands have parts") };
+        let mut equalities = Vec::new();
+        self.equate(&Operand::Typed(left.clone()), right.place, &mut equalities)?;
+        let mut orders =
+            Vec::from_iter(self.logic.assume(path, &equalities).map(|path| (&[Equal][..], path)));
+        if contains(left.ty, |head| head.is_measured() && !head.is_scalar()) {
+            orders.push((&[Less, Greater], path.clone()));
+        } else {
+            let differences =
+                equalities.into_iter().map(|it| Constraint { relation: Relation::NonZero, ..it });
+            let paths = differences.filter_map(|difference| self.logic.assume(path, &[difference]));
+            orders.extend(paths.map(|path| (&[Less, Greater][..], path)));
+        }
+        for (orders, path) in orders {
+            for outcome in [false, true] {
+                if orders.iter().any(|&order| holds(comparison, order) == outcome) {
+                    self.truth(outcome, &path, t)?;
+                }
+            }
+        }
+        Ok(())
+    }
+}

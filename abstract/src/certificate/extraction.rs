@@ -1,0 +1,113 @@
+//! From a fixpoint to a typing (PSW Theorem 7.7). Nothing here has to be trusted.
+
+use std::hash::Hash;
+
+use plumbline_semantics::dataflow::Location;
+use plumbline_semantics::program::Expr;
+use rustc_hash::FxHashMap;
+
+use super::logic::Refinements;
+use super::typing::{Case, Entry, Key, Type, Typing};
+use super::{Certificate, fingerprint};
+use crate::transformer::Analysis;
+use crate::transformer::context::{self, Context};
+use crate::transformer::head::Head;
+use crate::transformer::refinements::Refinement;
+use crate::transformer::types::{self, Part};
+
+impl Certificate {
+    /// The typing that an analysis found. If the analysis has alarms, [`Certificate::check`] rejects it,
+    /// unless the checker's own logic can rule them out.
+    pub fn of(analysis: &Analysis<'_>) -> Self {
+        let (map, mut typing) = (&analysis.map, Typing::default());
+        let mut extraction = Extraction { analysis, stacks: Numbering::new(), refinements: Numbering::new() };
+        extraction.stacks.number(Context::default());
+        let mut frames = Numbering::new();
+        for frame in map.frames() {
+            let number = frames.number(frame) as u32;
+            if let Some((lambda, parent, key)) = map.activation(frame).call {
+                typing.frames.insert((lambda, frames.number(parent) as u32, extraction.key(key)), number);
+            }
+        }
+        for (location, frame, ty) in map.nodes().filter(|node| !map.cases(node.2).is_empty()) {
+            // Narrowing leaves a function's own refinement as it was, and its body relies on the new path.
+            let path = match location {
+                Location::Expression(label) if matches!(analysis.program[label], Expr::Lambda { .. }) => {
+                    analysis.path(label, frame)
+                }
+                _ => None,
+            };
+            typing.nodes.insert((location, frames.number(frame) as u32), extraction.tree(Some(ty), path));
+        }
+        for (&(site, below), &above) in &analysis.contexts.pushed {
+            let [below, above] = [below, above].map(|context| extraction.stacks.number(context) as u32);
+            typing.pushes.insert((site, below), above);
+        }
+        typing.partitioned = if analysis.settings.partition_arguments { context::PARTITIONED } else { 0 };
+
+        let (domain, used) = (&analysis.refinements.domain, extraction.refinements.items);
+        let elements = used.into_iter().map(|used| analysis.refinements.element(used).clone()).collect();
+        let refinements = Refinements::of(domain, elements);
+        Self { fingerprint: fingerprint(analysis.program), domain: domain.name(), typing, refinements }
+    }
+}
+
+/// Things, numbered in the order in which they are first met.
+struct Numbering<T> {
+    items: Vec<T>,
+    numbers: FxHashMap<T, usize>,
+}
+
+impl<T: Copy + Eq + Hash> Numbering<T> {
+    fn new() -> Self {
+        Self { items: Vec::new(), numbers: FxHashMap::default() }
+    }
+
+    fn number(&mut self, item: T) -> usize {
+        *self.numbers.entry(item).or_insert_with(|| {
+            self.items.push(item);
+            self.items.len() - 1
+        })
+    }
+}
+
+struct Extraction<'a> {
+    analysis: &'a Analysis<'a>,
+    stacks: Numbering<Context>,
+    refinements: Numbering<Refinement>,
+}
+
+impl Extraction<'_> {
+    fn key(&mut self, key: context::Key) -> Key {
+        let contexts = &self.analysis.contexts;
+        (self.stacks.number(contexts.context(key)) as u32, contexts.partition(key).clone())
+    }
+
+    fn tree(&mut self, ty: Option<types::Type>, refinement: Option<Refinement>) -> Type {
+        let Some(ty) = ty else { return Type::default() };
+        Type(self.analysis.map.cases(ty).iter().map(|case| self.case(ty, case, refinement)).collect())
+    }
+
+    fn case(&mut self, whole: types::Type, case: &types::Case, refinement: Option<Refinement>) -> Case {
+        let (map, head) = (&self.analysis.map, case.head);
+        let part = |this: &mut Self, part| this.tree(map.part(whole, head, part), None);
+        let parts = match head {
+            Head::CONS => vec![part(self, Part::Element)],
+            Head::Array => vec![part(self, Part::Element), part(self, Part::Written)],
+            _ => (0..head.fields()).map(|index| part(self, Part::Field(index))).collect(),
+        };
+        let entry = |&key| Entry {
+            key: self.key(key),
+            input: part(self, Part::Input(key)),
+            output: part(self, Part::Output(key)),
+        };
+        let mut table: Vec<_> = case.calls.iter().map(entry).collect();
+        table.sort_by(|a, b| a.key.cmp(&b.key));
+        Case {
+            head,
+            refinement: self.refinements.number(refinement.unwrap_or(case.refinement)),
+            parts,
+            table,
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! Certificates: typings that show a program safe, and their checker (PSW Figs. 1–2, §7.2).
+//!
+//! A fixpoint without alarms is a typing (Theorem 7.7), and a typing shows that no run fails
+//! (Theorem 7.6). The checker makes one pass over the program, and shares no rule with inference.
+//!
+//! ```
+//! use plumbline_abstract::certificate::Certificate;
+//! use plumbline_abstract::{domain, layers};
+//!
+//! let program = plumbline_semantics::load("let main n = assert (n < n + 1)", &Default::default())?;
+//! let analysis = layers::types(&program, domain::named("octagon")?, &Default::default(), None)?;
+//! let text = Certificate::of(&analysis).to_json();
+//! Certificate::from_json(&text)?.check(&program)?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod checker;
+mod extraction;
+mod format;
+mod logic;
+mod notation;
+mod typing;
+
+use std::fmt::{self, Write};
+use std::time::Instant;
+
+pub use format::{FILE_BYTES, FormatError, VERSION};
+use logic::Refinements;
+use plumbline_semantics::program::{Program, Span};
+use typing::Typing;
+
+/// A typing that claims to show that a program is safe. Only [`Certificate::check`] says whether it does.
+#[derive(Clone)]
+pub struct Certificate {
+    fingerprint: String,
+    /// The name of the domain that inferred it.
+    domain: String,
+    typing: Typing,
+    refinements: Refinements,
+}
+
+/// Why a certificate does not show that a program is safe.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{rule}{} needs that {premise}", within.map_or(String::new(), |outer| format!(", within {outer},")))]
+#[non_exhaustive]
+pub struct Rejection {
+    /// The rule that failed, such as `T-Fail` or `S-Base`; or else `Fingerprint` or `Limit`.
+    pub rule: &'static str,
+    /// The typing rule that asked for it, if it is no typing rule itself.
+    pub within: Option<&'static str>,
+    /// The premise that could not be shown.
+    pub premise: String,
+    /// The expression whose typing needs it.
+    pub span: Option<Span>,
+}
+
+impl Certificate {
+    /// Whether the typing shows that no run of the program fails. It trusts nothing in the certificate.
+    pub fn check(&self, program: &Program) -> Result<(), Rejection> {
+        self.check_before(program, None)
+    }
+
+    /// As [`Certificate::check`], but past the deadline the rule `Limit` fails.
+    pub(crate) fn check_before(&self, program: &Program, deadline: Option<Instant>) -> Result<(), Rejection> {
+        if self.fingerprint != fingerprint(program) {
+            let premise = "the certificate was made for this program, read with the same options".to_owned();
+            return Err(Rejection { rule: "Fingerprint", within: None, premise, span: None });
+        }
+        let (first, others) = self.refinements.logics(&self.domain);
+        let check = |logic| checker::check(program, &self.typing, logic, deadline);
+        check(first).or_else(|rejection| others.map(check).find(Result::is_ok).unwrap_or(Err(rejection)))
+    }
+}
+
+impl fmt::Debug for Certificate {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "Certificate({}, {})", self.fingerprint, self.domain)
+    }
+}
+
+/// A digest of the core program, which layout, comments and names do not change.
+///
+/// It only gives a mix-up a clear message: the rules would reject a false typing without it.
+pub fn fingerprint(program: &Program) -> String {
+    /// FNV-1a, by Fowler, Noll and Vo.
+    struct Digest(u64);
+    impl Write for Digest {
+        fn write_str(&mut self, text: &str) -> fmt::Result {
+            self.0 =
+                text.bytes().fold(self.0, |sum, byte| (sum ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
+            Ok(())
+        }
+    }
+    let mut digest = Digest(0xcbf2_9ce4_8422_2325);
+    let mut add = |part: &dyn fmt::Debug| write!(digest, "{part:?}").expect("a digest takes any text");
+    add(&program.is_typed());
+    program.inputs().iter().for_each(|input| add(&input.sort));
+    program.labels().for_each(|label| add(&program[label]));
+    format!("{:016x}", digest.0)
+}
