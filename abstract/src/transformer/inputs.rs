@@ -42,6 +42,10 @@ impl State<'_> {
                 let part = self.content(to, head, index, depth)?;
                 self.any_value(sort, &part, path, depth + 1)?;
             }
+            // Without types, the program may write a value of another sort and read it back.
+            if head == Head::Array && !self.program.is_typed() {
+                self.read_what_is_written(to, path, depth)?;
+            }
         }
         Some(())
     }
