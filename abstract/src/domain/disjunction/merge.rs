@@ -3,6 +3,9 @@
 use super::{Case, Disjunction};
 use crate::domain::{Constraint, Int, Relation};
 
+/// How many faces of one case another may cross, if they are to be tried for an exact union.
+const MOST_FACES: usize = 2;
+
 impl Disjunction {
     /// The union of `cases`, which are already tidy, and `more`.
     pub(super) fn union(&self, mut cases: Vec<Case>, more: impl IntoIterator<Item = Case>) -> Vec<Case> {
@@ -33,18 +36,22 @@ impl Disjunction {
         }
     }
 
-    /// The join of two cases, if it adds no point and no direction.
+    /// The join of two adjoining cases, if it adds no point and no direction.
     ///
     /// Two neighbouring points stay apart although their segment adds nothing: they may be a base
     /// case and a first step, and the widening is the better judge of that.
     fn exact_union(&self, a: &Case, b: &Case) -> Option<Case> {
         let spans = |a: &Case, b: &Case| self.equalities(a).all(|fact| self.base.entails(&b.element, fact));
-        let reaches = |a: &Case, b: &Case| {
-            self.facts(a).iter().filter(|fact| fact.relation == Relation::NonNegative).all(|fact| {
-                self.base.bounds(&b.element, &fact.expression).high.is_none_or(|high| high >= Int::NEG_ONE)
+        // Joins are dear, so first look for the mark of an undone branch: `b` lies just beyond a face of `a`.
+        let adjoins = |a: &Case, b: &Case| {
+            let faces = self.facts(a).iter().filter(|fact| fact.relation == Relation::NonNegative);
+            let crossed = faces.filter(|face| !self.base.entails(&b.element, face));
+            crossed.enumerate().all(|(count, face)| {
+                let high = || self.base.bounds(&b.element, &face.expression).high;
+                count < MOST_FACES && high().is_none_or(|high| high >= Int::NEG_ONE)
             })
         };
-        if !((spans(a, b) && reaches(a, b)) || (spans(b, a) && reaches(b, a))) {
+        if !((spans(a, b) && adjoins(a, b)) || (spans(b, a) && adjoins(b, a))) {
             return None;
         }
         Some(self.hull(a, b)).filter(|hull| self.covered(hull, &[a.clone(), b.clone()]))
