@@ -6,6 +6,7 @@ mod campaigns;
 mod conventions;
 mod files;
 mod flow;
+mod liquid;
 mod programs;
 mod validate;
 

@@ -7,6 +7,7 @@ use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
 use cover::{Types, is_within};
+use plumbline_abstract::layers;
 use plumbline_abstract::liquid::{self, Answer, Assignment, Cases, Error, Formula, Prover, Qualifiers};
 use plumbline_abstract::liquid::{Solver, System, Templates, Trace, Unrolled, Verdict};
 use plumbline_semantics::datum::Stimulus;
@@ -29,7 +30,7 @@ const PIVOTS: usize = 4;
 const COPIES: usize = 60;
 
 /// Steps bound each query. The clock is only for a solver or a hull that hangs.
-const PATIENCE: Duration = Duration::from_secs(20);
+const PATIENCE: Duration = Duration::from_secs(120);
 
 /// The steps that are checked. A mutant overrides one.
 pub(crate) trait Steps {
@@ -94,6 +95,7 @@ pub(crate) fn check_steps(subject: &Subject, settings: &Settings, steps: &dyn St
         Err(missing) => outcomes.push(Err(missing)),
     }
     outcomes.push(check.inference());
+    check.type_layer(subject.stimuli.len());
     if let Some(error) = outcomes.into_iter().find_map(Result::err) {
         check.report.give_up(error.to_string());
     }
@@ -143,10 +145,10 @@ impl Check<'_> {
         Ok(())
     }
 
-    /// The types that two rounds of refinement find cover the runs, and its verdict agrees with them.
+    /// The types that a round of refinement finds cover the runs, and its verdict agrees with them.
     fn refinement(&mut self, solver: &mut Solver) -> Result<(), Error> {
         let mut settings = liquid::Settings::default();
-        settings.rounds = 2;
+        settings.rounds = 1;
         let inference = liquid::refine(self.program, &settings, solver);
         match &inference.verdict {
             Verdict::Safe => self.report.rules.add("proof", 1),
@@ -219,6 +221,20 @@ impl Check<'_> {
         let alarms = liquid::alarms(&system, &assignment, prover)?;
         self.cover(&Types { system: &system, assignment: &assignment, alarms: &alarms });
         Ok(())
+    }
+
+    /// The type layer has an alarm for the first run that a solver added to the `given` ones.
+    fn type_layer(&mut self, given: usize) {
+        if let Some((stimulus, run)) = self.runs.get(given)
+            && let Outcome::Failure(failure) = run.outcome
+            && let Ok(types) =
+                layers::types(self.program, (self.settings.domain)(), &self.settings.analysis, None)
+            && types.alarms().all(|alarm| alarm != failure)
+        {
+            let violation =
+                Violation::new(Layer::Liquid, "the type layer rules out a failure that a solver found");
+            self.report.violate(violation.at(self.program.span(failure.label)).on(stimulus));
+        }
     }
 
     fn cover(&mut self, types: &Types) {

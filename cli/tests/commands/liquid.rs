@@ -1,0 +1,72 @@
+//! `verify` with liquid types and a solver, and `export`.
+
+use std::io::Write;
+use std::process::{Command, Stdio};
+
+use crate::Folder;
+
+const SUM: &str = include_str!("../../../examples/liquid/sum.ml");
+const TANGENT: &str = include_str!("../../../examples/liquid/tangent.ml");
+const NEEDLE: &str = include_str!("../../../examples/liquid/needle.ml");
+
+#[test]
+fn only_refinement_needs_a_solver() {
+    let folder = Folder::new().with("sum.ml", SUM);
+    let without_z3 =
+        |flags: &str| folder.command(&format!("verify sum.ml {flags}")).env("PATH", "").output().unwrap();
+    for flags in ["", "--method liquid", "--domain predicates"] {
+        assert_eq!(without_z3(flags).status.code(), Some(0), "{flags}");
+    }
+    let refused = without_z3("--method cegar");
+    assert_eq!(refused.status.code(), Some(2));
+    assert!(String::from_utf8_lossy(&refused.stderr).contains("apt install z3"));
+    folder.run("verify sum.ml --solver ./absent").is_refused_for("`./absent` was not found");
+}
+
+#[test]
+fn a_bad_qualifier_is_refused_with_its_place() {
+    let folder = Folder::new().with("sum.ml", SUM).with("q", "0 <= v\nv <= )");
+    folder.run("verify sum.ml --method liquid --qualifiers q").is_refused_for("line 2, column 6");
+}
+
+#[test]
+#[ignore = "needs z3"]
+fn a_witness_of_refinement_replays() {
+    let folder = Folder::new().with("needle.ml", NEEDLE);
+    let answer = folder.run("verify needle.ml --method cegar --format json").json();
+    assert_eq!(answer["witness"]["input"], "123456");
+    assert_eq!(folder.run("run needle.ml --input 123456").status, 1);
+}
+
+#[test]
+#[ignore = "needs z3"]
+fn the_default_hands_qualifiers_to_the_type_layer() {
+    let folder = Folder::new().with("tangent.ml", TANGENT);
+    let answer = folder.run("verify tangent.ml --timeout 600 --format json").json();
+    assert_eq!(answer["verdict"], "safe");
+    let found = answer["refinement"]["qualifiers"].as_array().unwrap().iter();
+    let folder =
+        folder.with("found", found.map(|it| format!("{}\n", it.as_str().unwrap())).collect::<String>());
+    let again = format!("verify tangent.ml --timeout 600 {}", answer["configuration"].as_str().unwrap());
+    assert_eq!(folder.run(&again).status, 3);
+    assert_eq!(folder.run(&format!("{again} --qualifiers found")).status, 0);
+}
+
+#[test]
+#[ignore = "needs z3"]
+fn exported_clauses_are_satisfiable_only_for_a_safe_program() {
+    let folder = Folder::new().with("sum.ml", SUM).with("needle.ml", NEEDLE);
+    for templates in ["recursive", "per-call", "per-definition"] {
+        for (file, expected) in [("sum.ml", "sat\n"), ("needle.ml", "unsat\n")] {
+            let clauses = folder.run(&format!("export {file} --format chc --templates {templates}")).stdout;
+            let mut z3 =
+                Command::new("z3").arg("-in").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+            z3.stdin.take().unwrap().write_all(clauses.as_bytes()).unwrap();
+            assert_eq!(
+                String::from_utf8_lossy(&z3.wait_with_output().unwrap().stdout),
+                expected,
+                "{clauses}"
+            );
+        }
+    }
+}
