@@ -25,11 +25,20 @@ pub struct Answer {
 pub fn each_file(
     paths: &[PathBuf],
     output: Output,
+    answer: impl FnMut(&Source) -> Result<Answer, Error>,
+) -> Status {
+    gather(paths, answer, |path, result| print(path, output, result))
+}
+
+/// As [`each_file`], but hands each result to `take` instead of printing it.
+pub fn gather(
+    paths: &[PathBuf],
     mut answer: impl FnMut(&Source) -> Result<Answer, Error>,
+    mut take: impl FnMut(&Path, Result<Answer, Error>) -> Status,
 ) -> Status {
     let statuses = paths.iter().flat_map(|path| match source::expand(path) {
-        Ok(files) => files.iter().map(|file| one_file(file, output, &mut answer)).collect(),
-        Err(error) => vec![refuse(path, output, &error)],
+        Ok(files) => files.iter().map(|file| take(file, attempt(file, &mut answer))).collect(),
+        Err(error) => vec![take(path, Err(error))],
     });
     statuses.max().unwrap_or(Status::Holds)
 }
@@ -40,9 +49,17 @@ pub fn one_file(
     output: Output,
     answer: impl FnOnce(&Source) -> Result<Answer, Error>,
 ) -> Status {
-    let answer = catch_panic(|| answer(&Source::read(path)?))
-        .unwrap_or_else(|panic| Err(Error::new(format!("this is a bug in Plumbline: {panic}"))));
-    match answer {
+    print(path, output, attempt(path, answer))
+}
+
+fn attempt(path: &Path, answer: impl FnOnce(&Source) -> Result<Answer, Error>) -> Result<Answer, Error> {
+    catch_panic(|| answer(&Source::read(path)?))
+        .unwrap_or_else(|panic| Err(Error::new(format!("this is a bug in Plumbline: {panic}"))))
+}
+
+/// Prints the answer for a file, or why there is none.
+pub fn print(path: &Path, output: Output, result: Result<Answer, Error>) -> Status {
+    match result {
         Ok(answer) => {
             output::line(if output.is_json() { json_line(path, &answer.json) } else { answer.text });
             answer.status

@@ -7,6 +7,7 @@ mod diagnostic;
 mod execution_map;
 mod flags;
 mod output;
+mod page;
 mod source;
 mod status;
 mod summary;

@@ -41,6 +41,34 @@ impl Analysis<'_> {
     /// tested. In a miss, `name` writes the call sites.
     pub fn covers(&self, run: &ExecutionMap, name: &dyn Fn(Label) -> String) -> Result<u64, Box<Miss>> {
         let nodes = run.nodes();
+        let test = self.membership(run, &nodes);
+        let mut subjects = Vec::new();
+        for (node, value) in nodes {
+            let Some(location) = self.location_for(node.location) else { continue };
+            // A branch that shares the type of its conditional gives it the same value, and is tested there.
+            if location != node.location && !value.has_table() && run.is_complete() {
+                continue;
+            }
+            let ty = test.frames.get(&node.stack).and_then(|&frame| self.map.node(location, frame));
+            subjects.splice(.., [value]);
+            if !test.member(node.stack, &mut subjects, value, ty) {
+                return Err(Box::new(test.miss(node, ty, name)));
+            }
+        }
+        match run.failure() {
+            Some(failure) if !self.alarms.contains_key(&failure) => {
+                Err(Box::new(self.missed_failure(failure)))
+            }
+            _ => Ok(test.facts.get()),
+        }
+    }
+
+    /// ρ on the calls of a run: the frame that stands for each.
+    pub(super) fn frames_for(&self, run: &ExecutionMap) -> FxHashMap<Stack, Frame> {
+        self.membership(run, &run.nodes()).frames
+    }
+
+    fn membership<'a>(&'a self, run: &'a ExecutionMap, nodes: &[(Node, &'a Value)]) -> Membership<'a> {
         let mut test = Membership {
             analysis: self,
             run,
@@ -61,25 +89,7 @@ impl Analysis<'_> {
                 .and_then(|(&parent, key)| self.map.frame(activation.lambda, parent, key));
             test.frames.extend(frame.map(|frame| (stack, frame)));
         }
-        let mut subjects = Vec::new();
-        for (node, value) in nodes {
-            let Some(location) = self.location_for(node.location) else { continue };
-            // A branch that shares the type of its conditional gives it the same value, and is tested there.
-            if location != node.location && !value.has_table() && run.is_complete() {
-                continue;
-            }
-            let ty = test.frames.get(&node.stack).and_then(|&frame| self.map.node(location, frame));
-            subjects.splice(.., [value]);
-            if !test.member(node.stack, &mut subjects, value, ty) {
-                return Err(Box::new(test.miss(node, ty, name)));
-            }
-        }
-        match run.failure() {
-            Some(failure) if !self.alarms.contains_key(&failure) => {
-                Err(Box::new(self.missed_failure(failure)))
-            }
-            _ => Ok(test.facts.get()),
-        }
+        test
     }
 
     /// The location whose type describes a concrete one, unless it is described where it is used or bound.

@@ -7,6 +7,7 @@
 //! | [`types`] | the last k call sites | any [`Domain`](crate::domain::Domain), widened | every run |
 
 mod adjacent;
+mod calling_context;
 mod concretisation;
 mod names;
 mod notation;
@@ -18,6 +19,7 @@ use std::ops::Deref;
 use std::rc::Rc;
 use std::time::Instant;
 
+pub use calling_context::CallingContext;
 pub use concretisation::Miss;
 use plumbline_semantics::operational::Trace;
 use plumbline_semantics::program::Program;

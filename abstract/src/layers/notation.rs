@@ -37,7 +37,7 @@ impl Analysis<'_> {
         .ty(ty)
     }
 
-    fn show_frame(&self, frame: Frame, name: &dyn Fn(Label) -> String) -> String {
+    pub(super) fn show_frame(&self, frame: Frame, name: &dyn Fn(Label) -> String) -> String {
         self.map
             .activation(frame)
             .call

@@ -50,22 +50,44 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
     Ok(batch::each_file(&arguments.files, arguments.output, |source| answer(arguments, source)))
 }
 
-fn answer(arguments: &Arguments, source: &Source) -> Result<Answer, Error> {
+/// A file that has been checked.
+pub struct Checked {
+    pub subject: Subject,
+    pub settings: check::Settings,
+    /// The name of the seeded fault that was put in.
+    pub mutant: Option<&'static str>,
+    pub report: check::Report,
+}
+
+/// Checks a program or replays a finding. Without `--layer`, it checks the `usual` layers.
+pub(super) fn checked(
+    source: &Source,
+    given: &Recorded<Checking>,
+    usual: impl IntoIterator<Item = Layer>,
+    inputs: &[String],
+    draws: Option<&str>,
+) -> Result<Checked, Error> {
     let replay = Replay::from_source(&source.text)?;
     let checking = match &replay {
-        Some(replay) => flags_to_replay(&arguments.checking, replay)?,
-        None => arguments.checking.clone(),
+        Some(replay) => flags_to_replay(given, replay)?,
+        None => given.clone(),
     };
-    let settings = checking.settings(Layer::without_provers());
+    let settings = checking.settings(usual);
     let program = source.load(&checking.language)?;
     let (text, stored) = replay.map_or((source.text.clone(), Vec::new()), |it| (it.program, it.runs));
-    let stimuli = stimuli(arguments, &program, stored, settings.fuel)?;
+    let stimuli = stimuli(inputs, draws, &program, stored, settings.fuel)?;
     let subject = Subject::new(text, program, stimuli);
     let report = match &checking.mutant {
         Some(mutant) => mutant.check(&subject, &settings),
         None => check::check(&subject, &settings),
     };
+    Ok(Checked { subject, settings, mutant: checking.mutant.as_ref().map(|mutant| mutant.name), report })
+}
 
+fn answer(arguments: &Arguments, source: &Source) -> Result<Answer, Error> {
+    let Arguments { checking, input, draws, .. } = arguments;
+    let Checked { subject, report, .. } =
+        checked(source, checking, Layer::without_provers(), input, draws.as_deref())?;
     let result = report.outcome().name();
     let runs = subject.stimuli.len();
     let mut text = format!("{}: {result} on {}", source.name, counted(runs as u64, "run"));
@@ -117,19 +139,20 @@ fn flags_to_replay(given: &Recorded<Checking>, replay: &Replay) -> Result<Record
 
 /// The runs given here, or else those of the finding, or else some that are picked.
 fn stimuli(
-    arguments: &Arguments,
+    inputs: &[String],
+    draws: Option<&str>,
     program: &Program,
     stored: Vec<Run>,
     fuel: u64,
 ) -> Result<Vec<Stimulus>, Error> {
-    let given = arguments.input.iter().map(|input| Run { input: input.clone(), draws: String::new() });
-    let runs = if arguments.input.is_empty() { stored } else { given.collect() };
+    let given = inputs.iter().map(|input| Run { input: input.clone(), draws: String::new() });
+    let runs = if inputs.is_empty() { stored } else { given.collect() };
     let parsed = runs.iter().map(|run| stimulus::parse(program, Some(&run.input), &run.draws));
     let mut stimuli = parsed.collect::<Result<Vec<_>, _>>()?;
     if runs.is_empty() {
         stimuli = generate::stimuli(program, PICKED_RUNS, 0);
     }
-    if let Some(text) = &arguments.draws {
+    if let Some(text) = draws {
         let draws = stimulus::draws(text)?;
         stimuli.iter_mut().for_each(|stimulus| stimulus.draws.clone_from(&draws));
         stimuli.dedup();
@@ -137,7 +160,7 @@ fn stimuli(
     // A rejected run tests nothing of `main`, so it must not pass for a sound one.
     let is_rejected = |it: &&Stimulus| operational::run(program, it, fuel) == operational::Outcome::Rejected;
     match stimuli.iter().find(is_rejected) {
-        Some(rejected) if !arguments.input.is_empty() => Err(stimulus::rejected(program, rejected)),
+        Some(rejected) if !inputs.is_empty() => Err(stimulus::rejected(program, rejected)),
         Some(_) if runs.is_empty() && stimuli.iter().all(|it| is_rejected(&it)) => {
             Err(Error::new("found no input that meets the preconditions of `main`: give one with --input"))
         }

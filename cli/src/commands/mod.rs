@@ -10,12 +10,15 @@ mod fuzz;
 mod generate;
 mod merge;
 mod mutants;
+mod report;
 mod run;
 mod types;
 mod validate;
 mod verify;
 
+pub use check::Checked;
 use clap::Subcommand;
+pub use run::describe;
 
 use crate::diagnostic::Error;
 use crate::status::Status;
@@ -36,6 +39,7 @@ pub enum Command {
     Frame(frame::Arguments),
     Export(export::Arguments),
     Flow(flow::Arguments),
+    Report(report::Arguments),
     Completions(completions::Arguments),
 }
 
@@ -56,6 +60,7 @@ impl Command {
             Self::Frame(arguments) => frame::run(&arguments),
             Self::Export(arguments) => export::run(&arguments),
             Self::Flow(arguments) => flow::run(&arguments),
+            Self::Report(arguments) => report::run(&arguments),
             Self::Completions(arguments) => completions::run(&arguments),
         }
     }

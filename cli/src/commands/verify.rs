@@ -1,6 +1,7 @@
 //! `plumbline verify`.
 
 mod methods;
+mod sarif;
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -14,10 +15,10 @@ use serde_json::{Value, json};
 
 use super::certify;
 use super::run::describe;
-use crate::batch::{self, Answer};
+use crate::batch::Answer;
 use crate::diagnostic::{self, Error};
 use crate::flags::{Analysis, Language, Method};
-use crate::output::{Output, counted};
+use crate::output::counted;
 use crate::source::Source;
 use crate::status::Status;
 
@@ -39,8 +40,9 @@ pub struct Arguments {
     certificate: Option<PathBuf>,
     #[command(flatten)]
     refining: Refining,
-    #[command(flatten)]
-    output: Output,
+    /// How to write the results
+    #[arg(long, value_enum, default_value_t = sarif::Format::Text)]
+    format: sarif::Format,
     #[command(flatten)]
     analysis: Analysis,
     #[command(flatten)]
@@ -64,7 +66,7 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
         certify::check_destination(&arguments.files, destination)?;
     }
     let mut solver = arguments.refining.solver(arguments.analysis.method == Some(Method::Cegar))?;
-    Ok(batch::each_file(&arguments.files, arguments.output, |source| {
+    Ok(sarif::each_file(&arguments.files, arguments.format, |source| {
         answer(arguments, source, solver.as_mut())
     }))
 }

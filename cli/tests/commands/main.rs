@@ -2,12 +2,16 @@
 
 #[cfg(unix)]
 mod analyzers;
+#[cfg(unix)]
+mod browser;
 mod campaigns;
 mod conventions;
 mod files;
 mod flow;
 mod liquid;
 mod programs;
+mod report;
+mod sarif;
 mod validate;
 
 use std::fs;
