@@ -69,6 +69,13 @@ fn disequalities_move_bounds_in_any_order() {
 }
 
 #[test]
+fn octagons_round_a_bound_that_closure_derives() {
+    let a = element(&Octagons, "x + y <= 1, x <= y");
+    assert!(Octagons.leq(&a, &element(&Octagons, "x <= 0")));
+    assert_eq!(Octagons.constraints(&a)[0].len(), 2);
+}
+
+#[test]
 fn octagons_approximate_longer_constraints_by_pairs() {
     let a = element(&Octagons, "w = x + y + z, x + y <= 3, 0 <= y + z");
     assert_entails(&Octagons, &a, "w <= z + 3, x <= w");

@@ -1,6 +1,6 @@
 //! Widening ends, even against an opponent who always moves some bound a little.
 
-use plumbline_abstract::domain::{Constraint, Domain, Int, Intervals, Octagons, Polyhedra, Relation};
+use plumbline_abstract::domain::{Constraint, Domain, Int, Intervals, Linear, Octagons, Polyhedra, Relation};
 
 use crate::random::{Random, cases};
 
@@ -9,10 +9,19 @@ const MAX_STEPS: usize = 100;
 
 /// The element with one of its constraints moved outwards, unless no such move adds a point.
 fn loosened<D: Domain>(domain: &D, a: &D::Element, random: &mut Random) -> Option<D::Element> {
-    let constraints = domain.constraints(a).concat();
-    random.permutation(constraints.len()).into_iter().find_map(|index| {
+    let mut constraints = domain.constraints(a).concat();
+    // A redundant bound that stays in place is what lets closure undo a widening.
+    for value in domain.dimensions(a).into_iter().map(Linear::from).flat_map(|value| [-&value, value]) {
+        let bound = domain.bounds(a, &value).high.map(|high| Constraint::at_most(&value, &high.into()));
+        constraints.extend(bound.filter(|bound| !constraints.contains(bound)));
+    }
+    let mut order = random.permutation(constraints.len());
+    if random.seed.is_multiple_of(2) {
+        order.sort_by_key(|&index| constraints[index].expression.terms().len());
+    }
+    order.into_iter().find_map(|index| {
         let mut moved = constraints.clone();
-        moved[index].expression = &moved[index].expression + &Int::from(1 + random.below(2)).into();
+        moved[index].expression = &moved[index].expression + &Int::ONE.into();
         Some(domain.satisfying(&[moved])).filter(|moved| !domain.leq(moved, a))
     })
 }
