@@ -133,9 +133,7 @@ impl Matrix {
                 }
             }
         }
-        for &p in &moved {
-            self.entries[index(p, p)] = self.upper(p).map(|upper| &upper + &upper);
-        }
+        // Strengthening. As `upper` rounds down, the case `q = p` tightens the bound on `p` itself.
         for p in moved {
             for q in self.literals() {
                 if let Some((first, second)) = self.upper(p).zip(self.upper(q)) {
