@@ -1,12 +1,13 @@
 // Answers questions about rational polyhedra with the Parma Polyhedra Library, one a line.
 //
 //   check|check-octagon OPERATION DIMS A B RESULT   ->  COVERS TIGHT (each 0 or 1)
-//   time OPERATION DIMS A B REPEATS                 ->  nanoseconds of CPU time for all repeats
+//   time OPERATION DIMS A B REPEATS                 ->  nanoseconds for the fastest repeat
 //
 // A polyhedron is a count and that many rows: `=` or `>`, the constant, and DIMS coefficients.
 // For `project`, B is a count and that many dimensions to drop.
 
-#include <ctime>
+#include <algorithm>
+#include <chrono>
 #include <iostream>
 #include <ppl.hh>
 #include <string>
@@ -81,12 +82,6 @@ static C_Polyhedron octagon_around(const C_Polyhedron& polyhedron) {
   return octagon;
 }
 
-static long long cpu_nanoseconds() {
-  timespec now;
-  clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &now);
-  return now.tv_sec * 1000000000LL + now.tv_nsec;
-}
-
 int main() {
   std::ios::sync_with_stdio(false);
   for (std::string command; std::cin >> command;) {
@@ -94,9 +89,13 @@ int main() {
     if (command == "time") {
       size_t repeats;
       std::cin >> repeats;
-      long long start = cpu_nanoseconds();
-      while (repeats-- > 0) question.answer();
-      std::cout << cpu_nanoseconds() - start << std::endl;
+      auto least = std::chrono::nanoseconds::max();
+      while (repeats-- > 0) {
+        auto start = std::chrono::steady_clock::now();
+        question.answer();
+        least = std::min<std::chrono::nanoseconds>(least, std::chrono::steady_clock::now() - start);
+      }
+      std::cout << least.count() << std::endl;
     } else {
       C_Polyhedron exact = question.answer(), result = read_polyhedron(exact.space_dimension());
       bool tight = exact.contains(result) || (command == "check-octagon" && octagon_around(exact).contains(result));

@@ -43,8 +43,10 @@ pub(super) struct Constraints {
 
 pub(super) fn form_of(dims: &[Dim], row: &[Num]) -> Form {
     let mut form = Form::constant(row[0].clone());
-    for (dim, factor) in dims.iter().zip(&row[1..]).filter(|(_, factor)| !factor.is_zero()) {
-        form.add_term(*dim, factor.clone());
+    for (index, factor) in row[1..].iter().enumerate() {
+        if !factor.is_zero() {
+            form.add_term(dims[index], factor.clone());
+        }
     }
     form
 }
@@ -52,7 +54,7 @@ pub(super) fn form_of(dims: &[Dim], row: &[Num]) -> Form {
 impl Block {
     /// The space of no dimensions.
     pub fn point() -> Self {
-        let (mut constraints, mut rays) = (Vec::with_capacity(4), Vec::with_capacity(4));
+        let (mut constraints, mut rays) = (Vec::with_capacity(6), Vec::with_capacity(6));
         constraints.push(cone::unit(1, 0));
         rays.push(Ray { row: cone::unit(1, 0), tight: Cuts::default() });
         let cone = Cone { lines: Vec::new(), rays, cuts: 1, rank: 1 };
@@ -64,6 +66,7 @@ impl Block {
         self.dims.iter().position(|&own| own == dim).map(|index| index + 1)
     }
 
+    #[inline]
     pub fn cone(&self) -> &Cone {
         &self.shape.cone
     }

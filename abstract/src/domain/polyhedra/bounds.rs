@@ -5,7 +5,6 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::block::Block;
-use super::cone::Row;
 use super::draft::Draft;
 use super::form::Form;
 use super::system::System;
@@ -29,12 +28,19 @@ impl Fraction {
 
 /// The least value in the block of a sum of multiples of its columns.
 fn minimum_in(block: &Block, terms: &[(usize, &Num)]) -> Option<Fraction> {
-    let value =
-        |row: &Row| terms.iter().fold(Num::ZERO, |sum, (column, factor)| &row[*column] * factor + &sum);
-    block.cone().lines.iter().all(|line| value(line).is_zero()).then_some(())?;
+    #[inline(always)]
+    fn value(row: &[Num], terms: &[(usize, &Num)]) -> Num {
+        let mut sum = Num::ZERO;
+        for (column, factor) in terms {
+            sum = &row[*column] * factor + &sum;
+        }
+        sum
+    }
+    block.cone().lines.iter().all(|line| value(line, terms).is_zero()).then_some(())?;
     let mut least: Option<Fraction> = None;
-    for row in block.cone().rays.iter().map(|ray| &ray.row) {
-        let (numerator, denominator) = (value(row), &row[0]);
+    for ray in &block.cone().rays {
+        let row = ray.row.as_slice();
+        let (numerator, denominator) = (value(row, terms), &row[0]);
         if denominator.is_zero() {
             (!numerator.is_negative()).then_some(())?;
         } else if least
@@ -92,8 +98,10 @@ impl System {
 
     /// Whether any inequality holds at every integer point, as far as a short search can tell.
     pub fn entails(self: &Rc<Self>, form: &Form) -> bool {
-        let Some(lower) = self.lower(form) else { return false };
-        !lower.is_negative()
+        let (reduced, _) = self.reduce(form);
+        let Some(least) = self.minimum(&reduced) else { return false };
+        !least.numerator.is_negative()
+            || !self.lattice.stride(&reduced).round_up(&least.ceiling()).is_negative()
             || (!self.is_integral() && Draft::with_inequality(self, form.complement()).search().is_none())
     }
 

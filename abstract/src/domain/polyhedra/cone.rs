@@ -3,7 +3,7 @@
 //! A cone is kept as generators and cut by one half-space at a time. By duality, the same step finds
 //! the constraints of a cone from its generators.
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use crate::domain::num::Num;
 
@@ -12,18 +12,36 @@ pub(super) const MAX_CUTS: usize = 64 * WORDS;
 /// The most rays that a cone may have.
 pub(super) const MAX_RAYS: usize = 512;
 const WORDS: usize = 4;
+/// The widest row that needs no allocation.
+const INLINE_WIDTH: usize = 6;
 
 /// The size budget does not allow an exact result.
 #[derive(Debug)]
 pub(super) struct TooLarge;
 
 /// A vector. Column 0 is the constant of a constraint, or the denominator of a generator.
-pub(super) type Row = SmallVec<[Num; 6]>;
+pub(super) type Row = SmallVec<[Num; INLINE_WIDTH]>;
 
+#[inline]
 pub(super) fn zeros(width: usize) -> Row {
-    smallvec![Num::ZERO; width]
+    if width <= INLINE_WIDTH {
+        Row::from_buf_and_len([Num::ZERO; INLINE_WIDTH], width)
+    } else {
+        Row::from_vec(vec![Num::ZERO; width])
+    }
 }
 
+/// The row with these entries.
+#[inline]
+pub(super) fn row_from_fn(width: usize, mut entry: impl FnMut(usize) -> Num) -> Row {
+    let mut row = zeros(width);
+    for (column, number) in row.iter_mut().enumerate() {
+        *number = entry(column);
+    }
+    row
+}
+
+#[inline]
 pub(super) fn unit(width: usize, column: usize) -> Row {
     let mut row = zeros(width);
     row[column] = Num::ONE;
@@ -33,8 +51,10 @@ pub(super) fn unit(width: usize, column: usize) -> Row {
 #[inline]
 pub(super) fn dot(a: &[Num], b: &[Num]) -> Num {
     let mut sum = Num::ZERO;
-    for (a, b) in a.iter().zip(b) {
-        sum = a * b + &sum;
+    for (column, a) in a.iter().enumerate() {
+        if !a.is_zero() {
+            sum = a * &b[column] + &sum;
+        }
     }
     sum
 }
@@ -49,8 +69,8 @@ pub(super) fn to_lowest_terms(row: &mut [Num]) {
 /// Adds a multiple of `pivot` to a positive multiple of `row`, so that their products with some
 /// normal cancel. That of the pivot is positive.
 fn cancel(row: &mut [Num], product: &Num, pivot: &[Num], pivot_product: &Num) {
-    for (number, other) in row.iter_mut().zip(pivot) {
-        *number = &*number * pivot_product - &(other * product);
+    for (column, number) in row.iter_mut().enumerate() {
+        *number = &*number * pivot_product - &(&pivot[column] * product);
     }
     to_lowest_terms(row);
 }
@@ -68,24 +88,29 @@ impl Cuts {
         }))
     }
 
+    #[inline]
     pub fn contains(&self, cut: usize) -> bool {
         self.0[cut / 64] >> (cut % 64) & 1 == 1
     }
 
+    #[inline]
     pub fn insert(&mut self, cut: usize) {
         self.0[cut / 64] |= 1 << (cut % 64);
     }
 
+    #[inline]
     pub fn intersection(&self, other: &Self) -> Self {
         Self(std::array::from_fn(|word| self.0[word] & other.0[word]))
     }
 
+    #[inline]
     pub fn union(&self, other: &Self) -> Self {
         Self(std::array::from_fn(|word| self.0[word] | other.0[word]))
     }
 
+    #[inline]
     fn includes(&self, other: &Self) -> bool {
-        self.0.iter().zip(other.0).all(|(own, other)| other & !own == 0)
+        self.intersection(other) == *other
     }
 
     fn len(&self) -> usize {
@@ -129,6 +154,7 @@ impl Cone {
     pub fn subspace<'a>(width: usize, normals: impl Iterator<Item = &'a Row>) -> Self {
         let mut cone =
             Self { lines: (0..width).map(|column| unit(width, column)).collect(), ..Self::default() };
+        cone.rays.reserve(2 * width);
         for normal in normals {
             cone.take_line(normal);
         }
@@ -138,7 +164,7 @@ impl Cone {
     /// Removes a line that crosses the hyperplane, after sliding all other generators along it into
     /// the hyperplane. It comes back pointing to the positive side.
     fn take_line(&mut self, normal: &[Num]) -> Option<Row> {
-        let mut products = self.lines.iter().map(|line| dot(line, normal)).enumerate();
+        let mut products = self.lines.iter().map(|line| dot(normal, line)).enumerate();
         let (index, product) = products.find(|(_, product)| !product.is_zero())?;
         let mut pivot = self.lines.swap_remove(index);
         if product.is_negative() {
@@ -146,7 +172,7 @@ impl Cone {
         }
         let pivot_product = product.abs();
         for row in self.lines[index..].iter_mut().chain(self.rays.iter_mut().map(|ray| &mut ray.row)) {
-            let product = dot(row, normal);
+            let product = dot(normal, row);
             if !product.is_zero() {
                 cancel(row, &product, &pivot, &pivot_product);
             }
@@ -167,7 +193,8 @@ impl Cone {
             self.rays.push(Ray { row, tight: Cuts::first(number) });
             self.rank += 1;
         } else {
-            let products: SmallVec<[Num; 16]> = self.rays.iter().map(|ray| dot(&ray.row, normal)).collect();
+            let mut products = SmallVec::<[Num; 16]>::new();
+            self.rays.iter().for_each(|ray| products.push(dot(normal, &ray.row)));
             if !products.iter().any(Num::is_negative) {
                 return Ok(false);
             }
@@ -188,8 +215,8 @@ impl Cone {
 
     /// The rays in which the next cut meets the edges between rays on its two sides.
     fn crossings(&self, products: &[Num]) -> Result<Vec<Ray>, TooLarge> {
-        let outside: SmallVec<[usize; 16]> =
-            (0..products.len()).filter(|&ray| products[ray].is_negative()).collect();
+        let mut outside = SmallVec::<[usize; 16]>::new();
+        (0..products.len()).filter(|&ray| products[ray].is_negative()).for_each(|ray| outside.push(ray));
         let mut crossings = Vec::new();
         for (inner, product) in self.rays.iter().zip(products).filter(|(_, product)| product.sign().is_gt()) {
             for &index in &outside {
@@ -203,7 +230,7 @@ impl Cone {
                 if self.rays.len() - outside.len() + crossings.len() >= MAX_RAYS {
                     return Err(TooLarge);
                 }
-                let mut row = outer.row.clone();
+                let mut row = row_from_fn(outer.row.len(), |column| outer.row[column].clone());
                 cancel(&mut row, &products[index], &inner.row, product);
                 tight.insert(self.cuts);
                 crossings.push(Ray { row, tight });

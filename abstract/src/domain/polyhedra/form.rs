@@ -61,6 +61,7 @@ impl Form {
     }
 
     /// The greatest common divisor of the coefficients.
+    #[inline]
     pub fn content(&self) -> Num {
         Num::gcd_of(self.terms.iter().map(|term| &term.1))
     }

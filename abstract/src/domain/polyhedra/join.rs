@@ -3,10 +3,8 @@
 use std::mem;
 use std::rc::Rc;
 
-use smallvec::SmallVec;
-
 use super::block::{Block, Constraints};
-use super::cone::{self, Row, TooLarge};
+use super::cone::{self, TooLarge};
 use super::draft::Draft;
 use super::form::{Equation, Form};
 use super::hull::Generators;
@@ -41,14 +39,14 @@ enum Free {
 /// `None` if the hull is over the budget, or if an operand turns out to have no integer point.
 fn convex_hull(mut a: Rc<System>, mut b: Rc<System>, free: Free) -> Option<Rc<System>> {
     // An equation of both sides holds of the hull, so its dimension can be left out until the end.
+    // Each side has a turn. The second also drops the dimensions that the first has set free.
     let mut shared: [Vec<Equation>; 2] = Default::default();
     for equations in &mut shared {
         equations.extend(a.equations.iter().filter(|equation| b.implies(equation)).cloned());
         let is_shared = |dim: &Dim| equations.binary_search_by_key(dim, |equation| equation.dim).is_ok();
-        let mut kept = if free == Free::Keep { all_dimensions(&a, &b) } else { a.dimensions() };
-        kept.retain(|dim| !is_shared(dim) && (free == Free::Keep || b.mentions(*dim)));
-        for side in [&mut a, &mut b] {
-            *side = project(side, &|dim| kept.binary_search(&dim).is_ok())?;
+        let (first, second) = (a.clone(), b.clone());
+        for (side, other) in [(&mut a, &second), (&mut b, &first)] {
+            *side = project(side, &|dim| !is_shared(&dim) && (free == Free::Keep || other.mentions(dim)))?;
         }
         mem::swap(&mut a, &mut b);
     }
@@ -98,9 +96,12 @@ fn hull_of(
             }
         });
         let denominator = product.row_of(&Form::constant(multiple.clone()));
-        let map: SmallVec<[Row; 8]> = [denominator].into_iter().chain(coordinates).collect();
-        generators
-            .extend(product.cone(), |row| map.iter().map(|coordinate| cone::dot(coordinate, row)).collect());
+        let mut map = Vec::with_capacity(dims.len() + 1);
+        map.push(denominator);
+        map.extend(coordinates);
+        generators.extend(product.cone(), |row| {
+            cone::row_from_fn(map.len(), |column| cone::dot(&map[column], row))
+        });
     }
     generators.hull(dims)
 }

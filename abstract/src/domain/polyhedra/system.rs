@@ -55,7 +55,8 @@ impl System {
     }
 
     pub fn dimensions(&self) -> Vec<Dim> {
-        let mut dims: Vec<_> = self.equations.iter().map(|equation| equation.dim).collect();
+        let mut dims = Vec::with_capacity(self.equations.len() + 8);
+        dims.extend(self.equations.iter().map(|equation| equation.dim));
         for dim in self.unsolved() {
             if let Err(index) = dims.binary_search(&dim) {
                 dims.insert(index, dim);
