@@ -25,7 +25,7 @@ type Outcome = Result<(), Box<dyn Error>>;
 fn main() -> Outcome {
     match env::args().skip(1).find(|argument| !argument.starts_with("--")) {
         Some(folder) => table(Path::new(&folder)),
-        None => campaign().and_then(|()| scaling()).and_then(|()| engines()),
+        None => [1, 3].into_iter().try_for_each(campaign).and_then(|()| scaling()).and_then(|()| engines()),
     }
 }
 
@@ -36,12 +36,12 @@ fn seconds<T>(work: impl FnOnce() -> T) -> (f64, T) {
 }
 
 /// Generating, loading and checking programs, as `plumbline fuzz --domain octagon -k 1` does.
-fn campaign() -> Outcome {
+fn campaign(runs: usize) -> Outcome {
     const PROGRAMS: u64 = 3000;
     let (mut total, mut facts) = (0.0, 0);
     for seed in 0..PROGRAMS {
         let (time, report) = seconds(|| {
-            let case = Case::from_seed(seed, &generate::Settings::default());
+            let case = Case::from_seed(seed, &generate::Settings::default().with_runs(runs));
             case.load().map(|program| {
                 check::check(&Subject::new(case.text, program, case.stimuli), &check::Settings::default())
             })
@@ -49,7 +49,7 @@ fn campaign() -> Outcome {
         (total, facts) = (total + time, facts + report?.facts());
     }
     println!(
-        "campaign: {:.0} programs a second, {} facts a program",
+        "campaign, at most {runs} runs each: {:.0} programs a second, {} facts a program",
         PROGRAMS as f64 / total,
         facts / PROGRAMS
     );

@@ -102,7 +102,7 @@ pub enum Exhausted {
     /// See [`Settings::work`].
     #[error("the analysis ran out of its work budget")]
     Work,
-    /// One refinement was widened a thousand times. That is a fault in the domain.
+    /// One refinement was widened hundreds of times. That is a fault in the domain.
     #[error("a widening does not become stable")]
     Widening,
     /// The caller stopped it.

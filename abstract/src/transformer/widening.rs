@@ -22,7 +22,7 @@ const PATIENCE: u32 = 4;
 const THRESHOLD_STEPS: u32 = 24;
 
 /// A widening that has not become stable after this many steps never will, for all practical ends.
-const WIDENINGS: u32 = 1000;
+const WIDENINGS: u32 = 300;
 
 impl State<'_> {
     // ANCHOR: join_into

@@ -17,6 +17,8 @@ use super::{Layer, LayerReport, Settings, Subject, Violation, agreement};
 /// The budgets of the other semantics, for each step of the machine's fuel.
 const DATAFLOW_WORK: u64 = 8;
 const EXACT_WORK: u64 = 20;
+/// A run that does not end repeats itself, so its prefix gets only this share of the budget.
+const PREFIX_SHARE: u64 = 20;
 /// Whole-program passes do the same with this much more work.
 const REFERENCE_WORK: u64 = 100;
 /// The fuel that buys one more vector in a set.
@@ -130,11 +132,9 @@ impl Tower<'_> {
     fn run(&mut self, stimulus: &Stimulus) -> (Trace, ExecutionMap) {
         let program = &self.subject.program;
         let trace = operational::trace(program, stimulus, self.settings.fuel);
-        let run = dataflow::evaluate(
-            program,
-            &trace,
-            &dataflow::Settings::new(self.analysis.engine, self.budget(DATAFLOW_WORK)),
-        );
+        let share = if trace.outcome == Outcome::OutOfFuel { PREFIX_SHARE } else { 1 };
+        let settings = dataflow::Settings::new(self.analysis.engine, self.budget(DATAFLOW_WORK) / share);
+        let run = dataflow::evaluate(program, &trace, &settings);
         if self.settings.wants(Layer::Dataflow) {
             agreement::check(self.subject, stimulus, &trace, &run, &mut self.dataflow);
         }

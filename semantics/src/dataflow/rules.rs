@@ -57,7 +57,7 @@ impl State<'_> {
     /// `λx. e`: the body is evaluated here, once for each call that has reached the table.
     fn lambda(&mut self, at: Point, arity: usize) -> Step {
         self.join_into(at.node(), Value::Table(Table::empty(arity)))?;
-        for stack in self.calls(at.node()) {
+        for stack in self.calls_to_evaluate(at.node()) {
             self.demand(Task::Body(at, stack));
         }
         Ok(())

@@ -1,9 +1,11 @@
 //! The state that the rules read and update (PSW Fig. 3), and the iteration that drives them.
 
+use rustc_hash::FxHashMap;
+
 use super::Settings;
 use super::map::{ExecutionMap, Location, Node, binding_locations};
 use super::value::{Entry, Table, Value};
-use crate::fixpoint::Agenda;
+use crate::fixpoint::{Agenda, Engine};
 use crate::operational::Trace;
 use crate::program::{Failure, FailureKind, Label, Levels, Program, Var};
 use crate::stack::Stack;
@@ -66,6 +68,7 @@ pub(super) struct State<'a> {
     bindings: Vec<Location>,
     levels: Levels,
     agenda: Agenda<Task, Cell>,
+    new_calls: Option<FxHashMap<Node, Vec<Stack>>>,
     work: u64,
 }
 
@@ -84,6 +87,7 @@ impl<'a> State<'a> {
             bindings: binding_locations(program),
             levels: Levels::of(program),
             agenda: Agenda::new(settings.engine, root),
+            new_calls: (settings.engine == Engine::Incremental).then(FxHashMap::default),
             work: settings.work,
         }
     }
@@ -160,6 +164,18 @@ impl<'a> State<'a> {
         }
     }
 
+    /// As `calls`. The incremental engine gets only those that are new since it last asked: the body of
+    /// an earlier one runs again by itself when it has to.
+    pub(super) fn calls_to_evaluate(&mut self, node: Node) -> Vec<Stack> {
+        match self.new_calls.as_mut().and_then(|all| all.insert(node, Vec::new())) {
+            Some(new) => {
+                self.agenda.watch(Cell::Calls(node));
+                new
+            }
+            None => self.calls(node),
+        }
+    }
+
     /// `!n`, where a table is cut down to the given stacks.
     pub(super) fn read_at(&mut self, node: Node, stacks: impl IntoIterator<Item = Stack>) -> Value {
         let Value::Table(table) = self.map.get(node) else { return self.read(node) };
@@ -188,6 +204,9 @@ impl<'a> State<'a> {
                 let before = if let Value::Table(old) = old { old.entry(stack) } else { Entry::default() };
                 if before.input.is_bottom() {
                     self.agenda.notify(&Cell::Calls(node));
+                    if let Some(new) = self.new_calls.as_mut().and_then(|all| all.get_mut(&node)) {
+                        new.push(stack);
+                    }
                 }
                 if !entry.leq(&before) {
                     self.agenda.notify(&Cell::Entry(node, stack));

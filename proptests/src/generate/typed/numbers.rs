@@ -193,6 +193,15 @@ impl Generator<'_, '_> {
             if self.choices.chance(20) {
                 return call("not", vec![self.term(&Ty::Bool, size - 1)]);
             }
+            if self.choices.chance(25) {
+                // Three conditions without parentheses, so that the precedence of the connectives matters.
+                let [a, b, c] = [(); 3].map(|()| self.condition(2));
+                return if self.choices.chance(60) {
+                    Term::infix("||", a, Term::infix("&&", b, c))
+                } else {
+                    Term::infix("||", Term::infix("&&", a, b), c)
+                };
+            }
             let (first, second) = self.choices.split(size - 1);
             let operator = self.choices.pick(&["&&", "||"]);
             return Term::infix(operator, self.term(&Ty::Bool, first), self.term(&Ty::Bool, second));

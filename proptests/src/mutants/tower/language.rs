@@ -1,9 +1,12 @@
 //! Faults in reading the language: the data flow semantics gets another program than the machine does.
 
+use std::collections::BTreeSet;
+
 use plumbline_semantics::dataflow::{self, Location, Node};
+use plumbline_semantics::datum::Datum;
 use plumbline_semantics::fixpoint::Engine;
-use plumbline_semantics::operational::{self, Outcome};
-use plumbline_semantics::program::Program;
+use plumbline_semantics::operational::{self, Outcome, Trace};
+use plumbline_semantics::program::{Constructor, Program};
 use plumbline_semantics::stack::Stack;
 use plumbline_semantics::syntax::{self, Term, TermKind};
 use plumbline_semantics::{Options, Order, load};
@@ -52,7 +55,18 @@ fn or_first(text: &str) -> Option<Program> {
     load(&file.to_string(), &Options::default()).ok()
 }
 
-/// The two programs have different labels, so only the ends of their runs can be compared.
+/// Whether two runs that end make calls with the same integer and boolean results.
+fn same_calls(right: &Trace, misread: &Trace) -> bool {
+    let results = |trace: &Trace| -> BTreeSet<Datum> {
+        let results = trace.calls.values().filter_map(|call| call.result.clone().flatten());
+        results
+            .filter(|result| matches!(result, Datum::Int(_) | Datum::Data(Constructor::Bool(_), _)))
+            .collect()
+    };
+    !matches!(right.outcome, Outcome::Value(_)) || results(right) == results(misread)
+}
+
+/// The two programs have different labels, so their runs are compared by their results.
 fn compare(subject: &Subject, settings: &Settings, misread: Option<Program>) -> LayerReport {
     let mut report = LayerReport::new(Layer::Dataflow, []);
     for (program, stimulus) in
@@ -68,7 +82,9 @@ fn compare(subject: &Subject, settings: &Settings, misread: Option<Program>) -> 
             Outcome::Rejected | Outcome::OutOfFuel => true,
         };
         report.facts += 1;
-        if map.is_complete() && !agrees {
+        if map.is_complete()
+            && !(agrees && same_calls(&operational::trace(&subject.program, stimulus, settings.fuel), &trace))
+        {
             report.violate(
                 Violation::new(Layer::Dataflow, "the map and the machine do not end alike").on(stimulus),
             );

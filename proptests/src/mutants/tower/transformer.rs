@@ -114,11 +114,8 @@ fn contexts() -> Vec<Mutant> {
             Pushes(|site, _| (!site.partial).then_some(site))),
         mutant(Types, "types-call-captures-parameter", "a recursive call's type mentions the caller's parameters (closure-of-earlier-call)",
             Leaks(|program, label| matches!(program[label], Expr::Lambda { .. }).then(|| seams::arguments_of(label)))),
-        mutant(Collapsed, "collapsed-let-variable-escapes", "the type of a `let` mentions its own variable",
-            Leaks(|program, label| match program[label] {
-                Expr::Let { bound, .. } => Some(seams::value_of(bound)),
-                _ => None,
-            })),
+        mutant(Collapsed, "collapsed-local-variable-escapes", "a function's table mentions a variable of its body",
+            Leaks(first_local)),
         mutant(Types, "types-elements-are-equal", "two elements of one list are the same (summary-assign-not-expand)",
             Invents(equal_heads)),
     ]
@@ -174,6 +171,11 @@ fn make_positive(constraint: &mut Constraint) {
     if constraint.relation == Relation::NonZero {
         *constraint = Constraint::less(&Linear::default(), &constraint.expression);
     }
+}
+
+fn first_local(program: &Program, label: Label) -> Option<Dim> {
+    let Expr::Lambda { body, .. } = program[label] else { return None };
+    if let Expr::Let { bound, .. } = program[body] { Some(seams::value_of(bound)) } else { None }
 }
 
 /// In a match on the tail of a matched list, the two heads are equal.
