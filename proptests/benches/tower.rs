@@ -35,7 +35,7 @@ fn seconds<T>(work: impl FnOnce() -> T) -> (f64, T) {
     (start.elapsed().as_secs_f64(), result)
 }
 
-/// Generating, loading and checking programs, as `plumbline fuzz --domain octagon -k 1` does.
+/// Generating, loading and checking programs, as `plumbline fuzz --domain octagon -k 1 --runs N` does.
 fn campaign(runs: usize) -> Outcome {
     const PROGRAMS: u64 = 3000;
     let (mut total, mut facts) = (0.0, 0);

@@ -3,7 +3,7 @@
 use clap::{Args, value_parser};
 use plumbline_proptests::generate::{Features, Mode, Settings, Size};
 
-/// `--features`, `--size` and `--lines`.
+/// `--features`, `--size`, `--lines` and `--runs`.
 #[derive(Args, Clone, Debug)]
 pub struct Programs {
     /// The parts of the language to use, with commas between them; `no-NAME` removes one
@@ -15,6 +15,9 @@ pub struct Programs {
     /// About how many lines a program has, for long programs with many definitions
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=10_000), conflicts_with = "size")]
     lines: Option<u16>,
+    /// The most inputs that each program is run on
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = value_parser!(u8).range(1..=5))]
+    runs: u8,
 }
 
 impl Programs {
@@ -24,6 +27,6 @@ impl Programs {
         let nodes = self.size.map(|nodes| Size::Nodes(nodes.into()));
         let size = nodes.or(self.lines.map(|lines| Size::Lines(lines.into()))).unwrap_or(usual.size);
         let mode = if untyped { Mode::Untyped } else { Mode::Typed };
-        usual.with_features(self.features).with_size(size).with_mode(mode)
+        usual.with_features(self.features).with_size(size).with_mode(mode).with_runs(self.runs.into())
     }
 }
