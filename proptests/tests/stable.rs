@@ -93,6 +93,7 @@ fn the_layers_hold_on_corners_of_the_language() {
         "let main n = let a = Array.make 2 n in let b = a in b.(0) <- 7; (a, a = b, a.(n))",
         "type t = A | B of int | C | D of bool let main x = match x with B n -> D (n > 0) | _ -> x",
         "let rec f x = f x let main () = f 0",
+        "let f a b c d e g h i j k l m = m let main n = f n n n n n n n n n n n n",
     ] {
         assert_eq!(outcome_of_text(text, true), Outcome::Sound, "{text}");
     }

@@ -107,6 +107,8 @@ pub struct Solver<'a> {
     calls: &'a dyn Calls,
     /// Each entry keeps its relation and pattern alive, so that their addresses are not used again.
     images: FxHashMap<(usize, usize, Side), (Symbolic, Pattern, Image)>,
+    /// Likewise for whether a function keeps a promise.
+    kept: FxHashMap<[usize; 4], (Value, Promise, bool)>,
     steps: u64,
     depth: u32,
 }
@@ -114,7 +116,7 @@ pub struct Solver<'a> {
 impl<'a> Solver<'a> {
     /// A solver that may take this many steps over all its questions.
     pub fn new(calls: &'a dyn Calls, steps: u64) -> Self {
-        Self { calls, images: FxHashMap::default(), steps, depth: 0 }
+        Self { calls, images: FxHashMap::default(), kept: FxHashMap::default(), steps, depth: 0 }
     }
 
     /// False only if `(left, right)` is not in the relation.
@@ -149,7 +151,7 @@ impl<'a> Solver<'a> {
             Kind::Equal => return vec![input.clone()],
             Kind::Compound(compound) => compound,
         };
-        let key = (Rc::as_ptr(compound).addr(), input.address(), from);
+        let key = (relation.address(), input.address(), from);
         if let Some((.., image)) = self.images.get(&key) {
             return image.clone();
         }
@@ -278,10 +280,17 @@ impl<'a> Solver<'a> {
     }
 
     fn keeps(&mut self, function: &Value, promise: &Promise) -> bool {
-        self.calls.of(function).iter().all(|(argument, result)| {
+        let key =
+            [function.address(), promise.left.address(), promise.inner.address(), promise.outer.address()];
+        if let Some(&(.., kept)) = self.kept.get(&key) {
+            return kept;
+        }
+        let kept = self.calls.of(function).iter().all(|(argument, result)| {
             self.relates(&promise.inner, argument, result)
                 && self.reaches(&promise.outer, &promise.left, result)
-        })
+        });
+        self.kept.insert(key, (function.clone(), promise.clone(), kept));
+        kept
     }
 }
 

@@ -37,6 +37,16 @@ pub(super) enum Combinator {
 }
 
 impl Symbolic {
+    /// A number that only the clones of this relation have, for as long as one of them lives.
+    pub(super) fn address(&self) -> usize {
+        match &self.0 {
+            Kind::Bottom => 0,
+            Kind::Top => 1,
+            Kind::Equal => 2,
+            Kind::Compound(compound) => Rc::as_ptr(compound).addr(),
+        }
+    }
+
     fn compound(combinator: Combinator, parts: impl Into<Vec<Self>>) -> Self {
         Self(Kind::Compound(Rc::new((combinator, parts.into()))))
     }
