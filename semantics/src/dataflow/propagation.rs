@@ -18,7 +18,7 @@ pub fn propagate(source: &Value, target: &Value) -> (Value, Value) {
             let (from, to) = data.fields().iter().zip(targets).map(|(from, to)| propagate(from, to)).unzip();
             (Value::data(data.constructor(), from), Value::data(data.constructor(), to))
         }
-        // The paper has this for `v ⋉ ⊤` alone, but a mismatch is below ⊤ and ⋉ must be monotone.
+        // A mismatch. The paper has this for `v ⋉ ⊤`, and gets there from any other in one more pass.
         _ if source.has_table() => (Value::Top, Value::Top),
         _ => (source.clone(), source.join(target)),
     }
