@@ -25,7 +25,7 @@ pub(super) fn all() -> Vec<Mutant> {
             "only the first call of a function constrains its arguments",
             FirstCallOnly,
         ),
-        mutant("liquid-no-division-check", "a division yields no assertion constraint", NoDivisionCheck),
+        mutant("liquid-only-asserts", "only `assert` yields an assertion constraint", OnlyAsserts),
         mutant(
             "liquid-weakens-once",
             "a constraint is not revisited when what it uses is weakened",
@@ -50,14 +50,14 @@ impl Steps for FirstCallOnly {
     }
 }
 
-struct NoDivisionCheck;
+struct OnlyAsserts;
 
-impl Steps for NoDivisionCheck {
+impl Steps for OnlyAsserts {
     fn constraints(&self, program: &Program) -> Result<System, Error> {
         let mut system = liquid::constraints(program, Templates::PerDefinition)?;
         system
             .clauses
-            .retain(|it| !matches!(it.head, Head::Failure(it) if it.kind == FailureKind::DivisionByZero));
+            .retain(|it| !matches!(it.head, Head::Failure(it) if it.kind != FailureKind::Assertion));
         Ok(system)
     }
 }
