@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 
 use plumbline_semantics::dataflow::{Location, Notation};
-use plumbline_semantics::program::{Constructor, Label};
+use plumbline_semantics::program::{Constructor, Expr, Label};
 use plumbline_semantics::stack::Stack;
 
 use super::names::{show_formula, with_fields};
@@ -28,13 +28,26 @@ impl Analysis<'_> {
     }
 
     pub(super) fn show_type(&self, ty: Option<Type>, name: &dyn Fn(Label) -> String) -> String {
-        Writer {
-            analysis: self,
-            name,
-            subjects: vec![Subject { name: String::new(), single: false }],
-            tables: 0,
+        self.writer(name).ty(ty)
+    }
+
+    /// With an arity, the type is the input of a table's entry.
+    pub(super) fn show_beside_source(
+        &self,
+        ty: Type,
+        arity: Option<u32>,
+        name: &dyn Fn(Label) -> String,
+    ) -> String {
+        let writer = Writer { avoids_source_names: true, ..self.writer(name) };
+        match arity {
+            Some(arity) => writer.within("arguments", arity == 1).ty(Some(ty)),
+            None => writer.ty(Some(ty)),
         }
-        .ty(ty)
+    }
+
+    fn writer<'a>(&'a self, name: &'a dyn Fn(Label) -> String) -> Writer<'a> {
+        let subjects = vec![Subject { name: String::new(), single: false }];
+        Writer { analysis: self, name, subjects, tables: 0, avoids_source_names: false }
     }
 
     pub(super) fn show_frame(&self, frame: Frame, name: &dyn Fn(Label) -> String) -> String {
@@ -82,6 +95,8 @@ struct Writer<'a> {
     name: &'a dyn Fn(Label) -> String,
     subjects: Vec<Subject>,
     tables: usize,
+    /// Whether dependency variables are Greek, and an input is told from its parameter as `input n`.
+    avoids_source_names: bool,
 }
 
 impl Writer<'_> {
@@ -126,9 +141,10 @@ impl Writer<'_> {
     }
 
     fn table(&self, ty: Type, case: &Case, arity: u32) -> String {
-        let variable = ["x", "y", "z"]
+        let names = if self.avoids_source_names { ["α", "β", "γ"] } else { ["x", "y", "z"] };
+        let variable = names
             .get(self.tables)
-            .map_or_else(|| format!("x{}", self.tables), |name| (*name).to_owned());
+            .map_or_else(|| format!("{}{}", names[0], self.tables), |name| (*name).to_owned());
         let input = Self { tables: self.tables + 1, ..self.within(&variable, arity == 1) };
         let entries = case.calls.iter().map(|&key| {
             let part = |part| self.analysis.map.part(ty, case.head, part);
@@ -163,7 +179,15 @@ impl Writer<'_> {
 
     fn dimension(&self, dim: Dim) -> String {
         let place = Place::of(dim);
-        let Root::Subject(level) = place.root() else { return self.analysis.show_place(place) };
+        let level = match place.root() {
+            Root::Subject(level) => level,
+            Root::Expression(label)
+                if self.avoids_source_names && matches!(self.analysis.program[label], Expr::Input(_)) =>
+            {
+                return format!("input {}", self.analysis.show_place(place));
+            }
+            _ => return self.analysis.show_place(place),
+        };
         let Some(subject) = self.subjects.get(level as usize) else { return "_".to_owned() };
         let name = match &subject.name {
             _ if level as usize + 1 == self.subjects.len() => "ν",

@@ -22,7 +22,22 @@ pub fn places(program: &Program, text: &str) -> Vec<(Span, Location)> {
     for (span, location) in all.filter(|(span, _)| span.start < span.end && span.end as usize <= text.len()) {
         places.insert((span.start, Reverse(span.end)), (span, location));
     }
-    places.into_values().collect()
+    nested(places.into_values())
+}
+
+/// Drops each place that ends inside a later one, as do the forms that wrap the top level.
+fn nested(places: impl Iterator<Item = (Span, Location)>) -> Vec<(Span, Location)> {
+    let (mut kept, mut open) = (Vec::new(), Vec::<(usize, u32)>::new());
+    for (span, location) in places {
+        while let Some((index, end)) = open.pop_if(|(_, end)| *end < span.end) {
+            if span.start < end {
+                kept[index] = None;
+            }
+        }
+        open.push((kept.len(), span.end));
+        kept.push(Some((span, location)));
+    }
+    kept.into_iter().flatten().collect()
 }
 
 /// A definition has the value of all that follows it. The `let`s that order operands are kept.

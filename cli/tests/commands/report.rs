@@ -72,6 +72,14 @@ fn a_place_has_the_value_of_its_own_text() {
 }
 
 #[test]
+fn a_parameter_has_the_type_of_the_arguments_and_a_definition_is_no_expression() {
+    let text = "let f unused = 0\nlet main n = f (n + 1)";
+    let (_, data) = report(&Folder::new().with("a.ml", text), "a.ml --input 1");
+    assert_eq!(values(&data, "unused")["layers"][0][0][1], "{(input n: 1, ν: 2)}");
+    assert_eq!(data["content"]["places"][0]["end"], text.find('\n').unwrap());
+}
+
+#[test]
 fn a_failing_input_is_picked_and_marked() {
     let (status, data) = report(&Folder::new().with("a.ml", "let main x =\n  assert (x > 0)"), "a.ml");
     let marks = data["content"]["marks"].as_array().unwrap();

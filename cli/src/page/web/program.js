@@ -44,8 +44,9 @@ class Explorer {
     this.grown = element("p", { id: "grown" });
     this.table = element("div", { class: "scroll" });
 
-    // Start at the worst mark, or else where most calls meet.
-    const counts = program.places.map(({ values }) => values.calls.length);
+    // Start at the worst mark, or else at an expression with the most calls, which is not a mere name.
+    const isName = (/** @type {Span} */ place) => /^[\w']+$/.test(this.listing.text(place));
+    const counts = program.places.map((place) => (isName(place) ? 0 : place.values.calls.length));
     this.selected = this.marked.length > 0 ? this.around(this.marked[0]) : counts.indexOf(Math.max(...counts));
     this.draw();
   }
