@@ -68,7 +68,7 @@ fn a_place_has_the_value_of_its_own_text() {
     for (code, value) in [("List.rev [n; 2]", "[2; 1]"), ("max n 9", "9"), ("List.fold_left (+) b a", "12")] {
         assert_eq!(values(&data, code)["calls"][0]["value"], value, "{code}");
     }
-    assert!(values(&data, "List.rev")["calls"][0]["value"].as_str().unwrap().contains("[1; 2] → [2; 1]"));
+    assert!(values(&data, "(+)")["calls"][0]["value"].as_str().unwrap().contains("9 2 → 11"));
 }
 
 #[test]

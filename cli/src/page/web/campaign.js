@@ -95,6 +95,7 @@ showPage((/** @type {Campaign} */ { settings, seeds, seconds, found, findings, t
   const layers = Object.entries(tally.layers);
   const rules = layers.filter(([, layer]) => Object.keys(layer.rules).length > 0);
   const charts = rules.map(([name, layer]) => coverageChart(name, layer.rules));
+  const constructs = coverageChart("constructs", tally.constructs);
   return [
     definitions("summary", [
       ["Programs", figure(tally.programs)],
@@ -108,6 +109,6 @@ showPage((/** @type {Campaign} */ { settings, seeds, seconds, found, findings, t
     findingsPanel(findings),
     outcomesPanel(layers),
     panel("rules", "Rule coverage", element("div", { class: "charts" }, ...charts)),
-    panel("constructs", "Construct coverage", coverageChart("constructs", tally.constructs)),
+    panel("constructs", "Construct coverage", element("div", { class: "charts" }, constructs)),
   ];
 });

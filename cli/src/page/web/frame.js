@@ -65,7 +65,7 @@ function showPage(render) {
       {},
       element("span", { class: "brand" }, "Plumbline"),
       element("h1", {}, data.file),
-      badge(data.result),
+      element("span", { class: "absent" }, "Soundness check: ", badge(data.result)),
       button({ id: "theme" }, "Light / dark", toggleTheme),
     ),
     element("main", {}, element("ul", { id: "notes", "aria-label": "Notes" }, ...notes), ...render(data.content)),

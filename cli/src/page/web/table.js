@@ -18,17 +18,26 @@ function order(a, b, layer) {
   return (a.contexts[layer] ?? -1) - (b.contexts[layer] ?? -1);
 }
 
-/** The calls, grouped by their contexts, and then the contexts without a call. @param {Values} values */
+/**
+ * The calls, grouped by their contexts. Then the contexts without a call, each beside one with its last sites.
+ * @param {Values} values
+ */
 function rowsOf({ calls, layers }) {
   /** @type {Row[]} */
   const rows = calls.map((call) => ({ call, contexts: call.contexts }));
   rows.sort((a, b) => order(a, b, 2) || order(a, b, 1));
-  layers.forEach((types, layer) => {
-    for (const index of types.keys()) {
-      if (rows.some((row) => row.contexts[layer] === index)) continue;
-      rows.push({ contexts: layers.map((_, other) => (other === layer ? index : null)) });
-    }
-  });
+  for (const layer of [2, 1, 0]) {
+    layers[layer].forEach(([context], index) => {
+      if (rows.some((row) => row.contexts[layer] === index)) return;
+      const beside = rows.find(({ call, contexts }) => {
+        const above = contexts[layer + 1];
+        if (call || contexts[layer] !== null || typeof above !== "number") return false;
+        return `${context.split(" ")[0]}·`.startsWith(`${layers[layer + 1][above][0].split(" ")[0]}·`);
+      });
+      if (beside) beside.contexts[layer] = index;
+      else rows.push({ contexts: layers.map((_, other) => (other === layer ? index : null)) });
+    });
+  }
   return rows;
 }
 
