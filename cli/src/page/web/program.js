@@ -44,9 +44,10 @@ class Explorer {
     this.grown = element("p", { id: "grown" });
     this.table = element("div", { class: "scroll" });
 
-    // Start at the worst mark, or else at an expression with the most calls, which is not a mere name.
-    const isName = (/** @type {Span} */ place) => /^[\w']+$/.test(this.listing.text(place));
-    const counts = program.places.map((place) => (isName(place) ? 0 : place.values.calls.length));
+    // Start at the worst mark, or else at the expression with the most calls. Names and functions teach less.
+    const counts = program.places.map((place) =>
+      /^[\w']+$/.test(this.listing.text(place)) ? 0 : place.values.calls.filter((it) => !/[◁⊥]/.test(it.value)).length,
+    );
     this.selected = this.marked.length > 0 ? this.around(this.marked[0]) : counts.indexOf(Math.max(...counts));
     this.draw();
   }

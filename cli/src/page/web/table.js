@@ -41,6 +41,11 @@ function rowsOf({ calls, layers }) {
   return rows;
 }
 
+/** A value in parts that lines break between, such as its conjuncts. @param {string} text */
+function phrases(text) {
+  return text.split(/(?<= && |, | → | ◁ | \| )/).map((part) => element("span", { class: "phrase" }, part));
+}
+
 /** @param {string} text */
 function emptyCell(text) {
   return element("td", { class: "absent" }, text);
@@ -50,7 +55,7 @@ function emptyCell(text) {
 function concreteCell({ value, history }, iterate, last) {
   if (!history && iterate < last) return emptyCell("not kept");
   const [since, text] = history ? (history.findLast(([number]) => number <= iterate) ?? [-1, "⊥"]) : [-1, value];
-  return element("td", { class: since === iterate ? "concrete grown" : "concrete" }, text);
+  return element("td", { class: since === iterate ? "concrete grown" : "concrete" }, ...phrases(text));
 }
 
 /**
@@ -69,7 +74,7 @@ function valueTable(values, computed, iterate, last) {
       while (rows[number + height]?.contexts[layer] === index) height += 1;
       const [context, type] = values.layers[layer][index];
       const label = layer === 0 && call ? [] : [element("small", {}, context)];
-      return [element("td", { rowspan: String(height) }, ...label, type)];
+      return [element("td", { rowspan: String(height) }, ...label, ...phrases(type))];
     });
     const stack = call ? element("th", { scope: "row" }, call.stack) : emptyCell("–");
     return element("tr", {}, stack, call ? concreteCell(call, iterate, last) : emptyCell("no value in this run"), ...cells);
