@@ -37,7 +37,13 @@ function bar(parts) {
 /** @type {(name: string, parts: [string, number][], figures: Child[]) => HTMLElement} */
 function chartRow(name, parts, figures) {
   const cells = figures.map((text) => element("td", {}, text));
-  return element("tr", {}, element("th", { scope: "row" }, name), element("td", { class: "plot" }, bar(parts)), ...cells);
+  return element(
+    "tr",
+    {},
+    element("th", { scope: "row" }, name),
+    element("td", { class: "plot" }, bar(parts)),
+    ...cells,
+  );
 }
 
 /** @param {Counts} counts */
@@ -54,7 +60,12 @@ function coverageChart(title, counts) {
     const text = count > 0 ? figure(count) : element("span", { class: "badge alarm" }, "never");
     return chartRow(name, [["count", Math.log1p(count) / scale]], [text]);
   });
-  const caption = element("caption", {}, title, element("small", {}, `${reached(counts)} reached; logarithmic scale`));
+  const caption = element(
+    "caption",
+    {},
+    title,
+    element("small", {}, `${reached(counts)} reached; logarithmic scale`),
+  );
   return element("table", { class: "chart" }, caption, ...rows);
 }
 
@@ -64,16 +75,31 @@ function outcomesPanel(layers) {
     const open = Object.values(inconclusive).reduce((sum, count) => sum + count, 0);
     const all = Math.max(1, sound + violations + open);
     /** @type {[string, number][]} */
-    const parts = [["sound", sound / all], ["violation", violations / all], ["inconclusive", open / all]];
+    const parts = [
+      ["sound", sound / all],
+      ["violation", violations / all],
+      ["inconclusive", open / all],
+    ];
     const coverage = Object.keys(rules).length > 0 ? reached(rules) : "–";
     return chartRow(name, parts, [...[sound, violations, open, facts].map(figure), coverage]);
   });
-  const names = ["layer", "share of programs", ...["sound", "violation", "inconclusive"].map(badge), "facts", "rules reached"];
-  const head = element("thead", {}, element("tr", {}, ...names.map((name) => element("th", { scope: "col" }, name))));
+  const names = [
+    "layer",
+    "share of programs",
+    ...["sound", "violation", "inconclusive"].map(badge),
+    "facts",
+    "rules reached",
+  ];
+  const head = element(
+    "thead",
+    {},
+    element("tr", {}, ...names.map((name) => element("th", { scope: "col" }, name))),
+  );
   /** @type {[string, string][]} */
   const reasons = layers.flatMap(([name, layer]) =>
     Object.entries(layer.inconclusive).map(
-      ([reason, count]) => /** @type {[string, string]} */ ([name, `${figure(count)} inconclusive: ${reason}`]),
+      ([reason, count]) =>
+        /** @type {[string, string]} */ ([name, `${figure(count)} inconclusive: ${reason}`]),
     ),
   );
   const table = element("div", { class: "scroll" }, element("table", { class: "chart" }, head, ...rows));
@@ -83,12 +109,25 @@ function outcomesPanel(layers) {
 /** @param {Finding[]} findings */
 function findingsPanel(findings) {
   const items = findings.map(({ layer, message, program, details }, index) => {
-    const lines = program.trimEnd().split("\n").map((line) => element("div", { class: "line" }, element("div", {}, line)));
+    const lines = program
+      .trimEnd()
+      .split("\n")
+      .map((line) => element("div", { class: "line" }, element("div", {}, line)));
     const summary = element("summary", {}, badge("violation"), ` ${layer}: ${message}`);
     const listing = element("div", { class: "listing" }, ...lines);
-    return element("details", index < 3 ? { open: "" } : {}, summary, listing, definitions("details", details));
+    return element(
+      "details",
+      index < 3 ? { open: "" } : {},
+      summary,
+      listing,
+      definitions("details", details),
+    );
   });
-  return panel("findings", "Findings", ...(items.length > 0 ? items : [element("p", { class: "absent" }, "None.")]));
+  return panel(
+    "findings",
+    "Findings",
+    ...(items.length > 0 ? items : [element("p", { class: "absent" }, "None.")]),
+  );
 }
 
 showPage((/** @type {Campaign} */ { settings, seeds, seconds, found, findings, tally }) => {

@@ -29,12 +29,19 @@ function button(attributes, label, action) {
 
 /** @type {(id: string, title: string, ...children: Child[]) => HTMLElement} */
 function panel(id, title, ...children) {
-  return element("section", { id, class: "panel", "aria-label": title }, element("h2", {}, title), ...children);
+  return element(
+    "section",
+    { id, class: "panel", "aria-label": title },
+    element("h2", {}, title),
+    ...children,
+  );
 }
 
 /** @type {(style: string, pairs: [string, string][]) => HTMLElement} */
 function definitions(style, pairs) {
-  const rows = pairs.map(([term, text]) => element("div", {}, element("dt", {}, term), element("dd", {}, text)));
+  const rows = pairs.map(([term, text]) =>
+    element("div", {}, element("dt", {}, term), element("dd", {}, text)),
+  );
   return element("dl", { class: style }, ...rows);
 }
 
@@ -45,7 +52,9 @@ function badge(word) {
 
 function toggleTheme() {
   const { dataset } = document.documentElement;
-  const isDark = dataset.theme ? dataset.theme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
+  const isDark = dataset.theme
+    ? dataset.theme === "dark"
+    : matchMedia("(prefers-color-scheme: dark)").matches;
   dataset.theme = isDark ? "light" : "dark";
 }
 
@@ -68,7 +77,12 @@ function showPage(render) {
       element("span", { class: "absent" }, "Soundness check: ", badge(data.result)),
       button({ id: "theme" }, "Light / dark", toggleTheme),
     ),
-    element("main", {}, element("ul", { id: "notes", "aria-label": "Notes" }, ...notes), ...render(data.content)),
+    element(
+      "main",
+      {},
+      element("ul", { id: "notes", "aria-label": "Notes" }, ...notes),
+      ...render(data.content),
+    ),
     element("footer", {}, `Plumbline ${data.version}`),
   );
 }

@@ -39,16 +39,24 @@ class Explorer {
     }
     this.selection = element("p", { id: "selection", "aria-live": "polite" });
     this.counter = element("output", { id: "iterate" });
-    this.slider = element("input", { type: "range", min: "0", max: String(this.iterate), "aria-label": "Iterate" });
+    this.slider = element("input", {
+      type: "range",
+      min: "0",
+      max: String(this.iterate),
+      "aria-label": "Iterate",
+    });
     this.slider.addEventListener("input", () => this.step(this.slider.valueAsNumber));
     this.grown = element("p", { id: "grown" });
     this.table = element("div", { class: "scroll" });
 
     // Start at the worst mark, or else at the expression with the most calls. Names and functions teach less.
     const counts = program.places.map((place) =>
-      /^[\w']+$/.test(this.listing.text(place)) ? 0 : place.values.calls.filter((it) => !/[◁⊥]/.test(it.value)).length,
+      /^[\w']+$/.test(this.listing.text(place))
+        ? 0
+        : place.values.calls.filter((it) => !/[◁⊥]/.test(it.value)).length,
     );
-    this.selected = this.marked.length > 0 ? this.around(this.marked[0]) : counts.indexOf(Math.max(...counts));
+    this.selected =
+      this.marked.length > 0 ? this.around(this.marked[0]) : counts.indexOf(Math.max(...counts));
     this.draw();
   }
 
@@ -69,7 +77,9 @@ class Explorer {
 
   selectEnclosing() {
     const { places } = this.program;
-    this.select(places.findLastIndex((it, index) => index < this.selected && contains(it, places[this.selected])));
+    this.select(
+      places.findLastIndex((it, index) => index < this.selected && contains(it, places[this.selected])),
+    );
   }
 
   /** @param {number} iterate */
@@ -118,14 +128,23 @@ class Explorer {
     const remark = isLast ? (complete ? ": the fixpoint" : ": a prefix") : "";
     this.counter.textContent = `Iterate ${this.iterate} of ${iterates}${remark}`;
     const grown = [...grew.keys()].filter((index) => grew[index]);
-    const links = grown.slice(0, GROWN).map((it) => button({}, this.excerpt(places[it], 18), () => this.select(it)));
+    const links = grown
+      .slice(0, GROWN)
+      .map((it) => button({}, this.excerpt(places[it], 18), () => this.select(it)));
     const more = grown.length > GROWN ? [`and ${grown.length - GROWN} more`] : [];
-    this.grown.replaceChildren("Grew in this iterate:", ...(links.length > 0 ? links : [" nothing shown"]), ...more);
+    this.grown.replaceChildren(
+      "Grew in this iterate:",
+      ...(links.length > 0 ? links : [" nothing shown"]),
+      ...more,
+    );
 
     const place = places[this.selected];
     if (!place) return;
     this.listing.paint("selected", (piece) => contains(place, piece));
-    this.selection.replaceChildren(element("code", {}, this.excerpt(place, 60)), ` at ${this.listing.position(place)}`);
+    this.selection.replaceChildren(
+      element("code", {}, this.excerpt(place, 60)),
+      ` at ${this.listing.position(place)}`,
+    );
     this.table.replaceChildren(valueTable(place.values, computed, this.iterate, iterates));
   }
 
@@ -135,16 +154,26 @@ class Explorer {
       ["↑ ↓", "line"],
       ["e", "enclosing"],
       [", .", "iterate"],
-    ].flatMap(([names, action]) => [...names.split(" ").map((key) => element("kbd", {}, key)), ` ${action} \u2003`]);
+    ].flatMap(([names, action]) => [
+      ...names.split(" ").map((key) => element("kbd", {}, key)),
+      ` ${action} \u2003`,
+    ]);
     return panel("source", "Source", this.listing.node, element("p", { id: "keys" }, ...keys));
   }
 
   marksPanel() {
     const items = this.program.marks.map(({ kind, message, place, details }) => {
       const link = place ? [button({}, place.at, () => this.select(this.around(place)))] : [];
-      return element("li", {}, element("p", {}, badge(kind), ...link, message), definitions("details", details));
+      return element(
+        "li",
+        {},
+        element("p", {}, badge(kind), ...link, message),
+        definitions("details", details),
+      );
     });
-    const none = this.program.computed[2] ? "None." : "No violation. Without types, the alarms are not known.";
+    const none = this.program.computed[2]
+      ? "None."
+      : "No violation. Without types, the alarms are not known.";
     const list = items.length > 0 ? element("ul", {}, ...items) : element("p", { class: "absent" }, none);
     return panel("marks", "Alarms and violations", list);
   }
@@ -167,10 +196,24 @@ class Explorer {
 showPage((/** @type {Program} */ program) => {
   const explorer = new Explorer(program);
   const checks = program.checks.map(({ layer, result, detail }) =>
-    element("li", {}, element("span", {}, layer), badge(result), element("span", { class: "absent" }, detail)),
+    element(
+      "li",
+      {},
+      element("span", {}, layer),
+      badge(result),
+      element("span", { class: "absent" }, detail),
+    ),
   );
-  const side = element("div", { class: "side" }, explorer.marksPanel(), panel("checks", "Checks", element("ul", {}, ...checks)));
-  const types = program.signatures.length > 0 ? [panel("types", "Types", definitions("details", program.signatures))] : [];
+  const side = element(
+    "div",
+    { class: "side" },
+    explorer.marksPanel(),
+    panel("checks", "Checks", element("ul", {}, ...checks)),
+  );
+  const types =
+    program.signatures.length > 0
+      ? [panel("types", "Types", definitions("details", program.signatures))]
+      : [];
   return [
     definitions("summary", program.summary),
     element("div", { class: "columns" }, explorer.sourcePanel(), side),

@@ -54,7 +54,9 @@ function emptyCell(text) {
 /** @type {(call: Call, iterate: number, last: number) => HTMLElement} */
 function concreteCell({ value, history }, iterate, last) {
   if (!history && iterate < last) return emptyCell("not kept");
-  const [since, text] = history ? (history.findLast(([number]) => number <= iterate) ?? [-1, "⊥"]) : [-1, value];
+  const [since, text] = history
+    ? (history.findLast(([number]) => number <= iterate) ?? [-1, "⊥"])
+    : [-1, value];
   return element("td", { class: since === iterate ? "concrete grown" : "concrete" }, ...phrases(text));
 }
 
@@ -77,12 +79,27 @@ function valueTable(values, computed, iterate, last) {
       return [element("td", { rowspan: String(height) }, ...label, ...phrases(type))];
     });
     const stack = call ? element("th", { scope: "row" }, call.stack) : emptyCell("–");
-    return element("tr", {}, stack, call ? concreteCell(call, iterate, last) : emptyCell("no value in this run"), ...cells);
+    return element(
+      "tr",
+      {},
+      stack,
+      call ? concreteCell(call, iterate, last) : emptyCell("no value in this run"),
+      ...cells,
+    );
   });
   if (values.cut || rows.length === 0) {
-    const remark = values.cut ? "Some calls or contexts are left out." : "No value, and no type, in any context.";
+    const remark = values.cut
+      ? "Some calls or contexts are left out."
+      : "No value, and no type, in any context.";
     body.push(element("tr", {}, element("td", { class: "absent", colspan: "5" }, remark)));
   }
-  const head = COLUMNS.map(([name, hint]) => element("th", { scope: "col" }, name, element("small", {}, hint)));
-  return element("table", {}, element("thead", {}, element("tr", {}, ...head)), element("tbody", {}, ...body));
+  const head = COLUMNS.map(([name, hint]) =>
+    element("th", { scope: "col" }, name, element("small", {}, hint)),
+  );
+  return element(
+    "table",
+    {},
+    element("thead", {}, element("tr", {}, ...head)),
+    element("tbody", {}, ...body),
+  );
 }
