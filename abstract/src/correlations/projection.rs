@@ -71,11 +71,11 @@ pub(super) struct Fork<'a> {
 
 impl<'a> Fork<'a> {
     pub(super) fn of(correlation: &'a Correlation) -> Option<Self> {
-        match correlation {
-            &Pair(side, ref parts) => {
+        match *correlation {
+            Pair(side, ref parts) => {
                 Some(Self { side, path: Path::Component, parts, build: Correlation::pair })
             }
-            &Sum(side, ref parts) => Some(Self { side, path: Path::Case, parts, build: Correlation::sum }),
+            Sum(side, ref parts) => Some(Self { side, path: Path::Case, parts, build: Correlation::sum }),
             _ => None,
         }
     }

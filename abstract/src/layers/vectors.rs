@@ -22,6 +22,9 @@ const ABSENT: Word = -1;
 type Columns = SmallVec<[Dim; 12]>;
 type Words = SmallVec<[Word; 16]>;
 
+/// The terms of an expression that a row lacks: the column, if there is one, and the coefficient.
+type Unknown<'e> = SmallVec<[(Option<usize>, &'e Int); 2]>;
+
 /// A table with a column for each dimension and a row for each vector. No row is repeated.
 #[derive(Clone, Debug)]
 pub(crate) struct Set {
@@ -147,12 +150,7 @@ impl Vectors {
     }
 
     /// The value of an expression in a row without the terms that the row lacks, and those terms.
-    fn evaluate<'e>(
-        &self,
-        expression: &'e Linear,
-        set: &Set,
-        row: &[Word],
-    ) -> (Int, SmallVec<[(Option<usize>, &'e Int); 2]>) {
+    fn evaluate<'e>(&self, expression: &'e Linear, set: &Set, row: &[Word]) -> (Int, Unknown<'e>) {
         let (mut sum, mut unknown) = (expression.constant().clone(), SmallVec::new());
         for (dim, factor) in expression.terms() {
             let column = set.column(*dim);

@@ -140,7 +140,7 @@ impl Refinements {
         &mut self,
         previous: Refinement,
         next: Refinement,
-        thresholds: Option<&dyn Fn(&Self) -> Vec<Constraint>>,
+        thresholds: Option<impl Fn(&Self) -> Vec<Constraint>>,
     ) -> Refinement {
         let widened = self.remember(Operation::Widen(previous, next, thresholds.is_some()), |this, _| {
             let (previous, next) = (this.element(previous), this.element(next));

@@ -19,8 +19,7 @@ struct Example {
 
 impl Example {
     fn new(text: &'static str, fuel: u64) -> Self {
-        let mut options = Options::default();
-        options.order = Order::Papers;
+        let options = Options { order: Order::Papers, ..Options::default() };
         let program = load(text, &options).unwrap();
         let trace = operational::trace(&program, &Stimulus::default(), fuel);
         Self { text, program, trace }

@@ -36,8 +36,7 @@ pub(super) fn all() -> Vec<Mutant> {
 }
 
 fn left_to_right(text: &str) -> Option<Program> {
-    let mut options = Options::default();
-    options.order = Order::Papers;
+    let options = Options { order: Order::Papers, ..Options::default() };
     load(text, &options).ok()
 }
 
