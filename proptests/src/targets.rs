@@ -21,7 +21,7 @@ pub fn parser(bytes: &[u8]) {
 
 fn read(text: &str) {
     for typed in [true, false] {
-        if let Err(error) = load(text, &Options { typed, order: Order::Ocaml }) {
+        if let Err(error) = load(text, &Options::default().with_types(typed).with_order(Order::Ocaml)) {
             let place = text.get(error.span.start as usize..error.span.end as usize);
             assert!(place.is_some(), "the error `{error}` is at {:?}, which is not in the text", error.span);
         }

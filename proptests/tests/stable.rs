@@ -18,7 +18,7 @@ fn outcome(subject: &Subject) -> Outcome {
 }
 
 fn outcome_of_text(text: &str, typed: bool) -> Outcome {
-    let program = load(text, &Options { typed, ..Options::default() }).unwrap();
+    let program = load(text, &Options::default().with_types(typed)).unwrap();
     let stimuli = stimuli(&program, 4, 0);
     outcome(&Subject::new(text, program, stimuli))
 }

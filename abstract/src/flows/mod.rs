@@ -9,7 +9,7 @@
 //! use plumbline_abstract::flows::{CallStrings, Curried, Settings, solve, sort_alarms, validate};
 //! use plumbline_semantics::{Options, load};
 //!
-//! let untyped = Options { typed: false, ..Options::default() };
+//! let untyped = Options::default().with_types(false);
 //! let program = load("let r = (fun g -> g g 0) (fun x -> x)", &untyped)?;
 //! let program = Curried::new(&program);
 //! for (length, safe) in [(0, false), (1, true)] {

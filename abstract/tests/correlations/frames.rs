@@ -89,7 +89,7 @@ fn definitions_after_a_failing_one_are_analysed() {
 
 #[test]
 fn an_untyped_program_is_refused() {
-    let program = load("let f x = x x", &Options { typed: false, ..Options::default() }).unwrap();
+    let program = load("let f x = x x", &Options::default().with_types(false)).unwrap();
     assert!(matches!(frame(&program), Err(FrameError::Untyped)));
 }
 

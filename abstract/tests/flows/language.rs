@@ -11,7 +11,7 @@ use plumbline_semantics::{Options, parse_inputs};
 use crate::Example;
 
 fn curried(text: &str) -> Example {
-    Example::with(text, Options { typed: false, ..Options::default() })
+    Example::with(text, Options::default().with_types(false))
 }
 
 #[test]

@@ -23,7 +23,7 @@ struct Example {
 impl Example {
     /// With unary functions and applications, as in the paper.
     fn new(text: &str) -> Self {
-        Self::with(text, Options { typed: false, order: Order::Papers })
+        Self::with(text, Options::default().with_types(false).with_order(Order::Papers))
     }
 
     fn with(text: &str, options: Options) -> Self {

@@ -68,7 +68,7 @@ fn an_assignment_that_is_too_strong_is_not_a_solution() {
 
 #[test]
 fn programs_without_a_type_or_an_end_get_a_reason() {
-    let untyped = |text| load(text, &Options { typed: false, ..Options::default() }).unwrap();
+    let untyped = |text| load(text, &Options::default().with_types(false)).unwrap();
     let reason = |text| liquid::constraints(&untyped(text), Templates::Recursive).err();
     assert_eq!(reason("let main n = n + true"), Some(Error::IllShaped));
     assert_eq!(reason("let main () = (fun x -> x x) (fun x -> x x)"), Some(Error::TooLarge));

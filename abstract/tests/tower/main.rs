@@ -28,7 +28,7 @@ fn verdict(text: &str, domain: &str, settings: Settings) -> &'static str {
 /// The types of `id`, `q` and `a` in Program 2, with the call sites named `q` and `a`.
 fn program_2(layer: impl for<'p> Fn(&'p Program, &operational::Trace) -> layers::Exact<'p>) -> [String; 3] {
     let text = "let id = fun x -> x in let u = id 1 in id 2";
-    let options = Options { order: Order::Papers, ..Options::default() };
+    let options = Options::default().with_order(Order::Papers);
     let program = load(text, &options).unwrap();
     let label = |code: &str| {
         program
@@ -83,7 +83,7 @@ fn program_1_needs_one_call_site_of_context() {
 
 #[test]
 fn shape_widening_stops_the_hungry_program() {
-    let options = Options { typed: false, ..Options::default() };
+    let options = Options::default().with_types(false);
     let program = load(include_str!("../../../examples/untyped/hungry.ml"), &options).unwrap();
     for k in 0..3 {
         let result =

@@ -29,6 +29,6 @@ impl Language {
             OrderName::Ocaml => Order::Ocaml,
             OrderName::Papers => Order::Papers,
         };
-        Options { typed: !self.untyped, order }
+        Options::default().with_types(!self.untyped).with_order(order)
     }
 }

@@ -68,7 +68,7 @@ impl Soundness {
     }
 
     fn subject(&self, case: &Case) -> Result<Subject, plumbline_semantics::Error> {
-        let program = load(&case.text, &Options { typed: case.typed, order: self.order })?;
+        let program = load(&case.text, &Options::default().with_types(case.typed).with_order(self.order))?;
         Ok(Subject::new(&case.text, program, case.stimuli.clone()))
     }
 

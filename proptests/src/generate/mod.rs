@@ -178,7 +178,7 @@ impl Case {
     /// # Errors
     /// For a generated case, only by a fault in the generator or the front end.
     pub fn load(&self) -> Result<Program, Error> {
-        load(&self.text, &Options { typed: self.typed, ..Options::default() })
+        load(&self.text, &Options::default().with_types(self.typed))
     }
 
     /// The number of expressions in the surface tree.

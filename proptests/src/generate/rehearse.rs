@@ -59,7 +59,7 @@ pub(super) fn rehearse(draft: Draft, features: Features, settings: &Settings, se
     let mut seen = vec![(Claim::True, BTreeSet::new()); probes.len()];
     let mut diverges = false;
     // A draft that does not load is a fault, which `Case::load` reports to whoever uses the case.
-    if let Ok(program) = load_tree(&tree, &Options { typed, ..Options::default() }) {
+    if let Ok(program) = load_tree(&tree, &Options::default().with_types(typed)) {
         let subjects = subjects(&program);
         let mut runs = try_stimuli(&program, &subjects, &counts, wanted, for_stimuli);
         if !refuted {

@@ -268,7 +268,7 @@ impl Shrinker<'_> {
         }
         self.candidates -= 1;
         // Most candidates fail here, before the cost of printing and parsing.
-        if load_tree(&tree, &Options { typed: self.best.typed, ..Options::default() }).is_err() {
+        if load_tree(&tree, &Options::default().with_types(self.best.typed)).is_err() {
             return false;
         }
         let mut case = Case::new(tree, self.best.typed, stimuli);

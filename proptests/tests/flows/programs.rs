@@ -118,7 +118,7 @@ fn corollary_7_2_a_second_round_trip_changes_nothing() {
 fn appendix_a_agrees_with_the_machine() {
     fn agrees(seed: u64, typed: bool) -> TestResult {
         let case = case(seed, typed, CALCULUS);
-        let core = load(&case.text, &Options { typed, order: Order::Papers }).unwrap();
+        let core = load(&case.text, &Options::default().with_types(typed).with_order(Order::Papers)).unwrap();
         let (program, stimulus) = (Curried::new(&core), case.stimuli.last().cloned().unwrap_or_default());
         let analysis = policy("0cfa").solve(&program, flows::Settings::default()).unwrap();
         match (

@@ -122,7 +122,7 @@ fn has_bounds_that_add_up_past_63_bits(_: &Case, program: &Program) -> bool {
 }
 
 fn depends_on_the_order_of_operands(case: &Case, program: &Program) -> bool {
-    let other = load(&case.text, &Options { typed: true, order: Order::Papers }).unwrap();
+    let other = load(&case.text, &Options::default().with_types(true).with_order(Order::Papers)).unwrap();
     case.stimuli.iter().any(|stimulus| {
         use plumbline_semantics::operational::Outcome::{Failure, OutOfFuel};
         match (run(program, stimulus, FUEL), run(&other, stimulus, 4 * FUEL)) {

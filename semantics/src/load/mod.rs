@@ -14,12 +14,27 @@ use crate::{Error, limits};
 
 /// How to read a program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct Options {
     /// Whether to run Hindley–Milner inference. Without it, the inputs are the parameters written
     /// after `main`, and are integers unless their patterns say otherwise.
     pub typed: bool,
     /// The order of evaluation.
     pub order: Order,
+}
+
+impl Options {
+    /// These options, with or without type inference.
+    #[must_use]
+    pub fn with_types(self, typed: bool) -> Self {
+        Self { typed, ..self }
+    }
+
+    /// These options with another order of evaluation.
+    #[must_use]
+    pub fn with_order(self, order: Order) -> Self {
+        Self { order, ..self }
+    }
 }
 
 impl Default for Options {

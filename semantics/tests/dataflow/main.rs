@@ -19,7 +19,7 @@ struct Example {
 
 impl Example {
     fn new(text: &'static str, fuel: u64) -> Self {
-        let options = Options { order: Order::Papers, ..Options::default() };
+        let options = Options::default().with_order(Order::Papers);
         let program = load(text, &options).unwrap();
         let trace = operational::trace(&program, &Stimulus::default(), fuel);
         Self { text, program, trace }

@@ -134,9 +134,11 @@ fn operands_are_named_only_where_order_matters() {
 
 #[test]
 fn the_papers_order_is_unary_and_adds_nothing() {
-    let program = loaded("fun f x -> f (f x 1) (f x 2)", Options { typed: true, order: Order::Papers });
+    let program =
+        loaded("fun f x -> f (f x 1) (f x 2)", Options::default().with_types(true).with_order(Order::Papers));
     assert_eq!(show(&program, program.root()), "(fun f -> (fun x -> ((f ((f x) 1)) ((f x) 2))))");
-    let program = loaded("(assert false) + 1 / 0", Options { typed: true, order: Order::Papers });
+    let program =
+        loaded("(assert false) + 1 / 0", Options::default().with_types(true).with_order(Order::Papers));
     assert!(
         matches!(outcome(&program, ""), Outcome::Failure(failure) if failure.kind == FailureKind::Assertion)
     );
@@ -215,7 +217,7 @@ fn inputs_are_all_the_arguments_of_mains_type() {
 #[test]
 fn untyped_inputs_are_the_written_parameters() {
     let text = "let main n (b : bool) () (u (*-:{v:Unit | unit}*)) = let f x = x x in f (fun _ y -> y)";
-    let program = loaded(text, Options { typed: false, order: Order::Ocaml });
+    let program = loaded(text, Options::default().with_types(false).with_order(Order::Ocaml));
     assert!(matches!(outcome(&program, "1 true () ()"), Outcome::Value(_)));
 }
 
@@ -225,7 +227,9 @@ fn the_pitfalls_load_in_every_mode() {
     for entry in folder {
         let text = std::fs::read_to_string(entry.unwrap().path()).unwrap();
         for (typed, order) in [(true, Order::Ocaml), (true, Order::Papers), (false, Order::Ocaml)] {
-            assert!(!loaded(&text, Options { typed, order }).inputs().is_empty());
+            assert!(
+                !loaded(&text, Options::default().with_types(typed).with_order(order)).inputs().is_empty()
+            );
         }
     }
 }

@@ -7,7 +7,7 @@ use plumbline_semantics::{Options, load};
 fn assert_refused(typed: bool, kind: ErrorKind, cases: &[(&str, &str)]) {
     for (marked, cause) in cases {
         let text = marked.replace(['«', '»'], "");
-        let error = load(&text, &Options { typed, ..Options::default() }).expect_err(marked);
+        let error = load(&text, &Options::default().with_types(typed)).expect_err(marked);
         let (start, end) = (error.span.start as usize, error.span.end as usize);
         assert_eq!(format!("{}«{}»{}", &text[..start], &text[start..end], &text[end..]), *marked, "{error}");
         assert!(error.kind == kind && error.message.contains(cause), "{marked}: {error:?}");

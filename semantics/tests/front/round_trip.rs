@@ -70,9 +70,10 @@ fn what_loads_is_well_formed() {
     let mut loaded = 0;
     for text in texts() {
         for (typed, order) in [(true, Order::Ocaml), (false, Order::Ocaml), (false, Order::Papers)] {
-            if let Ok(program) =
-                load(&format!("let x = 1 let y _ = assert false {text}"), &Options { typed, order })
-            {
+            if let Ok(program) = load(
+                &format!("let x = 1 let y _ = assert false {text}"),
+                &Options::default().with_types(typed).with_order(order),
+            ) {
                 crate::core::assert_well_formed(&program);
                 loaded += 1;
             }

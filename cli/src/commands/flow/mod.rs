@@ -81,7 +81,7 @@ fn load(source: &Source, language: &Language) -> Result<(Program, Option<String>
     match plumbline_semantics::load(&source.text, &options) {
         Ok(program) => Ok((program, None)),
         Err(error) if error.kind == ErrorKind::Type && options.typed => {
-            let untyped = plumbline_semantics::load(&source.text, &Options { typed: false, ..options });
+            let untyped = plumbline_semantics::load(&source.text, &options.with_types(false));
             let note =
                 format!("read as untyped: Hindley–Milner inference fails at {}", source.position(error.span));
             Ok((untyped.map_err(|error| source.refusal(error))?, Some(note)))

@@ -101,7 +101,7 @@ fn machine_agrees(case: &TermCase, closed: &Term, reduced: &Result<Value, Halt>)
     if *reduced == Err(Halt::OutOfFuel) || text.contains("<a large") {
         return Err(Stop::Undecided);
     }
-    let options = Options { typed: case.simple_type.is_some(), order: Order::Papers };
+    let options = Options::default().with_types(case.simple_type.is_some()).with_order(Order::Papers);
     let program =
         load(&text, &options).map_err(|error| Stop::Violation(format!("it does not load: {error}")))?;
     let stimulus = Stimulus { inputs: vec![Datum::Int(0.into())], draws: case.draws.clone() };

@@ -36,7 +36,7 @@ pub(super) fn all() -> Vec<Mutant> {
 }
 
 fn left_to_right(text: &str) -> Option<Program> {
-    let options = Options { order: Order::Papers, ..Options::default() };
+    let options = Options::default().with_order(Order::Papers);
     load(text, &options).ok()
 }
 
