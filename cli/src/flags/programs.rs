@@ -3,6 +3,9 @@
 use clap::{Args, value_parser};
 use plumbline_proptests::generate::{Features, Mode, Settings, Size};
 
+/// Smaller than the library's programs, so that a campaign gets through more of them.
+const SIZE: Size = Size::Nodes(50);
+
 /// `--features`, `--size`, `--lines` and `--runs`.
 #[derive(Args, Clone, Debug)]
 pub struct Programs {
@@ -25,7 +28,7 @@ impl Programs {
     pub fn settings(&self, untyped: bool) -> Settings {
         let usual = Settings::default();
         let nodes = self.size.map(|nodes| Size::Nodes(nodes.into()));
-        let size = nodes.or(self.lines.map(|lines| Size::Lines(lines.into()))).unwrap_or(usual.size);
+        let size = nodes.or(self.lines.map(|lines| Size::Lines(lines.into()))).unwrap_or(SIZE);
         let mode = if untyped { Mode::Untyped } else { Mode::Typed };
         usual.with_features(self.features).with_size(size).with_mode(mode).with_runs(self.runs.into())
     }

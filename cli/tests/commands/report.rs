@@ -90,9 +90,9 @@ fn a_failing_input_is_picked_and_marked() {
 #[test]
 fn a_seeded_fault_shows_as_a_violation() {
     let folder = Folder::new().with("a.ml", "let main x = 1 / x");
-    let (status, data) = report(&folder, "a.ml --input 0 --mutant liquid-no-division-check");
+    let (status, data) = report(&folder, "a.ml --input 0 --mutant types-trust-divisors");
     assert_eq!((status, &data["content"]["marks"][0]["kind"]), (1, &json!("violation")));
-    assert!(has_note(&data, "liquid-no-division-check"));
+    assert!(has_note(&data, "types-trust-divisors"));
 }
 
 #[test]

@@ -10,8 +10,8 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use plumbline_abstract::flows::{self, Curried, NamedPolicy, OverBudget, Settings, Sinks};
+use plumbline_semantics::ErrorKind;
 use plumbline_semantics::program::Program;
-use plumbline_semantics::{ErrorKind, Options};
 use serde_json::json;
 
 use crate::batch::{self, Answer};

@@ -66,6 +66,7 @@ impl Generator<'_, '_> {
                 let count = self.mention(index);
                 conditional(Term::infix(">", count.clone(), int(1)), count, int(2))
             }
+            7 if self.has(Feature::Failures) => Term::infix("-", self.leaf(&Ty::Count), int(2)),
             _ => int(self.choices.pick(&[2, 2, 3, 3, 4])),
         };
         call("Array.make", vec![length, self.term(element, size.saturating_sub(2))])
