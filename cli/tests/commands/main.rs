@@ -5,6 +5,7 @@ mod analyzers;
 #[cfg(unix)]
 mod browser;
 mod campaigns;
+mod certificates;
 mod conventions;
 mod files;
 mod flow;

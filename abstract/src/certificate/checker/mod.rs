@@ -17,7 +17,7 @@ mod values;
 use std::time::Instant;
 
 use plumbline_semantics::dataflow::Location;
-use plumbline_semantics::program::{Label, Program, Var};
+use plumbline_semantics::program::{Expr, Label, Program, Var};
 use rustc_hash::FxHashSet;
 use values::Value;
 
@@ -173,6 +173,11 @@ impl<'c> Checker<'c> {
     /// What the source calls a place, for a message about `subject`.
     fn name(&self, dim: Dim, subject: Place) -> String {
         let place = Place::of(dim);
+        if let (Root::Expression(label), None) = (place.root(), place.fields().next())
+            && let Expr::Input(index) = self.program[label]
+        {
+            return self.program.inputs()[index].name.clone();
+        }
         let holds = |row: &Option<Value<'_>>| row.as_ref().is_some_and(|value| value.place == place);
         match self.environment.iter().position(holds).map(|index| &self.program.variables()[index]) {
             _ if place == subject => "v".to_owned(),
