@@ -1,5 +1,6 @@
 //! The tower of Pavlinovic, Su and Wies (2021) on generated programs.
 
+mod faults;
 mod lemmas;
 
 use plumbline_abstract::domain::named;
@@ -116,7 +117,7 @@ fn both_engines_give_the_same_maps() {
 }
 
 #[test]
-fn the_programs_that_once_showed_a_fault_are_covered() {
+fn every_pitfall_is_covered() {
     let folder = format!("{}/../examples/pitfalls", env!("CARGO_MANIFEST_DIR"));
     for entry in std::fs::read_dir(folder).unwrap() {
         let text = std::fs::read_to_string(entry.unwrap().path()).unwrap();
