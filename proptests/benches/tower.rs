@@ -25,7 +25,11 @@ type Outcome = Result<(), Box<dyn Error>>;
 fn main() -> Outcome {
     match env::args().skip(1).find(|argument| !argument.starts_with("--")) {
         Some(folder) => table(Path::new(&folder)),
-        None => [1, 3].into_iter().try_for_each(campaign).and_then(|()| scaling()).and_then(|()| engines()),
+        None => [(50, 1), (90, 3)]
+            .into_iter()
+            .try_for_each(campaign)
+            .and_then(|()| scaling())
+            .and_then(|()| engines()),
     }
 }
 
@@ -35,13 +39,16 @@ fn seconds<T>(work: impl FnOnce() -> T) -> (f64, T) {
     (start.elapsed().as_secs_f64(), result)
 }
 
-/// Generating, loading and checking programs, as `plumbline fuzz --domain octagon -k 1 --runs N` does.
-fn campaign(runs: usize) -> Outcome {
+/// Generating, loading and checking programs, as `plumbline fuzz --domain octagon -k 1` does.
+fn campaign((size, runs): (usize, usize)) -> Outcome {
     const PROGRAMS: u64 = 3000;
     let (mut total, mut facts) = (0.0, 0);
     for seed in 0..PROGRAMS {
         let (time, report) = seconds(|| {
-            let case = Case::from_seed(seed, &generate::Settings::default().with_runs(runs));
+            let case = Case::from_seed(
+                seed,
+                &generate::Settings::default().with_size(Size::Nodes(size)).with_runs(runs),
+            );
             case.load().map(|program| {
                 check::check(&Subject::new(case.text, program, case.stimuli), &check::Settings::default())
             })
@@ -49,34 +56,36 @@ fn campaign(runs: usize) -> Outcome {
         (total, facts) = (total + time, facts + report?.facts());
     }
     println!(
-        "campaign, at most {runs} runs each: {:.0} programs a second, {} facts a program",
+        "campaign, --size {size} --runs {runs}: {:.0} programs a second, {} facts a program",
         PROGRAMS as f64 / total,
         facts / PROGRAMS
     );
     Ok(())
 }
 
-/// Loading and analysing generated programs of two sizes.
+/// Loading and analysing generated programs of two sizes. One that exhausts the budget is counted apart.
 fn scaling() -> Outcome {
-    const SEEDS: u64 = 5;
-    for domain in ["octagon", "polyhedra"] {
-        let mut times = [0.0; 2];
-        for (lines, time) in [200, 2000].into_iter().zip(&mut times) {
+    const SEEDS: u64 = 10;
+    for name in ["octagon", "polyhedra"] {
+        let (domain, mut means) = (named(name)?, [0.0; 2]);
+        for (lines, mean) in [200, 2000].into_iter().zip(&mut means) {
+            let mut times = Vec::new();
             for seed in 0..SEEDS {
                 let case =
                     Case::from_seed(seed, &generate::Settings::default().with_size(Size::Lines(lines)));
-                let (spent, result) = seconds(|| -> Outcome {
-                    layers::types(&case.load()?, named(domain)?, &transformer::Settings::default(), None)?;
-                    Ok(())
-                });
-                *time += result.map(|()| spent / SEEDS as f64)?;
+                let analyse = |program| {
+                    layers::types(&program, domain.clone(), &transformer::Settings::default(), None).is_ok()
+                };
+                let (time, ended) = seconds(|| case.load().map(analyse));
+                times.extend(ended?.then_some(time));
             }
+            *mean = times.iter().sum::<f64>() / times.len() as f64;
+            println!(
+                "scaling, {name}, {lines} lines: {mean:.3} s for the {} of {SEEDS} within the budget",
+                times.len()
+            );
         }
-        let [short, long] = times;
-        println!(
-            "scaling, {domain}: 200 lines {short:.3} s, 2,000 lines {long:.3} s, {:.1} times",
-            long / short
-        );
+        println!("scaling, {name}: {:.1} times", means[1] / means[0]);
     }
     Ok(())
 }

@@ -174,7 +174,7 @@ fn a_typing_does_not_certify_a_near_miss_that_fails() {
         let Some((certificate, true)) = inferred.flatten() else { return };
         let file: Value = certificate.to_json().parse().unwrap();
         for text in near_misses(&case.text) {
-            let Ok(changed) = load(&text, &Options { typed: case.typed, ..Options::default() }) else {
+            let Ok(changed) = load(&text, &Options::default().with_types(case.typed)) else {
                 continue;
             };
             let sorts =

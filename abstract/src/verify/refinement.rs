@@ -37,6 +37,9 @@ pub fn verify_with_solver(
         undecided @ Verdict::Unknown(_) => undecided,
         verdict => return (verdict, None),
     };
+    if share(1.0).is_some_and(|left| left.is_zero()) {
+        return (undecided, None);
+    }
     solver.allow(share(0.6).unwrap_or(PATIENCE));
     let inference = liquid::refine(program, &liquid::Settings::default(), solver);
     let mut qualifiers = Qualifiers::of(&liquid::Assignment::default());

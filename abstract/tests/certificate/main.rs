@@ -16,7 +16,7 @@ fn program(text: &str) -> Program {
 }
 
 fn untyped(text: &str) -> Program {
-    load(text, &Options { typed: false, ..Options::default() }).unwrap()
+    load(text, &Options::default().with_types(false)).unwrap()
 }
 
 /// The typing that polyhedra infer, with or without alarms.

@@ -65,6 +65,13 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
         }
         certify::check_destination(&arguments.files, destination)?;
     }
+    if matches!(arguments.analysis.method, Some(Method::Liquid | Method::Cegar))
+        && arguments.analysis.configures()
+    {
+        crate::output::note(
+            "warning: this `--method` does not use the type layer, so its flags have no effect",
+        );
+    }
     let mut solver = arguments.refining.solver(arguments.analysis.method == Some(Method::Cegar))?;
     Ok(sarif::each_file(&arguments.files, arguments.format, |source| {
         answer(arguments, source, solver.as_mut())

@@ -96,6 +96,8 @@ pub(super) enum Demand {
     Data,
     /// `int`, `bool` or `unit`.
     Base,
+    /// The same, because `==` compares it: on other types that differs from `=`.
+    Identity,
 }
 
 /// A type as written.

@@ -94,3 +94,11 @@ fn type_errors() {
     ];
     assert_refused(true, Type, &cases);
 }
+
+#[test]
+fn physical_equality_on_a_polymorphic_input_is_refused() {
+    // In OCaml it fails for `main [1] (List.map succ [0])`.
+    let text = "let main x y = if x = y then assert (x == y)";
+    assert!(load(text, &Options::default()).unwrap_err().message.contains("`==`"));
+    assert!(load(&text.replace("main x", "main (x : int)"), &Options::default()).is_ok());
+}

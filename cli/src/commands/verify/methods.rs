@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 use plumbline_abstract::liquid::{self, Cases, Inference, Qualifiers, Solver, Verdict};
-use plumbline_abstract::verify::Refinement;
+use plumbline_abstract::verify::{self, Plan, Refinement};
 use plumbline_semantics::program::Program;
 use serde_json::json;
 
@@ -14,6 +14,9 @@ use crate::batch::Answer;
 use crate::diagnostic::{self, Error};
 use crate::source::Source;
 use crate::status::Status;
+
+/// The steps for each run of the search for a witness to the alarms of liquid inference.
+const SEARCH_FUEL: u64 = 20_000;
 
 /// The flags of refinement.
 #[derive(Args)]
@@ -51,7 +54,15 @@ impl Refining {
         timeout: Duration,
     ) -> Answer {
         let prover = &mut Cases::until(Instant::now().checked_add(timeout));
-        self.answer(source, program, "liquid", &liquid::infer(program, qualifiers, prover))
+        let inference = liquid::infer(program, qualifiers, prover);
+        if matches!(inference.verdict, Verdict::Unknown(_)) {
+            let mut search = Plan::default();
+            (search.configurations, search.fuel, search.timeout) = (vec![], SEARCH_FUEL, Some(timeout / 4));
+            if let verify::Verdict::Unsafe(witness) = verify::verify(program, &search) {
+                return refuted(source, program, &witness);
+            }
+        }
+        self.answer(source, program, "liquid", &inference)
     }
 
     /// `--method cegar`.

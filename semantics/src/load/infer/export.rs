@@ -76,6 +76,13 @@ impl Sorter<'_, '_> {
         if self.size > TYPE_SIZE {
             return Err(too_large(self.span));
         }
+        // `main` could be given two equal lists, on which `==` is false.
+        if let Form::Variable { demand: Demand::Identity, .. } = self.store.form(ty) {
+            return Err(Error::unsupported(
+                self.span,
+                "`==` and `!=` on inputs of `main` whose type is a variable",
+            ));
+        }
         let Form::Applied(head, parts) = self.store.form(ty) else {
             self.store.default_to(ty, Head::Int);
             return Ok(Sort::Int);

@@ -155,7 +155,7 @@ impl Inference<'_> {
             Err(Misfit::Unmet(demand, part)) => {
                 let [part] = self.texts([part], span)?;
                 let rule = match demand {
-                    Demand::Base => {
+                    Demand::Base | Demand::Identity => {
                         "array elements and the operands of `==` and `!=` must be `int`, `bool` or `unit`"
                     }
                     Demand::Data => {

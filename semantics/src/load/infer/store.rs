@@ -253,7 +253,7 @@ impl<'a> Store<'a> {
 
     pub(super) fn most_met(&self, head: Head) -> Demand {
         match head {
-            Head::Int | Head::Bool | Head::Unit => Demand::Base,
+            Head::Int | Head::Bool | Head::Unit => Demand::Identity,
             Head::Opaque(_) => Demand::Nothing,
             Head::Arrow => Demand::Visible,
             Head::Variant(family) if self.contents[family as usize].opaque => Demand::Nothing,

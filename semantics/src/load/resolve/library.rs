@@ -226,7 +226,8 @@ impl<'a> Resolver<'a> {
             }
             BuiltIn::Physical(comparison) => {
                 let place = self.out[operands[0]].span;
-                operands[0] = self.node(Node::Annotated(operands[0], Written::Fresh(Demand::Base)), place);
+                operands[0] =
+                    self.node(Node::Annotated(operands[0], Written::Fresh(Demand::Identity)), place);
                 Node::Primitive(Operator::Compare(comparison), operands)
             }
             BuiltIn::And | BuiltIn::Or => {
