@@ -67,6 +67,7 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
     }
     if matches!(arguments.analysis.method, Some(Method::Liquid | Method::Cegar))
         && arguments.analysis.configures()
+        && arguments.analysis.qualifiers.is_none()
     {
         crate::output::note(
             "warning: this `--method` does not use the type layer, so its flags have no effect",
