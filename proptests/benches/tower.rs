@@ -28,8 +28,8 @@ fn main() -> Outcome {
         None => [(50, 1), (90, 3)]
             .into_iter()
             .try_for_each(campaign)
-            .and_then(|()| scaling())
-            .and_then(|()| engines()),
+            .and_then(|()| engines())
+            .and_then(|()| scaling()),
     }
 }
 
@@ -63,7 +63,7 @@ fn campaign((size, runs): (usize, usize)) -> Outcome {
     Ok(())
 }
 
-/// Loading and analysing generated programs of two sizes. One that exhausts the budget is counted apart.
+/// Loading and analysing generated programs of two sizes. One that exhausts the budget, or 10 s, is counted apart.
 fn scaling() -> Outcome {
     const SEEDS: u64 = 10;
     for name in ["octagon", "polyhedra"] {
@@ -74,7 +74,13 @@ fn scaling() -> Outcome {
                 let case =
                     Case::from_seed(seed, &generate::Settings::default().with_size(Size::Lines(lines)));
                 let analyse = |program| {
-                    layers::types(&program, domain.clone(), &transformer::Settings::default(), None).is_ok()
+                    layers::types(
+                        &program,
+                        domain.clone(),
+                        &transformer::Settings::default(),
+                        Instant::now().checked_add(Duration::from_secs(10)),
+                    )
+                    .is_ok()
                 };
                 let (time, ended) = seconds(|| case.load().map(analyse));
                 times.extend(ended?.then_some(time));
@@ -155,7 +161,7 @@ fn table(suite: &Path) -> Outcome {
             )?;
         }
     }
-    row("| the default portfolio |", &Plan::default(), &categories)
+    row("all | the default portfolio | thresholds", &Plan::default(), &categories)
 }
 
 fn row(label: &str, plan: &Plan, categories: &BTreeMap<String, Vec<String>>) -> Outcome {

@@ -61,7 +61,7 @@ pub(crate) type Alarms = BTreeMap<Failure, BTreeMap<Frame, Refinement>>;
 pub(crate) struct Mode<'a> {
     /// For the exact layers, which describe one run and are not widened.
     pub(crate) observations: Option<&'a Observations>,
-    /// Asked between rules; stops the analysis.
+    /// Asked at each unit of work; stops the analysis.
     pub(crate) interrupt: &'a dyn Fn() -> Option<Exhausted>,
 }
 
@@ -106,7 +106,6 @@ impl State<'_> {
     }
 
     fn perform(&mut self, task: Task) {
-        self.exhausted = self.exhausted.or_else(self.mode.interrupt);
         let (Task::Step(at) | Task::Body(at, _)) = task;
         let outer = std::mem::replace(&mut self.running, at.label);
         self.agenda.watch(Watched::Path(at));
@@ -126,6 +125,7 @@ impl State<'_> {
         if self.refinements.work > self.settings.work {
             self.exhausted.get_or_insert(Exhausted::Work);
         }
+        self.exhausted = self.exhausted.or_else(self.mode.interrupt);
         self.exhausted.is_none().then_some(())
     }
 

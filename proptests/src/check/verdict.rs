@@ -1,13 +1,17 @@
 //! The verifier's verdict agrees with the runs: no run of a `safe` program fails, a witness fails as
 //! it says, and an `unknown` has an alarm for every failure.
 
+use std::time::Duration;
+
 use plumbline_abstract::verify::{self, Plan, Verdict};
 use plumbline_semantics::operational::{self, Outcome};
 
 use super::{Layer, LayerReport, Settings, Subject, Violation};
 
-/// The budget of each analysis, for each step of fuel. It stands in for the verifier's time limit.
+/// The budget of each analysis, for each step of fuel. It nearly always ends before the time does.
 const WORK: u64 = 10;
+/// The verifier's usual limit. Work does not bound the time of disjunctions of polyhedra with huge coefficients.
+const TIMEOUT: Duration = Duration::from_secs(10);
 
 pub(super) fn check(subject: &Subject, settings: &Settings) -> Vec<LayerReport> {
     let (program, mut report) =
@@ -16,7 +20,7 @@ pub(super) fn check(subject: &Subject, settings: &Settings) -> Vec<LayerReport> 
     plan.configurations
         .iter_mut()
         .for_each(|configuration| configuration.settings.work = settings.fuel.saturating_mul(WORK));
-    plan.fuel = settings.fuel;
+    (plan.fuel, plan.timeout) = (settings.fuel, Some(TIMEOUT));
     let verdict = verify::verify(program, &plan);
     report.rules.add(verdict.name(), 1);
     if let Verdict::Unsafe(witness) = &verdict {
