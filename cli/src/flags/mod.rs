@@ -7,6 +7,7 @@ mod outside;
 mod programs;
 mod recorded;
 pub mod stimulus;
+mod strict;
 
 pub use analysis::{Analysis, Method};
 pub use checking::Checking;
@@ -14,3 +15,4 @@ pub use language::Language;
 pub use outside::Outside;
 pub use programs::Programs;
 pub use recorded::Recorded;
+pub use strict::Strict;
