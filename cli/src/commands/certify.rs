@@ -1,12 +1,12 @@
 //! `plumbline certify`, and the file that `verify --certificate` writes for it.
 
-use std::fs::{self, File};
-use std::io::Read;
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use plumbline_abstract::certificate::{Certificate, FILE_BYTES, FormatError, Rejection};
+use plumbline_abstract::certificate::{Certificate, FILE_BYTES, Rejection};
 use plumbline_proptests::campaign::write_atomically;
+use plumbline_semantics::source::read_text;
 use serde_json::json;
 
 use crate::batch::{self, Answer};
@@ -52,15 +52,9 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
 }
 
 fn read(path: &Path) -> Result<Certificate, Error> {
-    let mut bytes = Vec::new();
-    File::open(path)
-        .and_then(|file| file.take(FILE_BYTES as u64 + 1).read_to_end(&mut bytes))
+    let text = read_text(path, FILE_BYTES)
         .map_err(|cause| Error::new(format!("cannot read the certificate: {cause}")))?;
-    if bytes.len() > FILE_BYTES {
-        return Err(FormatError::TooLarge.into());
-    }
-    let text = str::from_utf8(&bytes).map_err(|cause| Error::new(format!("not a certificate: {cause}")))?;
-    Ok(Certificate::from_json(text)?)
+    Ok(Certificate::from_json(&text)?)
 }
 
 fn rejected(source: &Source, rejection: &Rejection) -> Answer {

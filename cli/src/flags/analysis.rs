@@ -10,6 +10,10 @@ use plumbline_abstract::transformer::{Detail, Scoping, Settings, Widening};
 use plumbline_abstract::verify::Configuration;
 use plumbline_proptests::check::{self, DomainFactory};
 use plumbline_semantics::fixpoint::Engine;
+use plumbline_semantics::source::read_text;
+
+/// The most text in a file of qualifiers.
+const QUALIFIER_BYTES: usize = 1 << 20;
 
 /// `--domain`, `-k` and the other flags of the analyses. Each command has its own defaults.
 #[derive(Args, Clone, Debug)]
@@ -144,5 +148,5 @@ fn domain_named(name: &str) -> Result<DomainName, NameError> {
 }
 
 fn qualifiers_in(path: &str) -> Result<Qualifiers, Box<dyn std::error::Error + Send + Sync>> {
-    Ok(std::fs::read_to_string(path)?.parse()?)
+    Ok(read_text(path.as_ref(), QUALIFIER_BYTES)?.parse()?)
 }

@@ -6,20 +6,61 @@ use crate::Folder;
 
 const FAILS: &str = "(* é *)\nlet x = 1\nlet () =\n\t(* à *) assert (x = 2)\n";
 
+/// A text as editors and shells save it.
+fn encodings(text: &str) -> [Vec<u8>; 9] {
+    let marked = format!("\u{feff}{text}");
+    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
+    [
+        text.into(),
+        text.replace('\n', "\r\n").into(),
+        text.replace('\n', "\r").into(),
+        text.trim_end().into(),
+        text.chars().map(|c| c as u8).collect(),
+        utf16(text, u16::to_le_bytes),
+        utf16(&marked, u16::to_le_bytes),
+        utf16(&marked, u16::to_be_bytes),
+        marked.into(),
+    ]
+}
+
+#[test]
+fn certificates_reports_and_qualifiers_are_read_in_every_encoding() {
+    let program = "let rec f n = if n <= 0 then 7 else f (n - 1)\nlet main n = assert (f n = 7)";
+    let mut folder = Folder::new().with("a.ml", program).with("q", "# é\nv <= 7\n7 <= v\n");
+    folder.run("verify a.ml --certificate c.json");
+    folder.run("fuzz --layer dataflow --programs 2 --out out");
+    for (file, command) in [
+        ("c.json", "certify a.ml c.json"),
+        ("q", "verify a.ml --method liquid --qualifiers q"),
+        ("out/report.json", "merge out"),
+        ("out/report.json", "report out/report.json --out page.html"),
+    ] {
+        let text = std::fs::read_to_string(folder.path(file)).unwrap();
+        let expected = folder.run(command).stdout;
+        for bytes in encodings(&text) {
+            folder = folder.with(file, bytes);
+            let ran = folder.run(command);
+            assert_eq!((ran.status, &ran.stdout), (0, &expected), "{command}: {ran:?}");
+        }
+        folder = folder.with(file, b"\x7fELF\x02\x01\0\0");
+        folder.run(command).is_refused_for("binary");
+        folder = folder.with(file, text);
+    }
+}
+
+#[test]
+fn the_limit_on_qualifiers_counts_decoded_text() {
+    let verify = |lines: usize| {
+        let folder = Folder::new().with("a.ml", "let x = 1").with("q", "#\r\n".repeat(lines));
+        folder.run("verify a.ml --method liquid --qualifiers q")
+    };
+    assert_eq!(verify(1 << 19).status, 0);
+    verify((1 << 19) + 1).is_refused_for("the limit is 1048576 bytes");
+}
+
 #[test]
 fn every_encoding_gives_the_same_place() {
-    let utf16 =
-        |bytes: fn(u16) -> [u8; 2]| format!("\u{feff}{FAILS}").encode_utf16().flat_map(bytes).collect();
-    let encodings: [Vec<u8>; 7] = [
-        FAILS.into(),
-        format!("\u{feff}{FAILS}").into(),
-        FAILS.replace('\n', "\r\n").into(),
-        FAILS.trim_end().into(),
-        FAILS.chars().map(|c| c as u8).collect(),
-        utf16(u16::to_le_bytes),
-        utf16(u16::to_be_bytes),
-    ];
-    for bytes in encodings {
+    for bytes in encodings(FAILS) {
         let ran = Folder::new().with("mon été/a b.ml", bytes).run("run 'mon été/a b.ml' --format json");
         let failure = json!({ "kind": "assertion", "line": 4, "column": 10 });
         assert_eq!(ran.json(), json!({ "file": "mon été/a b.ml", "outcome": "failure", "failure": failure }));

@@ -1,10 +1,10 @@
 //! The report of a campaign. It is also the checkpoint that `--resume` reads, and what `merge` joins.
 
 use std::collections::BTreeSet;
-use std::fs::File;
-use std::io::Read;
+use std::io::ErrorKind;
 use std::path::Path;
 
+use plumbline_semantics::source::read_text;
 use serde::{Deserialize, Serialize};
 
 use super::{Error, Finding, Shard, Tally};
@@ -86,15 +86,12 @@ impl Report {
 
     /// Reads a report from a file.
     pub fn read(path: &Path) -> Result<Self, Error> {
-        let mut json = Vec::new();
-        File::open(path)
-            .and_then(|file| file.take(Self::SIZE_LIMIT + 1).read_to_end(&mut json))
-            .map_err(|cause| Error::Read { path: path.to_owned(), cause })?;
-        let report = if json.len() as u64 > Self::SIZE_LIMIT {
-            let cause = format!("it is larger than the limit of {} MiB", Self::SIZE_LIMIT >> 20);
-            Err(Error::Malformed { what: "campaign report", cause })
-        } else {
-            Self::from_json(&json)
+        let report = match read_text(path, Self::SIZE_LIMIT as usize) {
+            Ok(json) => Self::from_json(json.as_bytes()),
+            Err(cause) if cause.kind() == ErrorKind::InvalidData => {
+                Err(Error::Malformed { what: "campaign report", cause: cause.to_string() })
+            }
+            Err(cause) => return Err(Error::Read { path: path.to_owned(), cause }),
         };
         report.map_err(|cause| Error::In { path: path.to_owned(), cause: Box::new(cause) })
     }
