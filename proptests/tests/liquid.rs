@@ -1,9 +1,11 @@
 //! The layer `liquid` on generated programs, and its mutants.
 
+use plumbline_abstract::liquid::{self, Cases, Qualifiers, Verdict};
 use plumbline_proptests::campaign::Budget;
 use plumbline_proptests::check::{Coverage, Layer, Outcome, Settings, Subject, check};
 use plumbline_proptests::generate::{self, Case, Mode};
 use plumbline_proptests::mutants;
+use plumbline_semantics::operational;
 
 fn cases(usual: u64) -> u64 {
     std::env::var("PLUMBLINE_CASES").map_or(usual, |count| count.parse().unwrap())
@@ -36,6 +38,23 @@ fn traces_interpolants_and_types_agree_with_runs() {
 #[ignore = "needs z3"]
 fn untyped_programs_get_no_wrong_answer() {
     assert!(campaign(Mode::Untyped, cases(20)).1 > 0);
+}
+
+#[test]
+fn an_untyped_program_that_inference_proves_has_no_failing_run() {
+    let mut proofs = 0;
+    for seed in 0..cases(1_000) {
+        let case = Case::from_seed(seed, &generate::Settings::default().with_mode(Mode::Untyped));
+        let program = case.load().unwrap();
+        if liquid::infer(&program, &Qualifiers::default(), &mut Cases::until(None)).verdict == Verdict::Safe {
+            proofs += 1;
+            for stimulus in &case.stimuli {
+                let (outcome, _) = operational::run_counting(&program, stimulus, 10_000);
+                assert!(!matches!(outcome, operational::Outcome::Failure(_)), "seed {seed}:\n{}", case.text);
+            }
+        }
+    }
+    assert!(proofs > 0);
 }
 
 #[test]

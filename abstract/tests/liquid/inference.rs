@@ -75,6 +75,42 @@ fn programs_without_a_type_or_an_end_get_a_reason() {
 }
 
 #[test]
+fn no_untyped_program_with_a_sort_error_is_safe() {
+    for text in [
+        "let main x = let l = x :: (fun y -> y) in 0",
+        "let main x = let l = x :: (if x > 0 then [] else 1) in 0",
+        "let cons a b = a :: b let main x = let l = cons x x in 0",
+        "let main x = let a = Array.make 1 0 in a.(0) <- [x]",
+        // The error lies in a function that is first called under a condition.
+        "let f x = x + true let main x = if x > 0 then (if x > 1 then f x else 0) else 0",
+    ] {
+        let program = load(text, &Options::default().with_types(false)).unwrap();
+        for templates in [Templates::PerDefinition, Templates::PerCall, Templates::Recursive] {
+            assert_eq!(liquid::constraints(&program, templates).err(), Some(Error::IllShaped), "{text}");
+        }
+        assert_eq!(liquid::trace(&program, 2).err(), Some(Error::IllShaped), "{text}");
+    }
+}
+
+#[test]
+fn the_result_of_a_call_may_be_polymorphic() {
+    let text = "let rec copy l = match l with [] -> [] | x :: r -> x :: copy r
+                let none = copy []
+                let main n = if n > 0 then assert (List.length (copy (n :: none)) {} List.length (copy (true :: none)))";
+    assert_eq!(infer(&text.replace("{}", "="), "").verdict, Verdict::Safe);
+    assert_eq!(infer(&text.replace("{}", "<"), "").alarms.len(), 1);
+}
+
+#[test]
+fn the_parameters_of_an_unknown_have_distinct_names() {
+    let text = "let rec f v'2 v (a, b) = if v > 0 then f v'2 (v - 1) (a, b) else a let main v = f v v (v, v)";
+    for unknown in liquid::constraints(&program(text), Templates::Recursive).unwrap().unknowns {
+        let names: std::collections::BTreeSet<_> = unknown.parameters.iter().map(|it| &it.name).collect();
+        assert_eq!(names.len(), unknown.parameters.len(), "{unknown:?}");
+    }
+}
+
+#[test]
 fn a_long_chain_of_lets_is_proved() {
     let chain = "let x = x + 1 in ".repeat(3_000);
     assert_eq!(

@@ -43,7 +43,7 @@ const LARGEST_SCOPE: usize = 16;
 /// The subtyping constraints of a program, split into simple ones.
 pub fn constraints(program: &Program, templates: Templates) -> Result<System, Error> {
     on_deep_stack(|| {
-        let (shapes, mut arities) = (Shapes::infer(program), FxHashMap::default());
+        let (shapes, mut arities) = (Shapes::infer(program).ok_or(Error::TooLarge)?, FxHashMap::default());
         loop {
             let generation = Generation {
                 shapes: &shapes,
@@ -265,16 +265,16 @@ impl Walk<'_, Generation<'_>> {
             }));
         }
         let outer = std::mem::replace(&mut self.path, facts);
-        for &(_, lambda) in group {
+        let checked = group.iter().try_for_each(|&(_, lambda)| {
             let slots = self.mode.instances[handles[&lambda]].slots.clone();
             self.aside(|this| {
                 let (arguments, context) = this.bind_slot(&slots[0], &context, None)?;
                 let result = this.enter(lambda, inner.clone(), arguments)?;
                 this.subtype_slot(&[result], &slots[1], &context, None).map(drop)
-            })?;
-        }
+            })
+        });
         self.path = outer;
-        Ok(handles[&closure.lambda])
+        checked.map(|()| handles[&closure.lambda])
     }
 
     /// The scope of a new template: the inputs, and the integer variables that some values hold.

@@ -45,6 +45,9 @@ const GENERALISED: u32 = u32::MAX;
 /// The nodes that one operation on types may visit. Types can be exponentially large.
 const FUEL: u32 = 2_000;
 
+/// The nodes of all types together. Each use of a variant makes one for each of its constructors.
+const MOST_NODES: usize = 2_000_000;
+
 /// The type of each expression.
 pub(in crate::liquid) struct Shapes<'p> {
     program: &'p Program,
@@ -58,7 +61,8 @@ pub(in crate::liquid) struct Shapes<'p> {
 }
 
 impl<'p> Shapes<'p> {
-    pub fn infer(program: &'p Program) -> Self {
+    /// The types, unless they are too large.
+    pub fn infer(program: &'p Program) -> Option<Self> {
         let mut shapes = Self {
             program,
             types: vec![Node::Variable { level: 0 }],
@@ -69,7 +73,7 @@ impl<'p> Shapes<'p> {
             fuel: 0,
         };
         shapes.expression(program.root());
-        shapes
+        (shapes.types.len() <= MOST_NODES).then_some(shapes)
     }
 
     /// The shape of a function in an instance, unless it is too large.
@@ -96,6 +100,9 @@ impl<'p> Shapes<'p> {
     fn expression(&mut self, mut label: Label) -> Type {
         let program = self.program;
         loop {
+            if self.types.len() > MOST_NODES {
+                return 0;
+            }
             label = match &program[label] {
                 Expr::Let { variable, bound, body } => {
                     self.of_variable[variable.index()] = self.generalising(*bound);
@@ -173,16 +180,36 @@ impl<'p> Shapes<'p> {
         }
     }
 
-    /// The type of a bound expression, generalised if the expression makes no call.
+    /// The type of a bound expression, generalised. If the expression makes a call, what lies in a
+    /// function or an array is not: OCaml's relaxed value restriction.
     fn generalising(&mut self, bound: Label) -> Type {
-        let generalise = self.is_value(bound);
-        self.level += u32::from(generalise);
+        self.level += 1;
         let inferred = self.expression(bound);
-        self.level -= u32::from(generalise);
-        if generalise {
-            self.generalise(inferred);
+        self.level -= 1;
+        if !self.is_value(bound) {
+            self.restrict(inferred);
         }
+        self.generalise(inferred);
         inferred
+    }
+
+    /// Keeps the variables in the functions and arrays of a type from being generalised.
+    fn restrict(&mut self, of: Type) {
+        let mut pending = vec![(of, false)];
+        for _ in 0..FUEL {
+            let Some((next, is_weak)) = pending.pop() else { return };
+            let next = self.find(next);
+            match &mut self.types[next] {
+                Node::Built(former, parts) => {
+                    let is_weak = is_weak || matches!(former, Former::Function | Former::Array);
+                    pending.extend(parts.iter().map(|&part| (part, is_weak)));
+                }
+                Node::Variable { level } if is_weak && *level != GENERALISED => {
+                    *level = self.level.min(*level)
+                }
+                Node::Variable { .. } | Node::Link(_) => {}
+            }
+        }
     }
 
     fn is_value(&self, label: Label) -> bool {
@@ -240,6 +267,15 @@ impl<'p> Shapes<'p> {
 
     /// The types of the fields of a scrutinee, which are as general as its own type.
     fn fields(&mut self, matched: Type, constructor: Constructor) -> Vec<Type> {
+        if let (Node::Built(Former::Variant(family), parts), Constructor::Variant(variant)) =
+            (&self.types[self.find(matched)], constructor)
+            && *family == variant.family
+        {
+            return field_types(constructor, parts, matched);
+        }
+        if self.types.len() > MOST_NODES {
+            return Vec::new();
+        }
         let (fields, whole) = self.constructor(constructor);
         self.equate(whole, matched);
         fields

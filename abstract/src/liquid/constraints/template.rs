@@ -316,7 +316,12 @@ fn scalar_count(shape: &Shape) -> usize {
 
 /// Adds a parameter, with a number after its name if the name is taken.
 pub(super) fn add_parameter(parameters: &mut Vec<Parameter>, name: &str, variable: Option<Var>) {
-    let namesakes = parameters.iter().filter(|other| other.stem() == name).count();
-    let name = if namesakes > 0 { format!("{name}'{}", namesakes + 1) } else { name.to_owned() };
-    parameters.push(Parameter { name, variable });
+    let is_taken = |name: &str| parameters.iter().any(|other| other.name == name);
+    let (mut unique, mut number) =
+        (name.to_owned(), parameters.iter().filter(|it| it.stem() == name).count().max(1));
+    while is_taken(&unique) {
+        number += 1;
+        unique = format!("{name}'{number}");
+    }
+    parameters.push(Parameter { name: unique, variable });
 }

@@ -167,7 +167,7 @@ impl Mode for Unrolling {
     }
 
     fn make(this: &mut Walk<Self>, _: &Linear, element: Value) -> Step<usize> {
-        this.mode.contents.push(Contents::Filled(base(&element)?));
+        this.mode.contents.push(Contents::Filled(element));
         Ok(this.mode.contents.len() - 1)
     }
 
@@ -196,7 +196,7 @@ impl Mode for Unrolling {
     }
 
     fn set(this: &mut Walk<Self>, array: &Opaque, index: &Linear, element: &Value) -> Step<()> {
-        let write = (Formula::all(this.guards.iter().cloned()), index.clone(), base(element)?);
+        let write = (Formula::all(this.guards.iter().cloned()), index.clone(), element.clone());
         this.mode.writes.entry(array.handle).or_default().push(write);
         Ok(())
     }
@@ -205,12 +205,6 @@ impl Mode for Unrolling {
         this.mode.trace.is_exact = false;
         Err(Stop::Dead)
     }
-}
-
-/// Only base values go into arrays.
-fn base(element: &Value) -> Step<Value> {
-    let is_base = matches!(element, Value::Int(_) | Value::Bool(_) | Value::Data(Constructor::Unit, _));
-    if is_base { Ok(element.clone()) } else { Err(ILL_SHAPED) }
 }
 
 impl Walk<'_, Unrolling> {

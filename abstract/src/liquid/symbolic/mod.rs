@@ -156,7 +156,12 @@ impl<'p, M: Mode> Walk<'p, M> {
                 self.operate(*operator, &operands, label)
             }
             Expr::Construct { constructor, fields } => {
-                Ok(Value::construct(*constructor, self.evaluate_all(fields, scope)?))
+                let fields = self.evaluate_all(fields, scope)?;
+                if *constructor == Constructor::Cons && !self.program.is_typed() {
+                    // Only a list has an answer.
+                    self.has_constructor(&fields[1], Constructor::Nil)?;
+                }
+                Ok(Value::construct(*constructor, fields))
             }
             Expr::Case { scrutinee, arms, default } => {
                 let scrutinee = self.evaluate(*scrutinee, scope)?;

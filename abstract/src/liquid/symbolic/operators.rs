@@ -30,6 +30,9 @@ impl<M: Mode> Walk<'_, M> {
             (Operator::Compare(comparison), [left, right]) => Bool(self.relate(comparison, left, right, at)?),
             (Operator::ListLength, [list]) => Int(self.measure(list, Kind::List)?),
             (Operator::ArrayLength, [array]) => Int(self.measure(array, Kind::Array)?),
+            (Operator::ArrayMake | Operator::ArraySet, [.., element]) if !element.is_base() => {
+                return Err(ILL_SHAPED);
+            }
             (Operator::ArrayMake, [Int(length), element]) => {
                 self.require(Formula::at_most(zero, length), at, FailureKind::NegativeLength)?;
                 let handle = M::make(self, length, element.clone())?;

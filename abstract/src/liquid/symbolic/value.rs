@@ -64,7 +64,7 @@ pub(in crate::liquid) struct Closure {
 /// JM's Γ, without its guards.
 #[derive(Clone, Default)]
 pub(in crate::liquid) struct Scope {
-    pub values: im::HashMap<Var, Value>,
+    pub values: im::OrdMap<Var, Value>,
     pub types: Instance,
 }
 
@@ -82,6 +82,11 @@ impl Value {
 
     pub fn closure(closure: Closure) -> Self {
         Self::Function(Callee::Closure(Rc::new(closure)), Rc::default())
+    }
+
+    /// Whether an array may hold it.
+    pub fn is_base(&self) -> bool {
+        matches!(self, Self::Int(_) | Self::Bool(_) | Self::Data(Constructor::Unit, _))
     }
 
     /// Whether both are the very same structure. False proves nothing.
