@@ -25,8 +25,8 @@ use sites::Sites;
 
 /// Find the functions that each call may reach, and their union and intersection types
 ///
-/// The analysis is safe if no operation can get a value of the wrong sort. It says nothing about
-/// assertions. A program that Hindley–Milner inference rejects is read as with --untyped.
+/// It also tells whether an operation can get a value of the wrong sort. It says nothing about
+/// assertions or other failures: `verify` does. A program that Hindley–Milner inference rejects is read as with --untyped.
 #[derive(Args)]
 #[command(after_help = "Examples:
   plumbline flow examples/flows/p1.ml --policy 1cfa --types
@@ -120,7 +120,8 @@ fn answer(arguments: &Arguments, source: &Source) -> Result<Answer, Error> {
         "never_called": sites.never_called_json(),
         "alarms": alarms.iter().map(alarms::Alarm::json).collect::<Vec<_>>(),
     });
-    let verdict = format!("{}: {} under {policy}", source.name, if safe { "safe" } else { "unsafe" });
+    let finding = if safe { "no sort error" } else { "a sort error is not ruled out" };
+    let verdict = format!("{}: {finding} under {policy}", source.name);
     let mut paragraphs = sites.paragraphs();
     if arguments.types {
         let typing = typing::show(&names, &analysis, safe)?;
@@ -131,7 +132,8 @@ fn answer(arguments: &Arguments, source: &Source) -> Result<Answer, Error> {
     let typed = (!safe && core.is_typed())
         .then_some("Hindley–Milner inference rules out sort errors here; a finer --policy may too");
     let note = untyped.as_deref().or(typed).map(|note| format!("note: {note}\n")).unwrap_or_default();
-    paragraphs.push(format!("{note}{verdict}, in {}", counted(contexts, "context")));
+    let caveat = if safe { "; other failures are not checked" } else { "" };
+    paragraphs.push(format!("{note}{verdict}, in {}{caveat}", counted(contexts, "context")));
     let text = match arguments.format {
         Format::Dot => dot::graph(&sites, &alarms, &verdict),
         Format::Text | Format::Json => paragraphs.join("\n\n"),

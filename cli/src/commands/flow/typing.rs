@@ -22,7 +22,9 @@ pub fn show(names: &Names<'_>, analysis: &Analysis, safe: bool) -> Result<Shown,
     };
     let translated = match to_types(names.program, analysis) {
         Err(outside) => return Ok(none(format!("{outside}, as at {}", names.position(outside.label)))),
-        Ok(_) if !safe => return Ok(none("only a safe analysis translates to a typing".to_owned())),
+        Ok(_) if !safe => {
+            return Ok(none("only an analysis without sort errors translates to a typing".to_owned()));
+        }
         Ok(translated) => translated,
     };
     check_typing(names.program, &translated.typing)
