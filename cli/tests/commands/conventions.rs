@@ -9,7 +9,9 @@ fn command_names() -> Vec<String> {
     let help = Folder::new().run("--help").stdout;
     let lines =
         help.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
-    let names = lines.map(|line| line.split_whitespace().next().unwrap().to_owned());
+    let names = lines
+        .filter(|line| !line.starts_with("   "))
+        .map(|line| line.split_whitespace().next().unwrap().to_owned());
     names.filter(|name| name != "help").collect()
 }
 
@@ -23,6 +25,16 @@ fn each_command_has_an_example_and_is_completed() {
         let examples = help.split_once("\nExample").map_or("", |parts| parts.1);
         assert!(examples.contains(&format!("plumbline {name}")), "{help}");
         assert!(completions.contains(&format!("plumbline,{name})")), "{name}");
+    }
+}
+
+#[test]
+fn help_wraps_at_the_width_of_the_terminal() {
+    for name in command_names() {
+        let output = Folder::new().command(&format!("{name} --help")).env("COLUMNS", "72").output().unwrap();
+        let help = String::from_utf8(output.stdout).unwrap();
+        let mut lines = help.lines().filter(|line| !line.starts_with("Usage:"));
+        assert_eq!(lines.find(|line| line.chars().count() > 72), None, "{name}");
     }
 }
 
