@@ -118,8 +118,9 @@ fn answer(arguments: &Arguments, source: &Source, solver: Option<&mut Solver>) -
 }
 
 fn located(source: &Source, program: &Program, failure: Failure) -> Value {
-    let at = source.position(program.span(failure.label));
-    json!({ "kind": failure.kind.name(), "line": at.line, "column": at.column })
+    let span = program.span(failure.label);
+    let (at, end) = (source.position(span), plumbline_semantics::source::position(&source.text, span.end));
+    json!({ "kind": failure.kind.name(), "line": at.line, "column": at.column, "end_line": end.line, "end_column": end.column })
 }
 
 fn refuted(source: &Source, program: &Program, witness: &Witness) -> Answer {
