@@ -9,6 +9,9 @@ pub mod domain;
 pub mod flows;
 pub mod liquid;
 
+#[doc(hidden)]
+pub mod names;
+
 pub mod pointwise;
 
 pub mod layers;

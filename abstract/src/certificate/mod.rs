@@ -18,7 +18,7 @@ mod checker;
 mod extraction;
 mod format;
 mod logic;
-mod notation;
+pub(crate) mod notation;
 mod typing;
 
 use std::fmt::{self, Write};

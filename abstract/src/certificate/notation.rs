@@ -7,7 +7,7 @@ use crate::transformer::head::Head;
 use crate::transformer::place::{Place, ROOT_LIMIT, Root};
 
 /// A letter for the kind of root, its number, and field numbers: `v1.0`.
-pub(super) fn show_place(place: Place) -> String {
+pub(crate) fn show_place(place: Place) -> String {
     let root = match place.root() {
         Root::Subject(level) => format!("v{level}"),
         Root::Expression(label) => format!("e{}", label.0),

@@ -11,6 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Correlation::{self, Equal, Function};
 use super::Path;
 use super::projection::Fork;
+use crate::names::Names;
 use crate::pointwise::{Pointwise, Side};
 
 /// A part of a named value.
@@ -36,22 +37,28 @@ struct Reader<'a> {
 
 pub(super) fn equalities(
     program: &Program,
+    names: &Names,
     translation: &Translation<'_>,
     (variable, lambda): (Var, Option<Label>),
     relation: &Pointwise<Correlation>,
     is_definition: impl Fn(Name) -> bool,
 ) -> Vec<String> {
-    let mut reader =
-        Reader { program, parameters: Vec::new(), aliases: FxHashMap::default(), found: Vec::new() };
-    reader.name_parameters(lambda);
+    let reader = |unusable: &FxHashSet<_>| {
+        let (parameters, aliases, found) = Default::default();
+        let mut reader = Reader { program, parameters, aliases, found };
+        let bound = reader.name_parameters(lambda, unusable);
+        (reader, bound)
+    };
+    // Parameters that share a name go by their positions.
+    let mut taken = FxHashSet::from_iter(["result", "_"]);
+    let repeated = reader(&taken).1.into_iter().filter(|name| !taken.insert(name));
+    let (mut reader, _) = reader(&repeated.chain(["result", "_"]).collect());
     let result = reader.place("result".into(), translation.type_of(variable));
     reader.read(relation.this(), None, &result, 0, None);
     for (x, correlation) in relation.variables().filter(|(x, _)| is_definition(*x)) {
-        let earlier = reader.place(program.name(Var(x.0)).into(), translation.type_of(Var(x.0)));
-        // A parameter of the same name hides the definition.
-        if !reader.parameters.iter().chain(reader.aliases.values()).any(|name| *name == earlier.text) {
-            reader.read(correlation, Some(&earlier), &result, 0, None);
-        }
+        let name = names.name(Var(x.0), names.top_level(), &|name| taken.contains(name));
+        let earlier = reader.place(name, translation.type_of(Var(x.0)));
+        reader.read(correlation, Some(&earlier), &result, 0, None);
     }
     let always: FxHashSet<_> =
         reader.found.iter().filter(|found| found.1.is_none()).map(|found| &found.0).collect();
@@ -65,12 +72,14 @@ pub(super) fn equalities(
 
 impl<'a> Reader<'a> {
     /// Follows the start of a function: its parameters, and the tuple patterns that take them apart.
-    fn name_parameters(&mut self, mut next: Option<Label>) {
+    /// Gives the names that they bind.
+    fn name_parameters(&mut self, mut next: Option<Label>, unusable: &FxHashSet<&str>) -> Vec<&'a str> {
         let program = self.program;
-        let (mut places, mut names) = (FxHashMap::default(), FxHashSet::from_iter(["result", "_"]));
+        let (mut places, mut bound) = (FxHashMap::default(), Vec::new());
         let mut source_name = |x: Var| {
-            let usable = program.variables()[x.index()].from_source && names.insert(program.name(x));
-            usable.then(|| program.name(x).to_owned())
+            let name = program.variables()[x.index()].from_source.then(|| program.name(x))?;
+            bound.push(name);
+            (!unusable.contains(name)).then(|| name.to_owned())
         };
         while let Some(label) = next {
             let place_of = |label: Label| match program[label] {
@@ -109,6 +118,7 @@ impl<'a> Reader<'a> {
                 _ => None,
             };
         }
+        bound
     }
 
     fn place(&self, text: String, of_type: Option<&'a Type>) -> Place<'a> {

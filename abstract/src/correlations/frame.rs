@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::Correlation::{self, Function, Top};
 use super::equalities::equalities;
+use crate::names::Names;
 use crate::pointwise::{Observer, Pointwise, Side, analyse};
 
 /// What is known of one top-level definition, whatever calls it.
@@ -52,7 +53,7 @@ pub fn frame(program: &Program) -> Result<Vec<Definition>, FrameError> {
         let mut bindings =
             Bindings(program.definitions().iter().map(|&x| (x.into(), Pointwise::top())).collect());
         analyse(translation.term(), &mut bindings);
-        let lambdas = lambdas(program);
+        let (lambdas, names) = (lambdas(program), Names::of(program));
         let describe = |&variable: &Var| {
             let (relation, lambda) = (&bindings.0[&variable.into()], lambdas.get(&variable).copied());
             let correlation = match relation.this() {
@@ -61,7 +62,8 @@ pub fn frame(program: &Program) -> Result<Vec<Definition>, FrameError> {
                 correlation => correlation.to_string(),
             };
             let is_definition = |x| bindings.0.contains_key(&x);
-            let equalities = equalities(program, &translation, (variable, lambda), relation, is_definition);
+            let equalities =
+                equalities(program, &names, &translation, (variable, lambda), relation, is_definition);
             Definition { variable, correlation, equalities }
         };
         program.definitions().iter().map(describe).collect()

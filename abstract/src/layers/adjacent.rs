@@ -45,9 +45,9 @@ impl Exact<'_> {
                 return Err(Box::new(Miss {
                     message: "the layer below is not covered",
                     span: self.span_of(location),
-                    concrete: self.show_type(Some(ty), name),
+                    concrete: self.show_type(location, Some(ty), name),
                     scope: Vec::new(),
-                    abstraction: upper.show_type(image, name),
+                    abstraction: upper.show_type(location, image, name),
                 }));
             }
         }

@@ -36,7 +36,7 @@ impl Analysis<'_> {
         name: &dyn Fn(Label) -> String,
     ) -> Option<(String, String)> {
         let (ty, arity) = self.type_for(location, frame)?;
-        Some((self.show_frame(frame, name), self.show_beside_source(ty, arity, name)))
+        Some((self.show_frame(frame, name), self.show_beside_source(location, ty, arity, name)))
     }
 
     /// The type, with the number of arguments if it is the input of a table's entry.

@@ -256,11 +256,12 @@ impl<'a> Membership<'a> {
     fn miss(&self, node: Node, ty: Option<Type>, name: &dyn Fn(Label) -> String) -> Miss {
         let (analysis, program) = (self.analysis, self.analysis.program);
         let notation = Notation { program, stacks: self.run.stacks(), name };
-        let locations = plumbline_semantics::dataflow::binding_locations(program);
+        let (locations, names) =
+            (plumbline_semantics::dataflow::binding_locations(program), analysis.names());
         let scope = analysis.variables_in_scope(node.location).into_iter().filter_map(|variable| {
             let value =
                 self.look_up(node.stack, locations[variable.index()]).filter(|value| !value.has_table())?;
-            Some((program.name(variable).to_owned(), notation.value(value)))
+            Some((names.name(variable, names.spot(node.location), &|_| false), notation.value(value)))
         });
         Miss {
             message: "a value is not covered",
@@ -271,7 +272,7 @@ impl<'a> Membership<'a> {
                 notation.stack(node.stack)
             ),
             scope: scope.collect(),
-            abstraction: analysis.show_type(ty, name),
+            abstraction: analysis.show_type(node.location, ty, name),
         }
     }
 }

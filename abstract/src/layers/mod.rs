@@ -9,7 +9,7 @@
 mod adjacent;
 mod calling_context;
 mod concretisation;
-mod names;
+pub(crate) mod names;
 mod notation;
 mod rho;
 mod signature;

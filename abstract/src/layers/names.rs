@@ -2,44 +2,80 @@
 
 use plumbline_semantics::dataflow::Location;
 use plumbline_semantics::program::{Expr, Failure, Label, MlType, Var};
+use rustc_hash::FxHashMap;
 
+use crate::certificate::notation::show_place as show_unnamed;
 use crate::domain::{Constraint, Dim, Linear, Relation};
+use crate::names::{Names, Spot, show_input};
 use crate::transformer::Analysis;
 use crate::transformer::place::{Place, Root};
+
+/// What is needed only to print an analysis.
+pub(crate) struct Naming {
+    names: Names,
+    /// The variables that stand for each place.
+    variables: FxHashMap<Place, Vec<Var>>,
+}
 
 impl Analysis<'_> {
     fn variables(&self) -> impl Iterator<Item = Var> + use<> {
         (0..self.program.variables().len() as u32).map(Var)
     }
 
-    /// The variable that names a place or the nearest tuple around it, and the fields that lead on from it.
-    pub(super) fn variable_at(&self, place: Place) -> Option<(Var, Vec<u32>)> {
-        let within = |variable: Var| {
-            let rest = place.rebase(self.layout.binding(variable).place, Root::Subject(0).into())?;
-            Some((variable, rest.fields().collect::<Vec<_>>()))
-        };
-        let from_source = |variable: Var| self.program.variables()[variable.index()].from_source;
-        self.variables()
-            .filter_map(within)
-            .min_by_key(|(variable, rest)| (!from_source(*variable), rest.len()))
+    fn naming(&self) -> &Naming {
+        self.naming.get_or_init(|| {
+            let mut variables = FxHashMap::<_, Vec<_>>::default();
+            self.variables()
+                .for_each(|it| variables.entry(self.layout.binding(it).place).or_default().push(it));
+            Naming { names: Names::of(self.program), variables }
+        })
     }
 
-    /// A place in the scope of a node: `x`, `len xs`, or `p.1` for the first component of `p`.
-    pub(super) fn show_place(&self, place: Place) -> String {
-        let Some((variable, fields)) = self.variable_at(place) else { return "_".to_owned() };
+    /// The names that its types give to the variables.
+    #[doc(hidden)]
+    pub fn names(&self) -> &Names {
+        &self.naming().names
+    }
+
+    /// The variables that stand for a place.
+    pub(super) fn variables_at(&self, place: Place) -> impl Iterator<Item = Var> {
+        self.naming().variables.get(&place).into_iter().flatten().copied()
+    }
+
+    pub(super) fn is_from_source(&self, variable: Var) -> bool {
+        self.program.variables()[variable.index()].from_source
+    }
+
+    /// The index of the input that a place lies in.
+    fn input_at(&self, place: Place) -> Option<usize> {
+        let Root::Expression(label) = place.root() else { return None };
+        if let Expr::Input(index) = self.program[label] { Some(index) } else { None }
+    }
+
+    /// A place in the scope of a node: `x`, `len xs`, `input n`, or `p.1` for the first component of `p`.
+    /// The formula around it binds the `taken` names.
+    pub(super) fn show_place(&self, place: Place, spot: Spot, taken: &dyn Fn(&str) -> bool) -> String {
+        let nearest = around(place)
+            .flat_map(|(whole, rest)| self.variables_at(whole).map(move |variable| (variable, rest.clone())))
+            .min_by_key(|(it, rest)| {
+                (!self.is_from_source(*it), !self.names().is_visible(*it, spot), rest.len())
+            });
+        let Some((variable, fields)) = nearest else { return format!("_{}", show_unnamed(place)) };
         let ml_type = self.program.variable_type(variable).map(|id| self.program.ml_type(id));
         let is_sequence = fields.is_empty() && matches!(ml_type, Some(MlType::List(_) | MlType::Array(_)));
-        with_fields(
-            &format!("{}{}", if is_sequence { "len " } else { "" }, self.program.name(variable)),
-            fields,
-        )
+        let name = match self.input_at(place).filter(|_| !self.is_from_source(variable)) {
+            Some(index) => {
+                return measure(is_sequence, with_fields(&show_input(self.program, index), place.fields()));
+            }
+            None => self.names().name(variable, spot, taken),
+        };
+        measure(is_sequence, with_fields(&name, fields))
     }
 
     /// Whether a person would know the place by its name.
     pub(super) fn is_named(&self, place: Place) -> bool {
-        let is_input = || matches!(place.root(), Root::Expression(label) if matches!(self.program[label], Expr::Input(_)));
-        self.variable_at(place)
-            .is_some_and(|(variable, _)| self.program.variables()[variable.index()].from_source || is_input())
+        let mut variables = around(place).flat_map(|(whole, _)| self.variables_at(whole));
+        variables.any(|variable| self.is_from_source(variable) || self.input_at(place).is_some())
     }
 
     /// The variables that the type at a location may mention.
@@ -60,16 +96,29 @@ impl Analysis<'_> {
     /// What is known of the variables where a failure may happen, in all calls together.
     pub fn explain(&self, failure: Failure) -> String {
         let domain = &self.refinements.domain;
-        let is_input = |place: Place| matches!(place.root(), Root::Expression(label) if matches!(self.program[label], Expr::Input(_)));
-        let keep = |dim: Dim| self.is_named(Place::of(dim)) && !is_input(Place::of(dim));
+        let keep = |dim: Dim| self.is_named(Place::of(dim)) && self.input_at(Place::of(dim)).is_none();
         let paths = self.alarms.get(&failure).into_iter().flat_map(|paths| paths.values());
         let known = paths
             .map(|&path| domain.project(self.refinements.element(path), &keep))
             .reduce(|a, b| domain.join(&a, &b));
+        let spot = self.names().spot(Location::Expression(failure.label));
         show_formula(&known.map_or(vec![], |known| domain.constraints(&known)), &|dim| {
-            self.show_place(Place::of(dim))
+            self.show_place(Place::of(dim), spot, &|_| false)
         })
     }
+}
+
+/// The place and each tuple around it, from the root inwards, with the fields that lead on from there.
+pub(super) fn around(place: Place) -> impl Iterator<Item = (Place, Vec<u32>)> {
+    std::iter::successors(
+        Some((place.root().into(), place.fields().collect())),
+        |(whole, rest): &(Place, Vec<_>)| Some((whole.field(*rest.first()?)?, rest[1..].to_vec())),
+    )
+}
+
+/// `len xs` for a list or an array.
+pub(super) fn measure(is_sequence: bool, name: String) -> String {
+    if is_sequence { format!("len {name}") } else { name }
 }
 
 /// `p.2.1`, counting fields from 1.

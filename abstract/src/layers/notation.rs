@@ -6,12 +6,13 @@
 use std::collections::BTreeSet;
 
 use plumbline_semantics::dataflow::{Location, Notation};
-use plumbline_semantics::program::{Constructor, Expr, Label};
+use plumbline_semantics::program::{Constructor, Label};
 use plumbline_semantics::stack::Stack;
 
 use super::names::{show_formula, with_fields};
 use super::vectors::Set;
 use crate::domain::{Constraint, Dim};
+use crate::names::Spot;
 use crate::transformer::Analysis;
 use crate::transformer::context::Key;
 use crate::transformer::head::Head;
@@ -24,30 +25,42 @@ impl Analysis<'_> {
     pub fn types_at(&self, label: Label, name: &dyn Fn(Label) -> String) -> Vec<(String, String)> {
         let Some(location) = self.location_for(Location::Expression(label)) else { return vec![] };
         let nodes = self.map.frames().filter_map(|frame| Some((frame, self.map.node(location, frame)?)));
-        nodes.map(|(frame, ty)| (self.show_frame(frame, name), self.show_type(Some(ty), name))).collect()
+        nodes
+            .map(|(frame, ty)| {
+                (self.show_frame(frame, name), self.show_type(Location::Expression(label), Some(ty), name))
+            })
+            .collect()
     }
 
-    pub(super) fn show_type(&self, ty: Option<Type>, name: &dyn Fn(Label) -> String) -> String {
-        self.writer(name).ty(ty)
+    pub(super) fn show_type(&self, at: Location, ty: Option<Type>, name: &dyn Fn(Label) -> String) -> String {
+        self.writer(at, name).ty(ty)
     }
 
     /// With an arity, the type is the input of a table's entry.
     pub(super) fn show_beside_source(
         &self,
+        at: Location,
         ty: Type,
         arity: Option<u32>,
         name: &dyn Fn(Label) -> String,
     ) -> String {
-        let writer = Writer { avoids_source_names: true, ..self.writer(name) };
+        let writer = Writer { avoids_source_names: true, ..self.writer(at, name) };
         match arity {
             Some(arity) => writer.within("arguments", arity == 1).ty(Some(ty)),
             None => writer.ty(Some(ty)),
         }
     }
 
-    fn writer<'a>(&'a self, name: &'a dyn Fn(Label) -> String) -> Writer<'a> {
-        let subjects = vec![Subject { name: String::new(), single: false }];
-        Writer { analysis: self, name, subjects, tables: 0, avoids_source_names: false }
+    fn writer<'a>(&'a self, at: Location, name: &'a dyn Fn(Label) -> String) -> Writer<'a> {
+        let subjects = vec![Subject { name: "whole".to_owned(), single: false }];
+        Writer {
+            analysis: self,
+            name,
+            spot: self.names().spot(at),
+            subjects,
+            tables: 0,
+            avoids_source_names: false,
+        }
     }
 
     pub(super) fn show_frame(&self, frame: Frame, name: &dyn Fn(Label) -> String) -> String {
@@ -93,17 +106,23 @@ struct Subject {
 struct Writer<'a> {
     analysis: &'a Analysis<'a>,
     name: &'a dyn Fn(Label) -> String,
+    spot: Spot,
     subjects: Vec<Subject>,
     tables: usize,
-    /// Whether dependency variables are Greek, and an input is told from its parameter as `input n`.
+    /// Whether dependency variables are Greek.
     avoids_source_names: bool,
 }
 
 impl Writer<'_> {
     fn within(&self, name: &str, single: bool) -> Self {
         let mut inner = self.clone();
-        inner.subjects.push(Subject { name: name.to_owned(), single });
+        let name = if self.binds(name) { format!("{name}#{}", self.subjects.len()) } else { name.to_owned() };
+        inner.subjects.push(Subject { name, single });
         inner
+    }
+
+    fn binds(&self, name: &str) -> bool {
+        self.subjects.iter().any(|subject| subject.name == name)
     }
 
     fn ty(&self, ty: Option<Type>) -> String {
@@ -179,21 +198,11 @@ impl Writer<'_> {
 
     fn dimension(&self, dim: Dim) -> String {
         let place = Place::of(dim);
-        let level = match place.root() {
-            Root::Subject(level) => level,
-            Root::Expression(label)
-                if self.avoids_source_names && matches!(self.analysis.program[label], Expr::Input(_)) =>
-            {
-                return format!("input {}", self.analysis.show_place(place));
-            }
-            _ => return self.analysis.show_place(place),
+        let Root::Subject(level) = place.root() else {
+            return self.analysis.show_place(place, self.spot, &|name| self.binds(name));
         };
         let Some(subject) = self.subjects.get(level as usize) else { return "_".to_owned() };
-        let name = match &subject.name {
-            _ if level as usize + 1 == self.subjects.len() => "ν",
-            name if name.is_empty() => "whole",
-            name => name,
-        };
+        let name = if level as usize + 1 == self.subjects.len() { "ν" } else { &subject.name };
         with_fields(name, place.fields().skip(usize::from(subject.single)))
     }
 }

@@ -6,7 +6,7 @@
 use plumbline_semantics::dataflow::Location;
 use plumbline_semantics::program::{Constructor, Expr, Label, Var};
 
-use super::names::show_formula;
+use super::names::{around, measure, show_formula, with_fields};
 use crate::domain::{AnyElement, Constraint, Dim};
 use crate::transformer::Analysis;
 use crate::transformer::head::Head;
@@ -42,8 +42,14 @@ impl Analysis<'_> {
         };
         let subject = Place::from(Root::Subject(0));
         let place = binding.place.rebase(binding.place.root().into(), subject).unwrap_or(subject);
-        let writer =
-            Writer { analysis: self, names: Vec::new(), known: self.refinements.domain.top(), level: 0 };
+        let writer = Writer {
+            analysis: self,
+            names: im::HashMap::new(),
+            taken: im::HashSet::unit("v".to_owned()),
+            letters: 0,
+            known: self.refinements.domain.top(),
+            level: 0,
+        };
         let lambda = match location {
             Location::Expression(label) if matches!(self.program[label], Expr::Lambda { .. }) => Some(label),
             _ => None,
@@ -57,7 +63,11 @@ impl Analysis<'_> {
 struct Writer<'a> {
     analysis: &'a Analysis<'a>,
     /// The subjects that have been given names.
-    names: Vec<(Place, String)>,
+    names: im::HashMap<Place, String>,
+    /// The names that the type binds here. They hide the program's.
+    taken: im::HashSet<String>,
+    /// How many of the made-up names have been considered.
+    letters: usize,
     /// What has been said so far.
     known: AnyElement,
     level: u32,
@@ -188,10 +198,11 @@ impl Writer<'_> {
                 continue;
             }
             let name =
-                source.and_then(|source| self.source_name(source)).unwrap_or_else(|| writer.fresh_name());
+                source.and_then(|source| writer.source_name(source)).unwrap_or_else(|| writer.fresh_name());
             texts.push(format!("{name}:{text}"));
             let is_sequence = heads.iter().any(|&head| head.is_list() || head == Head::Array);
-            writer.names.push((place, if is_sequence { format!("len {name}") } else { name }));
+            writer.taken.insert(name.clone());
+            writer.names.insert(place, measure(is_sequence, name));
             let visible = writer.visible(whole, None);
             writer = writer.knowing(Some(visible));
         }
@@ -199,12 +210,10 @@ impl Writer<'_> {
     }
 
     fn source_name(&self, place: Place) -> Option<String> {
-        let (variable, _) = self.analysis.variable_at(place).filter(|(_, rest)| rest.is_empty())?;
-        let variable = &self.analysis.program.variables()[variable.index()];
-        (variable.from_source && variable.name != "v").then(|| variable.name.clone())
+        let variable = self.analysis.variables_at(place).find(|&it| self.analysis.is_from_source(it))?;
+        Some(self.analysis.program.name(variable).to_owned()).filter(|name| !self.taken.contains(name))
     }
 
-    /// `None when x <= 0`, or `Some of int`.
     fn constructor(&self, types: &[Type], head: Head, place: Place) -> String {
         let (mut text, case) = (self.analysis.show_head(head), self.hull(types, |other| other == head));
         if let Some(field) = place.field(0).filter(|_| head.fields() > 0) {
@@ -253,7 +262,7 @@ impl Writer<'_> {
     fn visible(&self, refinement: &AnyElement, own: Option<Place>) -> AnyElement {
         let has_name = |place: Place| match place.root() {
             Root::Subject(_) => {
-                Some(place) == own || self.names.iter().any(|named| place.rebase(named.0, named.0).is_some())
+                Some(place) == own || around(place).any(|(whole, _)| self.names.contains_key(&whole))
             }
             _ => self.analysis.is_named(place),
         };
@@ -283,23 +292,26 @@ impl Writer<'_> {
 
     fn name(&self, dim: Dim, own: Place, own_name: &str) -> String {
         let place = Place::of(dim);
-        let within = |(named, name): &(Place, String)| {
-            Some(super::names::with_fields(name, place.rebase(*named, Root::Subject(0).into())?.fields()))
-        };
-        match self.names.iter().rev().find_map(within) {
+        let within = |(whole, rest)| Some(with_fields(self.names.get(&whole)?, rest));
+        match around(place).filter_map(within).last() {
             _ if place == own => own_name.to_owned(),
             Some(name) => name,
-            None => self.analysis.show_place(place),
+            None => self
+                .analysis
+                .show_place(place, self.analysis.names().top_level(), &|name| self.taken.contains(name)),
         }
     }
 
-    fn fresh_name(&self) -> String {
-        let is_taken = |name: &String| {
-            self.names.iter().any(|named| named.1.trim_start_matches("len ") == name)
-                || self.analysis.program.variables().iter().any(|variable| variable.name == *name)
-        };
-        let letters = ('a'..='u').map(String::from).chain((1..).map(|number| format!("a{number}")));
-        letters.into_iter().find(|name| !is_taken(name)).unwrap_or_default()
+    /// The next of `a` to `u`, `a1`, `a2`, … that the program does not use.
+    fn fresh_name(&mut self) -> String {
+        loop {
+            let name =
+                ('a'..='u').nth(self.letters).map_or_else(|| format!("a{}", self.letters - 20), String::from);
+            self.letters += 1;
+            if !self.analysis.names().is_used(&name) {
+                return name;
+            }
+        }
     }
 
     fn subject(&self) -> Place {

@@ -45,13 +45,17 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
-    pub(crate) fn of(program: &Program, settings: &Settings) -> Result<Self, Exhausted> {
+    pub(crate) fn of(
+        program: &Program,
+        settings: &Settings,
+        interrupt: &dyn Fn() -> Option<Exhausted>,
+    ) -> Result<Self, Exhausted> {
         if program.labels().len().max(program.variables().len()) >= ROOT_LIMIT {
             return Err(Exhausted::Work);
         }
         let compact = settings.detail == Detail::Compact;
         let bindings = bindings(program, compact)?;
-        let scopes = Scopes::of(program, &bindings, settings);
+        let scopes = Scopes::of(program, &bindings, settings, interrupt)?;
         let count = program.labels().len();
         let results = program.labels().collect();
         let mut layout = Self {

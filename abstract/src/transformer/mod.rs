@@ -28,6 +28,7 @@ mod thresholds;
 pub(crate) mod types;
 mod widening;
 
+use std::cell::OnceCell;
 use std::collections::BTreeMap;
 
 pub use coverage::RULES;
@@ -38,6 +39,7 @@ pub use settings::{Detail, Exhausted, Scoping, Settings, Widening};
 pub(crate) use state::{Mode, Observations};
 
 use crate::domain::AnyDomain;
+use crate::layers::names::Naming;
 use context::Contexts;
 use coverage::Rule;
 use layout::Layout;
@@ -55,6 +57,7 @@ pub struct Analysis<'p> {
     pub(crate) contexts: Contexts,
     pub(crate) map: TypeMap,
     pub(crate) alarms: Alarms,
+    pub(crate) naming: OnceCell<Naming>,
     paths: FxHashMap<Point, Refinement>,
     rules: [u64; Rule::COUNT],
 }
@@ -73,7 +76,7 @@ impl<'p> Analysis<'p> {
             (_, None) => seams::Layer::Relational,
         };
         let seams = settings.seams.as_deref().filter(|seams| seams.applies_to(layer));
-        let mut layout = Layout::of(program, settings)?;
+        let mut layout = Layout::of(program, settings, mode.interrupt)?;
         if let Some(seams) = seams {
             layout
                 .scopes
@@ -111,6 +114,7 @@ impl<'p> Analysis<'p> {
             contexts,
             map,
             alarms,
+            naming: OnceCell::new(),
             paths,
             rules,
         })

@@ -3,12 +3,14 @@
 //! Any part of the lexical scope is sound. The paper takes all of it; the compact form takes what
 //! the rest of the function can still use, so that a long program costs no more per node than a short one.
 
+use std::sync::Arc;
+
 use plumbline_semantics::program::{Expr, Label, Program};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::layout::{Binding, operands_and_tails};
 use super::place::Root;
-use super::settings::{Detail, Scoping, Settings};
+use super::settings::{Detail, Exhausted, Scoping, Settings};
 
 /// The name of a set of roots in [`Scopes`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -17,9 +19,17 @@ pub(crate) struct Scope(u32);
 /// Sorted, without repeats.
 type Roots = Vec<Root>;
 
+/// The roots in all the sets of one pass, which bounds its memory. With `n` variables live at once
+/// there are about `n²`.
+const MOST_ROOTS: usize = 1 << 26;
+
+/// Stops a pass that has stored this many roots, if that is too many or the analysis is interrupted.
+type Limit<'a> = &'a dyn Fn(usize) -> Result<(), Exhausted>;
+
 pub(crate) struct Scopes {
-    sets: Vec<Roots>,
-    names: FxHashMap<Roots, Scope>,
+    sets: Vec<Arc<[Root]>>,
+    names: FxHashMap<Arc<[Root]>, Scope>,
+    stored: usize,
     of_type: Vec<Scope>,
     of_context: Vec<Scope>,
 }
@@ -56,16 +66,31 @@ fn is_lambda(program: &Program, label: Label) -> bool {
 }
 
 impl Scopes {
-    pub(super) fn of(program: &Program, bindings: &[Binding], settings: &Settings) -> Self {
+    pub(super) fn of(
+        program: &Program,
+        bindings: &[Binding],
+        settings: &Settings,
+        interrupt: &dyn Fn() -> Option<Exhausted>,
+    ) -> Result<Self, Exhausted> {
+        let limit = &|stored| {
+            if stored > MOST_ROOTS { Err(Exhausted::Work) } else { interrupt().map_or(Ok(()), Err) }
+        };
         let unset = vec![Scope::default(); program.labels().len()];
-        let mut scopes =
-            Self { sets: vec![], names: FxHashMap::default(), of_type: unset.clone(), of_context: unset };
+        let mut scopes = Self {
+            sets: vec![],
+            names: FxHashMap::default(),
+            stored: 0,
+            of_type: unset.clone(),
+            of_context: unset,
+        };
         scopes.name(vec![]);
         match settings.detail {
-            Detail::Full => scopes.take_all(program),
-            Detail::Compact => scopes.take_needed(program, &needed(program, bindings), settings.scoping()),
+            Detail::Full => scopes.take_all(program, limit)?,
+            Detail::Compact => {
+                scopes.take_needed(program, &needed(program, bindings, limit)?, settings.scoping(), limit)?
+            }
         }
-        scopes
+        Ok(scopes)
     }
 
     /// What the type of an expression may mention.
@@ -93,7 +118,8 @@ impl Scopes {
     }
 
     fn name(&mut self, roots: Roots) -> Scope {
-        *self.names.entry(roots).or_insert_with_key(|roots| {
+        *self.names.entry(roots.into()).or_insert_with_key(|roots| {
+            self.stored += roots.len();
             self.sets.push(roots.clone());
             Scope(self.sets.len() as u32 - 1)
         })
@@ -107,17 +133,25 @@ impl Scopes {
         }
     }
 
-    fn take_all(&mut self, program: &Program) {
+    fn take_all(&mut self, program: &Program, limit: Limit) -> Result<(), Exhausted> {
         for label in program.labels().rev() {
             for child in program[label].children() {
+                limit(self.stored)?;
                 self.of_type[child.index()] =
                     self.with(self.of_type(label), &introduced(program, label, child));
             }
         }
         self.of_context = self.of_type.clone();
+        Ok(())
     }
 
-    fn take_needed(&mut self, program: &Program, needed: &[Roots], scoping: Scoping) {
+    fn take_needed(
+        &mut self,
+        program: &Program,
+        needed: &[Roots],
+        scoping: Scoping,
+        limit: Limit,
+    ) -> Result<(), Exhausted> {
         let mut at_top = vec![true; program.labels().len()];
         for label in program.labels().rev() {
             let (expr, mut kept) = (&program[label], self.of_type(label));
@@ -131,6 +165,7 @@ impl Scopes {
                 kept = self.with(kept, &[Root::Expression(*bound)]);
             }
             for child in expr.children() {
+                limit(self.stored)?;
                 at_top[child.index()] = at_top[label.index()] && tails.contains(&child);
                 self.of_type[child.index()] = match (expr, &program[child]) {
                     (Expr::Lambda { .. }, _) => {
@@ -153,16 +188,17 @@ impl Scopes {
                 };
             }
         }
+        Ok(())
     }
 }
 
 /// For each expression, the roots of its free variables and of what the functions among them capture.
-fn needed(program: &Program, bindings: &[Binding]) -> Vec<Roots> {
+fn needed(program: &Program, bindings: &[Binding], limit: Limit) -> Result<Vec<Roots>, Exhausted> {
     let root_of = |label: Label| match program[label] {
         Expr::Variable(variable) => Some(bindings[variable.index()].place.root()),
         _ => None,
     };
-    let free = gather(program, |label| root_of(label).into_iter().collect(), true);
+    let free = gather(program, |label| root_of(label).into_iter().collect(), true, limit)?;
     let scalars: FxHashSet<Root> = (program.labels())
         .filter(|&label| matches!(program[label], Expr::Primitive { .. } | Expr::If { .. }))
         .flat_map(|label| operands_and_tails(&program[label]).0)
@@ -184,24 +220,34 @@ fn needed(program: &Program, bindings: &[Binding]) -> Vec<Roots> {
         })
         .collect();
     definitions.reverse();
+    let mut stored = 0;
     for group in &definitions {
+        limit(stored)?;
         let own: Roots = group.iter().map(|&bound| Root::Expression(bound)).collect();
         let mut used = group.iter().fold(vec![], |all, bound| union(&all, &free[bound.index()]));
         used.retain(|root| !own.contains(root));
         if group.iter().all(|&bound| is_lambda(program, bound)) {
             let roots = expand(&used, &captured);
+            stored += own.len() * roots.len();
             captured.extend(own.into_iter().map(|root| (root, roots.clone())));
         } else if !scalars.contains(&own[0]) && !matches!(program[group[0]], Expr::Primitive { .. }) {
             // It may be a closure, whose type speaks of what it was made from.
             used.retain(|root| !matches!(root, Root::Expression(bound) if is_lambda(program, *bound)));
+            stored += used.len();
             captured.insert(own[0], union(&used, &own));
         }
     }
-    gather(program, |label| root_of(label).map_or(vec![], |root| expand(&[root], &captured)), false)
+    gather(program, |label| root_of(label).map_or(vec![], |root| expand(&[root], &captured)), false, limit)
 }
 
 /// For each expression, the roots that `own` gives within it and that are bound outside it.
-fn gather(program: &Program, own: impl Fn(Label) -> Roots, only_bound: bool) -> Vec<Roots> {
+fn gather(
+    program: &Program,
+    own: impl Fn(Label) -> Roots,
+    only_bound: bool,
+    limit: Limit,
+) -> Result<Vec<Roots>, Exhausted> {
+    let mut stored = 0;
     let mut all: Vec<Roots> = Vec::with_capacity(program.labels().len());
     for label in program.labels() {
         let expr = &program[label];
@@ -210,6 +256,7 @@ fn gather(program: &Program, own: impl Fn(Label) -> Roots, only_bound: bool) -> 
             if all[child.index()].is_empty() {
                 continue;
             }
+            limit(stored)?;
             roots = union(&roots, &all[child.index()]);
             let inner = introduced(program, label, child);
             roots.retain(|root| {
@@ -219,12 +266,13 @@ fn gather(program: &Program, own: impl Fn(Label) -> Roots, only_bound: bool) -> 
             if only_bound
                 && matches!(expr, Expr::Let { body, .. } | Expr::LetRec { body, .. } if *body == child)
             {
-                all[child.index()] = vec![];
+                stored -= std::mem::take(&mut all[child.index()]).len();
             }
         }
+        stored += roots.len();
         all.push(roots);
     }
-    all
+    Ok(all)
 }
 
 fn defines(expr: &Expr, label: Label) -> bool {

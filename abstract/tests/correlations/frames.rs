@@ -53,7 +53,11 @@ fn equalities_name_the_parts_of_source_types() {
         ["result = #1@B", "result = #1@C.2"]
     );
     assert_eq!(equalities("let c = 3 let f x = (x, c)"), ["result.1 = x", "result.2 = c"]);
-    assert_eq!(equalities("let x = 3 let g () = x let f x = g ()"), [""; 0], "the parameter hides `x`");
+    assert_eq!(
+        equalities("let x = 3 let g () = x let f x = g ()"),
+        ["result = x'1"],
+        "the parameter hides `x`"
+    );
     assert_eq!(equalities("let f b x = if b then x else failwith \"no\""), ["result = x"]);
     assert_eq!(equalities("let f b = if b then fun x -> x else fun x -> 0"), ["result #2 = #2 if b is true"]);
 }
@@ -103,4 +107,16 @@ fn large_programs_take_neither_the_stack_nor_exponential_time() {
         format!("let rec g n x = if n = 0 then {body} else g (n - 1) x in g n x")
     });
     assert!(definition(&format!("let f n x = {nested}"), "f").correlation.starts_with("FUN_R"));
+}
+
+#[test]
+fn no_two_values_share_a_name() {
+    assert_eq!(equalities("let result = read_int () let f () = result"), ["result = result'1"]);
+    assert_eq!(
+        equalities("let a = read_int () let g () = a let f a = (g (), a)"),
+        ["result.2 = a", "result.1 = a'1"]
+    );
+    assert_eq!(equalities("let a = read_int () let f () = a let a = 0"), ["result = a'1"]);
+    assert_eq!(equalities("let f x = let y = x in fun x -> x"), ["result #2 = #2"]);
+    assert_eq!(equalities("let f (x, y) x = (x, y)"), ["result.1 = #2", "result.2 = y"]);
 }

@@ -49,3 +49,48 @@ fn each_kind_of_value_reads_as_a_type() {
     ];
     assert_eq!(signatures(text), expected);
 }
+
+#[test]
+fn a_hidden_variable_has_a_number() {
+    for (text, expected) in [
+        ("let v = read_int () let f x = x + v", "f : x:int -> {v:int | v = v'1 + x}"),
+        ("let v = read_int () let v'1 = 0 let f x = x + v", "f : x:int -> {v:int | v = v''1 + x}"),
+        ("let n = read_int () let g x = x + n let f n = g n", "f : n:int -> {v:int | v = n'1 + n}"),
+        ("let n = read_int () let g x = n let f n = g 0", "f : n:int -> {v:int | v = n'1}"),
+        (
+            "let n = read_int () let g x = x + n let n = read_int () let f x = g x - n",
+            "f : x:int -> {v:int | v = n'1 + x - n}",
+        ),
+        ("let n = read_int () let f x = x + n let n = 0", "f : x:int -> {v:int | v = n'1 + x}"),
+        (
+            "let p = (read_int (), 0) let g () = match p with (x, _) -> x let f x = x + g ()",
+            "f : x:int -> {v:int | v = p.1 + x}",
+        ),
+    ] {
+        let all = signatures(&format!("{text} let _ = f (read_int ())"));
+        assert!(all.iter().any(|signature| signature == expected), "{all:#?}");
+    }
+}
+
+#[test]
+fn a_type_binds_no_name_twice() {
+    let text = "let f x = let y = x in fun x -> x - y let _ = f (read_int ()) (read_int ())";
+    assert!(!signatures(text)[0].contains("x - x"), "{:?}", signatures(text));
+    let text = "let f v = v + 1 let _ = f (read_int ())";
+    assert_eq!(signatures(text)[0], "f : a:int -> {v:int | v = a + 1}");
+}
+
+#[test]
+fn an_alarm_names_variables_as_the_source_does_there() {
+    let explained = |text: &str| {
+        let program = program(text);
+        let analysis = layers::types(&program, named("polyhedra").unwrap(), &settings(|_| {}), None).unwrap();
+        analysis.explain(analysis.alarms().next().unwrap())
+    };
+    assert_eq!(
+        explained("let main n = let f () = n in let n = n + 1 in assert (n * f () < 0)"),
+        "n'1 = n - 1"
+    );
+    let text = "type t = A of int | B of int let main t = match t with A x -> () | B y -> assert (y > 0)";
+    assert_eq!(explained(text), "t = 1 && y <= 0");
+}

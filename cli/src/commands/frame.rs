@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use plumbline_abstract::correlations::frame;
+use plumbline_abstract::names::Names;
 use serde_json::{Map, json};
 
 use crate::batch::{self, Answer};
@@ -34,13 +35,12 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
 fn answer(arguments: &Arguments, source: &Source, several: bool) -> Result<Answer, Error> {
     let program = source.load(&arguments.language)?;
     let definitions = frame(&program).map_err(|error| Error::new(error.to_string()))?;
-    let (mut correlations, mut equalities) = (Map::new(), Map::new());
+    let (names, mut correlations, mut equalities) = (Names::of(&program), Map::new(), Map::new());
     let mut lines = Vec::from_iter(several.then(|| format!("{}:", source.name)));
     for definition in &definitions {
-        let name = program.name(definition.variable);
-        // In JSON a later definition replaces an earlier one of the same name, as it does in the program.
-        correlations.insert(name.into(), json!(definition.correlation));
-        equalities.insert(name.into(), json!(definition.equalities));
+        let name = names.definition(definition.variable);
+        correlations.insert(name.clone(), json!(definition.correlation));
+        equalities.insert(name.clone(), json!(definition.equalities));
         lines.push(format!("{name} : {}", definition.correlation));
         lines.extend(definition.equalities.iter().map(|equality| format!("    {equality}")));
     }

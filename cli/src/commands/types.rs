@@ -49,11 +49,10 @@ fn answer(arguments: &Arguments, source: &Source) -> Result<Answer, Error> {
             let types: Vec<_> = program
                 .definitions()
                 .iter()
-                .map(|&name| (program.name(name), analysis.signature(name)))
+                .map(|&name| (analysis.names().definition(name), analysis.signature(name)))
                 .collect();
             let lines: Vec<_> = types.iter().map(|(name, text)| format!("{name} : {text}")).collect();
-            let types: Map<_, _> =
-                types.into_iter().map(|(name, text)| (name.to_owned(), text.into())).collect();
+            let types: Map<_, _> = types.into_iter().map(|(name, text)| (name, text.into())).collect();
             let text = if lines.is_empty() {
                 "the program has no top-level definitions".to_owned()
             } else {

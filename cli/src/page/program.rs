@@ -89,8 +89,9 @@ pub fn program(source: &Source, checked: &Checked, timeout: Duration) -> Page {
 
     let analysis = types.as_ref().ok();
     let definitions = first(ITEMS, "definitions", program.definitions().to_vec(), &mut notes);
-    let signatures: Vec<_> =
-        definitions.filter_map(|name| Some((program.name(name), brief(analysis?.signature(name))))).collect();
+    let signatures: Vec<_> = definitions
+        .filter_map(|name| Some((analysis?.names().definition(name), brief(analysis?.signature(name)))))
+        .collect();
     let content = json!({
         "text": text,
         "summary": summary(checked, &stimulus, &trace, settings),

@@ -35,7 +35,10 @@ fn a_rejection_names_the_rule_the_premise_and_the_place() {
     let line = ran.json();
     assert_eq!((ran.status, &line["rule"], &line["within"]), (1, &json!("S-Base"), &json!("T-Arith")));
     assert_eq!((&line["line"], &line["column"]), (&json!(2), &json!(11)));
-    assert!(shown.stdout.contains("`v = n + 2` follows") && shown.stdout.contains("a.ml:2:11"), "{shown:?}");
+    assert!(
+        shown.stdout.contains("`v = input n + 2` follows") && shown.stdout.contains("a.ml:2:11"),
+        "{shown:?}"
+    );
 }
 
 #[test]

@@ -26,6 +26,7 @@ use super::logic::Logic;
 use super::notation::show_place;
 use super::typing::{BOTTOM, Frame, Stack, Type, Typing};
 use crate::domain::Dim;
+use crate::names::{Names, show_input};
 use crate::transformer::place::{Place, ROOT_LIMIT, Root};
 
 /// The most steps of one check. A step is an expression, a case of a type, or a split of a call.
@@ -176,13 +177,16 @@ impl<'c> Checker<'c> {
         if let (Root::Expression(label), None) = (place.root(), place.fields().next())
             && let Expr::Input(index) = self.program[label]
         {
-            return self.program.inputs()[index].name.clone();
+            return show_input(self.program, index);
         }
         let holds = |row: &Option<Value<'_>>| row.as_ref().is_some_and(|value| value.place == place);
-        match self.environment.iter().position(holds).map(|index| &self.program.variables()[index]) {
+        match self.environment.iter().position(holds) {
             _ if place == subject => "v".to_owned(),
-            Some(variable) if variable.from_source => variable.name.clone(),
-            _ => show_place(place),
+            Some(index) if self.program.variables()[index].from_source => {
+                let names = Names::of(self.program);
+                names.name(Var(index as u32), names.spot(Location::Expression(self.at)), &|name| name == "v")
+            }
+            _ => format!("_{}", show_place(place)),
         }
     }
 }
