@@ -9,7 +9,7 @@ mod facts;
 mod intervals;
 mod linear;
 mod names;
-mod num;
+pub(crate) mod num;
 mod octagons;
 mod polyhedra;
 mod predicates;

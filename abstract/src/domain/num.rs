@@ -5,7 +5,7 @@ use std::fmt;
 use std::ops::{Add, Mul, Neg, Sub};
 use std::rc::Rc;
 
-use dashu_int::ops::{BitTest, Gcd};
+use dashu_int::ops::{BitTest, Gcd, UnsignedAbs};
 
 use super::Int;
 
@@ -91,7 +91,7 @@ impl Num {
                 }
                 i64::try_from(a).map_or_else(|_| Big(Rc::new(a.into())), Word)
             }
-            _ => self.promoted(other, |a, b| a.gcd(b).into()),
+            _ => self.promoted(other, |a, b| gcd(&a, &b)),
         }
     }
 
@@ -119,6 +119,18 @@ impl Num {
     fn compare_promoted(&self, other: &Self) -> Ordering {
         Int::from(self).cmp(&other.into())
     }
+}
+
+/// The greatest common divisor, which is not negative.
+pub(crate) fn gcd(a: &Int, b: &Int) -> Int {
+    // On longer operands dashu 0.4 may panic: it sizes its scratch space for the first quotient only.
+    const SAFE_BITS: usize = 1_024;
+    let (mut a, mut b) = (a.unsigned_abs(), b.unsigned_abs());
+    while b.bit_len() > SAFE_BITS {
+        a %= &b;
+        std::mem::swap(&mut a, &mut b);
+    }
+    if b.is_zero() { a } else { a.gcd(b) }.into()
 }
 
 impl From<&Int> for Num {
@@ -204,6 +216,13 @@ impl fmt::Debug for Num {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn long_numbers_with_a_long_later_quotient_have_a_gcd() {
+        let (short, quotient) = (Int::from(3).pow(4_000), Int::from(7).pow(3_000));
+        let long = &short * quotient + Int::from(3).pow(5);
+        assert_eq!(gcd(&(&long + &short), &-long), Int::from(3).pow(5));
+    }
 
     #[test]
     fn words_promote_and_demote_exactly() {

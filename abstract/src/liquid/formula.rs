@@ -3,9 +3,10 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use dashu_int::ops::{DivEuclid, Gcd};
+use dashu_int::ops::DivEuclid;
 use plumbline_semantics::program::Label;
 
+use crate::domain::num::gcd;
 use crate::domain::{Constraint, Dim, Int, Linear, Nonlinear, Relation};
 
 /// A formula. Its constructor functions fold constants and flatten what they can.
@@ -57,7 +58,7 @@ impl From<Constraint> for Formula {
         if matches!(relation, Relation::MultipleOf(_)) {
             return Self::Atom(Constraint { expression, relation });
         }
-        let mut factor = expression.terms().iter().fold(first.clone(), |gcd, term| gcd.gcd(&term.1).into());
+        let mut factor = expression.terms().iter().fold(first.clone(), |factor, term| gcd(&factor, &term.1));
         if relation != Relation::NonNegative {
             if !(expression.constant() % &factor).is_zero() {
                 return Self::constant(relation == Relation::NonZero);

@@ -3,8 +3,9 @@
 use std::cell::OnceCell;
 use std::fmt;
 
-use dashu_int::ops::{Abs, DivEuclid, Gcd, RemEuclid};
+use dashu_int::ops::{Abs, DivEuclid, RemEuclid};
 
+use crate::domain::num::gcd;
 use crate::domain::{Constraint, Dim, Int, Linear, Relation};
 
 type Row = Vec<Int>;
@@ -260,10 +261,6 @@ fn leading(row: &Row) -> usize {
 
 fn without<T>(items: Vec<T>, dropped: &[bool]) -> Vec<T> {
     items.into_iter().zip(dropped).filter_map(|(item, dropped)| (!dropped).then_some(item)).collect()
-}
-
-fn gcd(a: &Int, b: &Int) -> Int {
-    if a.is_zero() { b.abs() } else { a.gcd(b).into() }
 }
 
 fn modulo(value: &Int, modulus: &Int) -> Int {
