@@ -3,6 +3,7 @@
 mod batch;
 mod campaign;
 mod commands;
+mod deadline;
 mod diagnostic;
 mod execution_map;
 mod flags;

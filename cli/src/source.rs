@@ -11,6 +11,7 @@ use crate::diagnostic::Error;
 use crate::flags::Language;
 
 /// The decoded text of a file.
+#[derive(Clone)]
 pub struct Source {
     /// The path as the user wrote it, or `-`.
     pub name: String,

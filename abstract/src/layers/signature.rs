@@ -3,21 +3,43 @@
 //! The entries of a table are joined into one, which describes every call that the program makes.
 //! A constraint is shown once, at the first place where all its variables are bound.
 
+use std::time::Instant;
+
 use plumbline_semantics::dataflow::Location;
 use plumbline_semantics::program::{Constructor, Expr, Label, Var};
 
 use super::names::{around, measure, show_formula, with_fields};
 use crate::domain::{AnyElement, Constraint, Dim};
-use crate::transformer::Analysis;
 use crate::transformer::head::Head;
 use crate::transformer::place::{Place, Root};
 use crate::transformer::types::{Frame, Part, Type};
+use crate::transformer::{Analysis, Exhausted};
 
 type Formula = Vec<Vec<Constraint>>;
 
 impl Analysis<'_> {
     /// The refinement type of one of [`Program::definitions`](plumbline_semantics::program::Program::definitions).
     pub fn signature(&self, variable: Var) -> String {
+        self.signature_until(variable, &|| false)
+    }
+
+    /// The name and the signature of each of these definitions, unless the deadline comes first.
+    #[doc(hidden)]
+    pub fn signatures(
+        &self,
+        definitions: &[Var],
+        deadline: Option<Instant>,
+    ) -> Result<Vec<(String, String)>, Exhausted> {
+        let is_late = || deadline.is_some_and(|deadline| Instant::now() >= deadline);
+        let signature = |&variable| {
+            let text = self.signature_until(variable, &is_late);
+            if is_late() { Err(Exhausted::Time) } else { Ok((self.names().definition(variable), text)) }
+        };
+        definitions.iter().map(signature).collect()
+    }
+
+    /// The text lacks parts once `is_late` holds.
+    fn signature_until(&self, variable: Var, is_late: &dyn Fn() -> bool) -> String {
         let binding = self.layout.binding(variable);
         let location = match binding.place.root() {
             Root::Expression(label) => Location::Expression(label),
@@ -44,6 +66,7 @@ impl Analysis<'_> {
         let place = binding.place.rebase(binding.place.root().into(), subject).unwrap_or(subject);
         let writer = Writer {
             analysis: self,
+            is_late,
             names: im::HashMap::new(),
             taken: im::HashSet::unit("v".to_owned()),
             letters: 0,
@@ -62,6 +85,7 @@ impl Analysis<'_> {
 #[derive(Clone)]
 struct Writer<'a> {
     analysis: &'a Analysis<'a>,
+    is_late: &'a dyn Fn() -> bool,
     /// The subjects that have been given names.
     names: im::HashMap<Place, String>,
     /// The names that the type binds here. They hide the program's.
@@ -183,6 +207,9 @@ impl Writer<'_> {
     ) -> (Vec<String>, Self) {
         let (mut texts, mut writer) = (Vec::new(), self.clone());
         for (index, place) in (0..head.fields()).map_while(|index| Some((index, place.field(index)?))) {
+            if (self.is_late)() {
+                break;
+            }
             let (parts, source) =
                 (self.parts(types, head, Part::Field(index)), source.and_then(|source| source.field(index)));
             let heads = self.heads(&parts);
@@ -275,6 +302,9 @@ impl Writer<'_> {
         let mut formula = domain.constraints(refinement);
         for conjunction in &mut formula {
             for index in (0..conjunction.len()).rev() {
+                if (self.is_late)() {
+                    break;
+                }
                 let constraint = conjunction.remove(index);
                 if !domain.entails(&domain.assume_all(&self.known, conjunction), &constraint) {
                     conjunction.insert(index, constraint);

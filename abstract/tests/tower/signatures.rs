@@ -1,6 +1,8 @@
+use std::time::Instant;
+
 use plumbline_abstract::domain::named;
 use plumbline_abstract::layers;
-use plumbline_abstract::transformer::Scoping;
+use plumbline_abstract::transformer::{Exhausted, Scoping};
 
 use super::{program, settings};
 
@@ -93,4 +95,12 @@ fn an_alarm_names_variables_as_the_source_does_there() {
     );
     let text = "type t = A of int | B of int let main t = match t with A x -> () | B y -> assert (y > 0)";
     assert_eq!(explained(text), "t = 1 && y <= 0");
+}
+
+#[test]
+fn printing_stops_at_the_deadline() {
+    let program = program("let f x = x + 1 let y = f 1");
+    let analysis = layers::types(&program, named("polyhedra").unwrap(), &settings(|_| {}), None).unwrap();
+    assert_eq!(analysis.signatures(program.definitions(), None).unwrap().len(), 2);
+    assert_eq!(analysis.signatures(program.definitions(), Some(Instant::now())), Err(Exhausted::Time));
 }

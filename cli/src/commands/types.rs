@@ -5,10 +5,11 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 use plumbline_abstract::layers;
-use plumbline_abstract::transformer::Scoping;
+use plumbline_abstract::transformer::{Exhausted, Scoping};
 use serde_json::{Map, json};
 
 use crate::batch::{self, Answer};
+use crate::deadline;
 use crate::diagnostic::Error;
 use crate::flags::{Analysis, Language};
 use crate::output::Output;
@@ -18,12 +19,12 @@ use crate::status::Status;
 /// Print the refinement type of each top-level definition
 ///
 /// A type describes the calls that this program makes, on any inputs.
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(after_help = "Example:\n  plumbline types examples/fib.ml")]
 pub struct Arguments {
     /// The program, or `-` for standard input
     file: PathBuf,
-    /// The time for the analysis
+    /// The time for reading, analysing and printing the program
     #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = super::verify::seconds)]
     timeout: Duration,
     #[command(flatten)]
@@ -35,35 +36,39 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Status, Error> {
-    Ok(batch::one_file(&arguments.file, arguments.output, |source| answer(arguments, source)))
+    Ok(batch::one_file(&arguments.file, arguments.output, |source| {
+        let (own, copy) = (arguments.clone(), source.clone());
+        let answer = deadline::within(arguments.timeout, move || answer(&own, &copy))?;
+        answer.unwrap_or_else(|| Ok(no_types(source, Exhausted::Time)))
+    }))
 }
 
 fn answer(arguments: &Arguments, source: &Source) -> Result<Answer, Error> {
+    let deadline = Instant::now().checked_add(arguments.timeout);
     let program = source.load(&arguments.language)?;
     let mut configuration = arguments.analysis.configuration();
     // A signature should mention only what is in scope where its function is defined.
     configuration.settings.scoping.get_or_insert(Scoping::Lexical);
-    let deadline = Instant::now().checked_add(arguments.timeout);
-    Ok(match layers::types(&program, configuration.domain, &configuration.settings, deadline) {
-        Ok(analysis) => {
-            let types: Vec<_> = program
-                .definitions()
-                .iter()
-                .map(|&name| (analysis.names().definition(name), analysis.signature(name)))
-                .collect();
-            let lines: Vec<_> = types.iter().map(|(name, text)| format!("{name} : {text}")).collect();
-            let types: Map<_, _> = types.into_iter().map(|(name, text)| (name, text.into())).collect();
-            let text = if lines.is_empty() {
-                "the program has no top-level definitions".to_owned()
-            } else {
-                lines.join("\n")
-            };
-            Answer { status: Status::Holds, json: json!({ "types": types }), text }
-        }
-        Err(reason) => Answer {
-            status: Status::Inconclusive,
-            json: json!({ "types": {}, "reason": reason.to_string() }),
-            text: format!("{}: no types: {reason}", source.name),
-        },
-    })
+    let types = layers::types(&program, configuration.domain, &configuration.settings, deadline)
+        .and_then(|analysis| analysis.signatures(program.definitions(), deadline));
+    let types = match types {
+        Ok(types) => types,
+        Err(reason) => return Ok(no_types(source, reason)),
+    };
+    let lines: Vec<_> = types.iter().map(|(name, text)| format!("{name} : {text}")).collect();
+    let types: Map<_, _> = types.into_iter().map(|(name, text)| (name, text.into())).collect();
+    let text = if lines.is_empty() {
+        "the program has no top-level definitions".to_owned()
+    } else {
+        lines.join("\n")
+    };
+    Ok(Answer { status: Status::Holds, json: json!({ "types": types }), text })
+}
+
+fn no_types(source: &Source, reason: Exhausted) -> Answer {
+    Answer {
+        status: Status::Inconclusive,
+        json: json!({ "types": {}, "reason": reason.to_string() }),
+        text: format!("{}: no types: {reason}", source.name),
+    }
 }

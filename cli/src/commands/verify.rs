@@ -4,11 +4,13 @@ mod methods;
 mod sarif;
 
 use std::path::PathBuf;
-use std::time::Duration;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use clap::Args;
 use methods::Refining;
 use plumbline_abstract::liquid::Solver;
+use plumbline_abstract::transformer::Exhausted;
 use plumbline_abstract::verify::{self, Doubt, Plan, Verdict, Witness};
 use plumbline_semantics::program::{Failure, Program};
 use serde_json::{Value, json};
@@ -16,6 +18,7 @@ use serde_json::{Value, json};
 use super::certify;
 use super::run::describe;
 use crate::batch::Answer;
+use crate::deadline;
 use crate::diagnostic::{self, Error};
 use crate::flags::{Analysis, Language, Method};
 use crate::output::counted;
@@ -26,7 +29,7 @@ use crate::status::Status;
 ///
 /// Without analysis flags it tries configurations from cheap to precise, and then refinement if z3
 /// is installed. With any, it runs that one.
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(after_help = "Example:\n  plumbline verify examples/fib.ml")]
 pub struct Arguments {
     /// The programs, folders of them, or `-` for standard input
@@ -73,21 +76,41 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
             "warning: this `--method` does not use the type layer, so its flags have no effect",
         );
     }
-    let mut solver = arguments.refining.solver(arguments.analysis.method == Some(Method::Cegar))?;
+    let find_solver = || arguments.refining.solver(arguments.analysis.method == Some(Method::Cegar));
+    let (mut solver, shared) = (find_solver()?, Arc::new(arguments.clone()));
     Ok(sarif::each_file(&arguments.files, arguments.format, |source| {
-        answer(arguments, source, solver.as_mut())
+        let (own, copy) = (shared.clone(), source.clone());
+        // Work that overruns or panics keeps its solver.
+        let mut lent = solver.take().map_or_else(find_solver, |solver| Ok(Some(solver)))?;
+        let work = move || (answer(&own, &copy, lent.as_mut()), lent);
+        let Some((answer, lent)) = deadline::within(arguments.timeout, work)? else {
+            return Ok(out_of_time(source));
+        };
+        solver = lent;
+        answer
     }))
 }
 
+fn out_of_time(source: &Source) -> Answer {
+    let reason = Exhausted::Time.to_string();
+    Answer {
+        status: Status::Inconclusive,
+        json: json!({ "verdict": "unknown", "alarms": [], "reason": reason }),
+        text: format!("{}: unknown: {reason}", source.name),
+    }
+}
+
 fn answer(arguments: &Arguments, source: &Source, solver: Option<&mut Solver>) -> Result<Answer, Error> {
+    let start = Instant::now();
     let program = source.load(&arguments.language)?;
+    let timeout = &arguments.timeout.saturating_sub(start.elapsed());
     let mut plan = if arguments.analysis.configures() {
         Plan::only(arguments.analysis.configuration())
     } else {
         Plan::default()
     };
-    plan.timeout = Some(arguments.timeout);
-    let Arguments { analysis, refining, timeout, .. } = arguments;
+    plan.timeout = Some(*timeout);
+    let Arguments { analysis, refining, .. } = arguments;
     let (verdict, refinement) = match (analysis.method, solver) {
         (Some(Method::Liquid), _) => {
             return Ok(refining.liquid(

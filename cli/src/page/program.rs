@@ -54,7 +54,9 @@ pub fn program(source: &Source, checked: &Checked, timeout: Duration) -> Page {
     let run = dataflow::evaluate(program, &trace, &dataflow::Settings::new(Engine::Incremental, WORK));
     let iterates = iterates(program, &trace, &run, &mut notes);
 
+    let deadline = Instant::now().checked_add(timeout);
     let (settings, types) = types(checked, timeout, &mut notes);
+    let signatures = signatures(program, types.as_ref().ok(), deadline, &mut notes);
     let mut exact = settings.clone();
     exact.work = WORK_OF_EXACT_LAYERS;
     let relational = match trace.outcome {
@@ -88,10 +90,6 @@ pub fn program(source: &Source, checked: &Checked, timeout: Duration) -> Page {
     notes.extend(writer.notes);
 
     let analysis = types.as_ref().ok();
-    let definitions = first(ITEMS, "definitions", program.definitions().to_vec(), &mut notes);
-    let signatures: Vec<_> = definitions
-        .filter_map(|name| Some((analysis?.names().definition(name), brief(analysis?.signature(name)))))
-        .collect();
     let content = json!({
         "text": text,
         "summary": summary(checked, &stimulus, &trace, settings),
@@ -138,6 +136,18 @@ fn iterates(
         iterates.push(run.clone());
     }
     iterates
+}
+
+fn signatures(
+    program: &Program,
+    types: Option<&Analysis<'_>>,
+    deadline: Option<Instant>,
+    notes: &mut Vec<String>,
+) -> Vec<(String, String)> {
+    let definitions: Vec<_> = first(ITEMS, "definitions", program.definitions().to_vec(), notes).collect();
+    let signatures = types.map_or(Ok(Vec::new()), |types| types.signatures(&definitions, deadline));
+    notes.extend(signatures.as_ref().err().map(|reason| format!("There are no signatures: {reason}.")));
+    signatures.into_iter().flatten().map(|(name, text)| (name, brief(text))).collect()
 }
 
 /// The type layer with its settings: in full detail, unless that costs too much or `--detail` decides.

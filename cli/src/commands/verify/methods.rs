@@ -19,7 +19,7 @@ use crate::status::Status;
 const SEARCH_FUEL: u64 = 20_000;
 
 /// The flags of refinement.
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct Refining {
     /// The SMT solver for refinement: a z3, or `none` [default: z3, if it is installed]
     #[arg(long, value_name = "PATH")]
@@ -53,11 +53,11 @@ impl Refining {
         qualifiers: &Qualifiers,
         timeout: Duration,
     ) -> Answer {
-        let prover = &mut Cases::until(Instant::now().checked_add(timeout));
+        let prover = &mut Cases::until(Instant::now().checked_add(timeout - timeout / 5));
         let inference = liquid::infer(program, qualifiers, prover);
         if matches!(inference.verdict, Verdict::Unknown(_)) {
             let mut search = Plan::default();
-            (search.configurations, search.fuel, search.timeout) = (vec![], SEARCH_FUEL, Some(timeout / 4));
+            (search.configurations, search.fuel, search.timeout) = (vec![], SEARCH_FUEL, Some(timeout / 5));
             if let verify::Verdict::Unsafe(witness) = verify::verify(program, &search) {
                 return refuted(source, program, &witness);
             }
