@@ -12,6 +12,7 @@ mod page;
 mod source;
 mod status;
 mod summary;
+mod warnings;
 
 use std::collections::BTreeSet;
 use std::process::ExitCode;

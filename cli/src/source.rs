@@ -37,7 +37,7 @@ impl Source {
 
     /// Parses, types and elaborates the text.
     pub fn load(&self, language: &Language) -> Result<Program, Error> {
-        plumbline_semantics::load(&self.text, &language.options()).map_err(|error| self.refusal(error))
+        language.load(&self.text).map_err(|error| self.refusal(error))
     }
 
     /// An error of the front end, with an excerpt of this text if it has a place.

@@ -22,10 +22,15 @@ pub mod syntax;
 pub mod limits;
 pub mod source;
 
+#[doc(hidden)]
+pub mod word;
+
 mod error;
 pub use error::{Error, ErrorKind};
 
 mod load;
+#[doc(hidden)]
+pub use load::load_entry;
 pub use load::{Options, Order, load, load_definitions, load_tree, parse_inputs};
 
 /// An unbounded integer.

@@ -54,20 +54,31 @@ pub struct Rejection {
     pub span: Option<Span>,
 }
 
+/// Whether an input may be an array that the top level has made. A proof must allow it.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Sharing {
+    Possible,
+    Ignored,
+}
+
 impl Certificate {
-    /// Whether the typing shows that no run of the program fails. It trusts nothing in the certificate.
-    pub fn check(&self, program: &Program) -> Result<(), Rejection> {
-        self.check_before(program, None)
+    pub(crate) fn fingerprint(&self) -> &str {
+        &self.fingerprint
     }
 
-    /// As [`Certificate::check`], but past the deadline the rule `Limit` fails.
-    pub(crate) fn check_before(&self, program: &Program, deadline: Option<Instant>) -> Result<(), Rejection> {
+    /// Applies the rules to the typing. Past the deadline the rule `Limit` fails.
+    pub(crate) fn check_before(
+        &self,
+        program: &Program,
+        sharing: Sharing,
+        deadline: Option<Instant>,
+    ) -> Result<(), Rejection> {
         if self.fingerprint != fingerprint(program) {
             let premise = "the certificate was made for this program, read with the same options".to_owned();
             return Err(Rejection { rule: "Fingerprint", within: None, premise, span: None });
         }
         let (first, others) = self.refinements.logics(&self.domain);
-        let check = |logic| checker::check(program, &self.typing, logic, deadline);
+        let check = |logic| checker::check(program, &self.typing, logic, sharing, deadline);
         check(first).or_else(|rejection| others.map(check).find(Result::is_ok).unwrap_or(Err(rejection)))
     }
 }

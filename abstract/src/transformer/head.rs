@@ -62,6 +62,12 @@ impl Head {
         self == Self::NIL || self == Self::CONS
     }
 
+    /// Whether one ML type has both heads.
+    pub(crate) fn has_sort_of(self, other: Self) -> bool {
+        matches!((self, other), (Self::Data(ours), Self::Data(theirs)) if ours.same_family(theirs))
+            || self == other
+    }
+
     /// Whether an array may hold it.
     pub(crate) fn is_scalar(self) -> bool {
         matches!(self, Self::Int | Self::Data(Constructor::Unit | Constructor::Bool(_)))

@@ -1,16 +1,16 @@
 //! The rule for the inputs of `main`: any value of their sort, or for an exact layer the run's own.
 
 use plumbline_semantics::datum::Datum;
-use plumbline_semantics::program::Sort;
+use plumbline_semantics::program::{Expr, Sort};
 
 use super::data::measure_facts;
 use super::head::Head;
-use super::operand::RESULT;
+use super::operand::{Operand, RESULT};
 use super::place::{Place, Root};
 use super::reference::Reference;
 use super::refinements::Refinement;
 use super::state::{Point, State, Step};
-use super::types::Part;
+use super::types::{Frame, Part};
 use crate::domain::{Constraint, Int};
 
 impl State<'_> {
@@ -62,6 +62,49 @@ impl State<'_> {
         }
         if head == Head::Array {
             self.read_what_is_written(to, path, depth)?;
+        }
+        Some(())
+    }
+
+    /// An array that the top level makes may be one of an input's, if it has that length and sort. Then it
+    /// holds what is written there. The inputs of one run share nothing.
+    pub(super) fn read_what_inputs_are_given(
+        &mut self,
+        at: Point,
+        array: &Reference,
+        first: &Operand,
+        path: Refinement,
+    ) -> Step {
+        let program = self.program;
+        if self.mode.observations.is_some() || program.annex().shared_arrays.binary_search(&at.label).is_err()
+        {
+            return Some(());
+        }
+        let sorts = self.heads(first, path);
+        let inputs = program.labels().take_while(|&label| matches!(program[label], Expr::Input(_)));
+        let mut pending: Vec<_> = inputs
+            .map(|label| (self.node(Point { label, frame: Frame::TOP_LEVEL }, Root::Expression(label)), 0))
+            .collect();
+        while let Some((part, depth)) = pending.pop() {
+            for (head, _) in self.cases(part.ty) {
+                for index in 0..if head == Head::CONS { 1 } else { head.fields() } {
+                    pending.push((self.content(&part, head, index, depth)?, depth + 1));
+                }
+                let same_length = Constraint::equal(&part.place.measure(), &array.place.measure());
+                let Some(path) =
+                    (head == Head::Array).then(|| self.assume(path, vec![same_length])).flatten()
+                else {
+                    continue;
+                };
+                let element = [Root::Nested(depth).into()];
+                let written = self.descend(&part, head, Part::Written, &element)?;
+                let read = self.descend(array, head, Part::Element, &element)?;
+                for (head, path) in self.alternatives(&written, path) {
+                    if sorts.iter().any(|sort| sort.0.has_sort_of(head)) {
+                        self.join_into(&read, head, path);
+                    }
+                }
+            }
         }
         Some(())
     }

@@ -125,6 +125,11 @@ impl<'p> Analysis<'p> {
         self.paths.get(&Point { label, frame }).copied()
     }
 
+    /// The expressions that are reached in some frame, apart from operands that are read in place.
+    pub(crate) fn reached(&self) -> impl Iterator<Item = Label> {
+        self.paths.keys().map(|point| point.label)
+    }
+
     /// The failures that the analysis cannot rule out, in the order of their labels.
     pub fn alarms(&self) -> impl Iterator<Item = Failure> {
         self.alarms.keys().copied()

@@ -134,6 +134,7 @@ impl State<'_> {
         let path = self.assume(path, vec![Constraint::equal(&array.place.measure(), length)])?;
         self.join_into(&array, Head::Array, path)?;
         self.store(first, &array, Part::Element, path);
+        self.read_what_inputs_are_given(at, &array, first, path);
         self.read_what_is_written(&array, path, 0)
     }
 

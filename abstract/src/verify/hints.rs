@@ -6,7 +6,7 @@
 use plumbline_semantics::datum::Datum;
 use plumbline_semantics::program::{Expr, Sort};
 
-use super::witness::{LONGEST, within_ocaml};
+use super::search::LONGEST;
 use crate::domain::{AnyDomain, AnyElement, Constraint, Int, Range};
 use crate::transformer::Analysis;
 use crate::transformer::head::Head;
@@ -90,7 +90,7 @@ impl Solver<'_> {
             Corner::NearZero => None,
         };
         let above = low.into_iter().fold(wanted.unwrap_or_default(), Int::max);
-        let first = within_ocaml(high.into_iter().fold(above, Int::min));
+        let first = plumbline_semantics::word::nearest(high.into_iter().fold(above, Int::min));
         // A bound that holds over the rationals may miss the integer points by a little.
         for step in 0..16_i32 {
             let value: Int = &first + if step % 2 == 0 { -step / 2 } else { step / 2 + 1 };

@@ -3,6 +3,9 @@
 mod configuration;
 mod hints;
 mod refinement;
+mod renewal;
+mod search;
+mod warnings;
 mod witness;
 
 use std::time::{Duration, Instant};
@@ -10,12 +13,14 @@ use std::time::{Duration, Instant};
 pub use configuration::Configuration;
 use plumbline_semantics::program::{Failure, Program};
 pub use refinement::{Refinement, verify_with_solver};
+#[doc(hidden)]
+pub use warnings::{Reached, Warning};
 pub use witness::Witness;
 
-use crate::certificate::{Certificate, Rejection};
+use crate::certificate::{Certificate, Rejection, Sharing};
 use crate::layers;
 use crate::transformer::{Analysis, Exhausted};
-use witness::{Effort, Search};
+use search::{Effort, Search};
 
 /// The rounds of the search for a witness: before any analysis, after each one, and at the end.
 const GLANCE: Effort = Effort { candidates: 24, fuel: 2_000, stalls: 4 };
@@ -87,6 +92,8 @@ pub struct Proof {
     pub certificate: Certificate,
     /// Why the checker rejected the typings of configurations before it.
     pub rejections: Vec<Rejection>,
+    #[doc(hidden)]
+    pub reached: Reached,
 }
 
 /// Why a program was not proved safe.
@@ -101,6 +108,12 @@ pub struct Doubt {
     pub exhausted: Option<Exhausted>,
     /// Why the checker rejected the typing of each configuration that raised no alarm.
     pub rejections: Vec<Rejection>,
+    /// By the analysis of `configuration`.
+    #[doc(hidden)]
+    pub reached: Option<Reached>,
+    /// A failure that some run reaches on unbounded integers. No run that was tried fails on OCaml's too.
+    #[doc(hidden)]
+    pub unbounded_only: Option<Failure>,
 }
 
 /// A failure that an analysis cannot rule out.
@@ -129,10 +142,16 @@ pub fn verify(program: &Program, plan: &Plan) -> Verdict {
         {
             Ok(analysis) if analysis.alarms().next().is_none() => {
                 let certificate = Certificate::of(&analysis);
-                match certificate.check_before(program, deadline) {
+                match certificate.check_before(program, Sharing::Possible, deadline) {
                     Ok(()) => {
                         let (configuration, rejections) = (configuration.clone(), doubt.rejections);
-                        return Verdict::Safe(Box::new(Proof { configuration, certificate, rejections }));
+                        let reached = Reached::by(&analysis);
+                        return Verdict::Safe(Box::new(Proof {
+                            configuration,
+                            certificate,
+                            rejections,
+                            reached,
+                        }));
                     }
                     Err(_) if !in_time() => doubt.exhausted = Some(Exhausted::Time),
                     Err(rejection) => doubt.rejections.push(rejection),
@@ -152,10 +171,9 @@ pub fn verify(program: &Program, plan: &Plan) -> Verdict {
             return Verdict::Unsafe(witness);
         }
     }
-    plan.searches
-        .then(|| search.find(vec![], THOROUGH, &in_time))
-        .flatten()
-        .map_or(Verdict::Unknown(doubt), Verdict::Unsafe)
+    let witness = plan.searches.then(|| search.find(vec![], THOROUGH, &in_time)).flatten();
+    witness
+        .map_or(Verdict::Unknown(Doubt { unbounded_only: search.unbounded_only, ..doubt }), Verdict::Unsafe)
 }
 // ANCHOR_END: verify
 
@@ -174,6 +192,7 @@ impl Doubt {
                 .map(|failure| Alarm { failure, inferred: analysis.explain(failure) })
                 .collect();
             self.configuration = Some(configuration.clone());
+            self.reached = Some(Reached::by(analysis));
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod files;
 mod forgeries;
+mod released;
 mod rules;
 
 use plumbline_abstract::certificate::{Certificate, Rejection, fingerprint};

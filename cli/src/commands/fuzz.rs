@@ -38,6 +38,11 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Status, Error> {
+    if arguments.checking.language.entry.is_some() {
+        return Err(Error::new(
+            "`--entry` cannot go with `fuzz`: the entry of a generated program is `main`",
+        ));
+    }
     let report = match arguments.outside.analyzer(&arguments.programs, &arguments.checking)? {
         Some(analyzer) => arguments.plan.run(&analyzer, arguments.output)?,
         None => arguments.plan.run(&soundness(arguments), arguments.output)?,

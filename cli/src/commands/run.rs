@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use plumbline_semantics::operational::{self, Outcome};
+use plumbline_semantics::operational::{self, Integers, Limit, Outcome};
 use plumbline_semantics::program::FailureKind;
 use serde_json::json;
 
@@ -50,7 +50,8 @@ fn answer(arguments: &Arguments, source: &Source) -> Result<Answer, Error> {
     let program = source.load(&arguments.language)?;
     let draws = arguments.draws.as_deref().unwrap_or_default();
     let stimulus = stimulus::parse(&program, arguments.input.as_deref(), draws)?;
-    let mut answer = match operational::run(&program, &stimulus, arguments.fuel) {
+    let run = operational::execute(&program, &stimulus, arguments.fuel, Integers::Unbounded);
+    let mut answer = match run.outcome {
         Outcome::Value(value) => {
             let text = value.show(&program);
             Answer { status: Status::Holds, json: json!({ "outcome": "value", "value": text }), text }
@@ -67,11 +68,14 @@ fn answer(arguments: &Arguments, source: &Source) -> Result<Answer, Error> {
                 text: diagnostic::excerpt(source, Some(span), "failure", describe(failure.kind), &[]),
             }
         }
-        Outcome::OutOfFuel => Answer {
-            status: Status::Inconclusive,
-            json: json!({ "outcome": "out-of-fuel" }),
-            text: format!("out of fuel after {}; --fuel gives more", counted(arguments.fuel, "step")),
-        },
+        Outcome::OutOfFuel => {
+            let (limit, text) = cut_short(run.limit, arguments.fuel);
+            Answer {
+                status: Status::Inconclusive,
+                json: json!({ "outcome": "out-of-fuel", "limit": limit }),
+                text,
+            }
+        }
         Outcome::Rejected => return Err(stimulus::rejected(&program, &stimulus)),
     };
     if arguments.map {
@@ -81,6 +85,23 @@ fn answer(arguments: &Arguments, source: &Source) -> Result<Answer, Error> {
         fields.into_iter().for_each(|(name, value)| answer.json[name] = value);
     }
     Ok(answer)
+}
+
+/// The name of a limit in JSON, and what a person is told of it.
+fn cut_short(limit: Limit, fuel: u64) -> (&'static str, String) {
+    let stopped = |cause| format!("stopped: {cause}, which no flag allows");
+    match limit {
+        Limit::ArrayLength(most) => {
+            ("array-length", stopped(format!("an array has more than {most} elements")))
+        }
+        Limit::IntegerBits(most) => {
+            ("integer-size", stopped(format!("an integer has more than {most} bits")))
+        }
+        Limit::ResultSize => {
+            ("result-size", "the run ends without failure, but its value is too large to print".to_owned())
+        }
+        _ => ("fuel", format!("out of fuel after {}; --fuel gives more", counted(fuel, "step"))),
+    }
 }
 
 /// A failure in words.

@@ -11,7 +11,7 @@ use clap::Args;
 use methods::Refining;
 use plumbline_abstract::liquid::Solver;
 use plumbline_abstract::transformer::Exhausted;
-use plumbline_abstract::verify::{self, Doubt, Plan, Verdict, Witness};
+use plumbline_abstract::verify::{self, Doubt, Plan, Reached, Verdict, Warning, Witness};
 use plumbline_semantics::program::{Failure, Program};
 use serde_json::{Value, json};
 
@@ -20,10 +20,11 @@ use super::run::describe;
 use crate::batch::Answer;
 use crate::deadline;
 use crate::diagnostic::{self, Error};
-use crate::flags::{Analysis, Language, Method};
+use crate::flags::{Analysis, Language, Method, Strict};
 use crate::output::counted;
 use crate::source::Source;
 use crate::status::Status;
+use crate::warnings;
 
 /// Prove that a program cannot fail, or find inputs on which it does
 ///
@@ -46,6 +47,8 @@ pub struct Arguments {
     /// How to write the results
     #[arg(long, value_enum, default_value_t = sarif::Format::Text)]
     format: sarif::Format,
+    #[command(flatten)]
+    strict: Strict,
     #[command(flatten)]
     analysis: Analysis,
     #[command(flatten)]
@@ -95,49 +98,76 @@ fn out_of_time(source: &Source) -> Answer {
     let reason = Exhausted::Time.to_string();
     Answer {
         status: Status::Inconclusive,
-        json: json!({ "verdict": "unknown", "alarms": [], "reason": reason }),
+        json: json!({ "verdict": "unknown", "alarms": [], "reason": reason, "integers": "unbounded", "warnings": [] }),
         text: format!("{}: unknown: {reason}", source.name),
     }
 }
 
 fn answer(arguments: &Arguments, source: &Source, solver: Option<&mut Solver>) -> Result<Answer, Error> {
     let start = Instant::now();
+    let deadline = start.checked_add(arguments.timeout);
     let program = source.load(&arguments.language)?;
-    let timeout = &arguments.timeout.saturating_sub(start.elapsed());
+    let (mut answer, reached) =
+        decide(arguments, source, &program, solver, arguments.timeout.saturating_sub(start.elapsed()))?;
+    let reached =
+        reached.or_else(|| (answer.status == Status::Holds).then(|| Reached::find(&program, deadline))?);
+    let mut found = Warning::of_dead_code(&program, reached.as_ref());
+    if answer.status != Status::Refuted {
+        found.extend(Warning::of_overflow(&program, deadline));
+    }
+    answer.json["integers"] = "unbounded".into();
+    warnings::add(&mut answer, &found, source, &program, arguments.strict);
+    Ok(answer)
+}
+
+/// The verdict, and what the type layer has reached if it has run.
+fn decide(
+    arguments: &Arguments,
+    source: &Source,
+    program: &Program,
+    solver: Option<&mut Solver>,
+    timeout: Duration,
+) -> Result<(Answer, Option<Reached>), Error> {
     let mut plan = if arguments.analysis.configures() {
         Plan::only(arguments.analysis.configuration())
     } else {
         Plan::default()
     };
-    plan.timeout = Some(*timeout);
+    plan.timeout = Some(timeout);
     let Arguments { analysis, refining, .. } = arguments;
     let (verdict, refinement) = match (analysis.method, solver) {
         (Some(Method::Liquid), _) => {
-            return Ok(refining.liquid(
-                source,
-                &program,
-                &analysis.qualifiers.clone().unwrap_or_default(),
-                *timeout,
-            ));
+            let qualifiers = analysis.qualifiers.clone().unwrap_or_default();
+            return Ok((refining.liquid(source, program, &qualifiers, timeout), None));
         }
-        (Some(Method::Cegar), Some(solver)) => return Ok(refining.cegar(source, &program, solver, *timeout)),
-        (None, Some(solver)) if !analysis.configures() => verify::verify_with_solver(&program, &plan, solver),
-        _ => (verify::verify(&program, &plan), None),
+        (Some(Method::Cegar), Some(solver)) => {
+            return Ok((refining.cegar(source, program, solver, timeout), None));
+        }
+        (None, Some(solver)) if !analysis.configures() => verify::verify_with_solver(program, &plan, solver),
+        _ => (verify::verify(program, &plan), None),
     };
     if let (Verdict::Safe(proof), Some(destination)) = (&verdict, &arguments.certificate) {
         certify::save(&proof.certificate, destination)?;
     }
-    let mut answer = match verdict {
-        Verdict::Safe(proof) => Answer {
-            status: Status::Holds,
-            json: json!({ "verdict": "safe", "alarms": [], "configuration": proof.configuration.to_string() }),
-            text: format!("{}: safe, by {}", source.name, proof.configuration),
-        },
-        Verdict::Unsafe(witness) => refuted(source, &program, &witness),
-        Verdict::Unknown(doubt) => undecided(source, &program, &doubt),
+    let (mut answer, reached) = match verdict {
+        Verdict::Safe(proof) => {
+            let mut answer = proved(source, &proof.configuration.to_string());
+            answer.json["configuration"] = proof.configuration.to_string().into();
+            (answer, Some(proof.reached))
+        }
+        Verdict::Unsafe(witness) => (refuted(source, program, &witness), None),
+        Verdict::Unknown(doubt) => (undecided(source, program, &doubt), doubt.reached),
     };
     refinement.iter().for_each(|refinement| refining.annotate(&mut answer, refinement));
-    Ok(answer)
+    Ok((answer, reached))
+}
+
+fn proved(source: &Source, flags: &str) -> Answer {
+    Answer {
+        status: Status::Holds,
+        json: json!({ "verdict": "safe", "alarms": [] }),
+        text: format!("{}: safe, by {flags}, for unbounded integers", source.name),
+    }
 }
 
 fn located(source: &Source, program: &Program, failure: Failure) -> Value {
@@ -183,6 +213,13 @@ fn undecided(source: &Source, program: &Program, doubt: &Doubt) -> Answer {
         (None, _) => reason,
         (Some(rejection), None) => format!("the checker rejects the typing: {rejection}"),
         (Some(rejection), Some(_)) => format!("{reason}; the checker rejects another typing: {rejection}"),
+    };
+    let reason = match doubt.unbounded_only {
+        Some(failure) => {
+            let at = source.position(program.span(failure.label));
+            format!("{reason}; a run fails at {at} on unbounded integers, but not on OCaml's")
+        }
+        None => reason,
     };
     let (mut text, mut alarms) = (format!("{}: unknown: {reason}", source.name), Vec::new());
     for alarm in &doubt.alarms {

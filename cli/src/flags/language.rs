@@ -1,9 +1,10 @@
 //! How a source file is read.
 
 use clap::{Args, ValueEnum};
-use plumbline_semantics::{Options, Order};
+use plumbline_semantics::program::Program;
+use plumbline_semantics::{Error, Options, Order};
 
-/// `--untyped` and `--order`.
+/// `--untyped`, `--order` and `--entry`.
 #[derive(Args, Clone, Debug)]
 pub struct Language {
     /// Skip type inference, for the papers' untyped calculus
@@ -12,6 +13,9 @@ pub struct Language {
     /// The order in which operands are evaluated
     #[arg(long, value_enum, default_value_t = OrderName::Ocaml, help_heading = "Language")]
     order: OrderName,
+    /// The function that gets the inputs [default: main]
+    #[arg(long, value_name = "NAME", help_heading = "Language")]
+    pub entry: Option<String>,
 }
 
 #[derive(ValueEnum, Clone, Copy, Debug)]
@@ -30,5 +34,18 @@ impl Language {
             OrderName::Papers => Order::Papers,
         };
         Options::default().with_types(!self.untyped).with_order(order)
+    }
+
+    /// The same with `--untyped`.
+    pub fn without_types(&self) -> Self {
+        Self { untyped: true, ..self.clone() }
+    }
+
+    /// The program of a source text.
+    pub fn load(&self, text: &str) -> Result<Program, Error> {
+        match &self.entry {
+            Some(entry) => plumbline_semantics::load_entry(text, &self.options(), entry),
+            None => plumbline_semantics::load(text, &self.options()),
+        }
     }
 }

@@ -14,6 +14,7 @@ mod programs;
 mod report;
 mod sarif;
 mod validate;
+mod verdicts;
 
 use std::fs;
 use std::io::Write;

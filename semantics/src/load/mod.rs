@@ -9,7 +9,7 @@ mod resolved;
 pub use inputs::parse_inputs;
 
 use crate::program::Program;
-use crate::syntax::{self, File};
+use crate::syntax::{self, File, ItemKind, PatternKind};
 use crate::{Error, limits};
 
 /// How to read a program.
@@ -53,14 +53,23 @@ pub enum Order {
     Papers,
 }
 
-/// Whether a program ends by calling `main`.
+/// The function that a program ends by calling. The front end knows it as `main`, whatever its name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Entry {
-    CallMain,
-    DefinitionsOnly,
+enum Entry<'a> {
+    /// `main`, if there is one.
+    Default,
+    Named(&'a str),
+    None,
 }
 
-/// The core program of a source text: its inputs, its definitions, then the call of `main`.
+impl<'a> Entry<'a> {
+    fn name(self) -> &'a str {
+        if let Self::Named(name) = self { name } else { "main" }
+    }
+}
+
+/// The core program of a source text: its inputs, its definitions, then the call of `main`. Without
+/// a `main` it calls the function that an attribute `[@@@assert "typeof(NAME) …"]` names, if there is one.
 ///
 /// ```
 /// use plumbline_semantics::{Options, load};
@@ -73,7 +82,35 @@ enum Entry {
 /// # Errors
 /// The text is not a well-typed program of the supported subset, or is past a limit.
 pub fn load(text: &str, options: &Options) -> Result<Program, Error> {
-    elaborate(&syntax::parse(text)?, options, Entry::CallMain)
+    let (file, declared) = syntax::parse_with_entry(text)?;
+    let plain = load_tree(&file, options);
+    let Some(name) = declared.filter(|_| !defines(&file, "main")).filter(|name| defines(&file, name)) else {
+        return plain;
+    };
+    let mut program = elaborate(&file, options, Entry::Named(name))?;
+    program.annex.first_reading = plain.ok().map(Box::new);
+    Ok(program)
+}
+
+/// Like [`load`], but the inputs go to `entry`. Preconditions on other functions are comments.
+#[doc(hidden)]
+pub fn load_entry(text: &str, options: &Options, entry: &str) -> Result<Program, Error> {
+    elaborate(&syntax::parse(text)?, options, Entry::Named(entry))
+}
+
+fn defines(file: &File, name: &str) -> bool {
+    let definitions =
+        file.items.iter().filter_map(|item| if let ItemKind::Let(it) = &item.kind { Some(it) } else { None });
+    let mut patterns =
+        Vec::from_iter(definitions.flat_map(|it| &it.bindings).map(|binding| &binding.pattern));
+    while let Some(pattern) = patterns.pop() {
+        if matches!(&pattern.kind, PatternKind::Variable(bound) | PatternKind::Alias(_, bound) if bound == name)
+        {
+            return true;
+        }
+        patterns.extend(pattern.children());
+    }
+    false
 }
 
 /// Like [`load`], from a tree that keeps to what [`syntax`] says of each form. Places are those of
@@ -82,7 +119,7 @@ pub fn load(text: &str, options: &Options) -> Result<Program, Error> {
 /// # Errors
 /// As for [`load`].
 pub fn load_tree(file: &File, options: &Options) -> Result<Program, Error> {
-    elaborate(file, options, Entry::CallMain)
+    elaborate(file, options, Entry::Default)
 }
 
 /// Like [`load`], but `main` is a definition like any other. The program has no inputs and no
@@ -91,13 +128,14 @@ pub fn load_tree(file: &File, options: &Options) -> Result<Program, Error> {
 /// # Errors
 /// As for [`load`].
 pub fn load_definitions(text: &str, options: &Options) -> Result<Program, Error> {
-    elaborate(&syntax::parse(text)?, options, Entry::DefinitionsOnly)
+    elaborate(&syntax::parse(text)?, options, Entry::None)
 }
 
 fn elaborate(file: &File, options: &Options, entry: Entry) -> Result<Program, Error> {
     limits::with_room(|depth| {
-        let resolved = resolve::resolve(file, options.typed, entry, depth)?;
+        let mut resolved = resolve::resolve(file, options, entry, depth)?;
         let typing = infer::infer(&resolved, options.typed, depth)?;
+        resolved.adopt(&typing.namesakes);
         lower::lower(&resolved, typing, options, depth)
     })
 }

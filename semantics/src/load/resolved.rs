@@ -7,7 +7,7 @@ use crate::Int;
 use crate::program::{Constructor, FailureKind, Operator, Span, Variable, VariantType};
 
 /// An index into [`Resolved::nodes`]. Parts come before their wholes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Id(pub(super) usize);
 
 /// An index into [`Resolved::patterns`].
@@ -156,8 +156,17 @@ pub(super) struct Resolved {
     pub(super) aliases: Vec<Written>,
     pub(super) statements: Vec<Statement>,
     pub(super) main: Option<Main>,
+    /// The step of each `for` loop's counter, sorted.
+    pub(super) loop_steps: Vec<Id>,
     /// The value of the program, unless it calls `main`. None stands for `()`.
     pub(super) result: Option<Id>,
+}
+
+/// The constructors that inference has picked in place of the latest of their names.
+#[derive(Clone, Default)]
+pub(super) struct Namesakes {
+    pub(super) nodes: Vec<(Id, Constructor)>,
+    pub(super) patterns: Vec<(Pat, Constructor)>,
 }
 
 #[derive(Debug)]
@@ -232,6 +241,19 @@ impl Shape {
 }
 
 impl Resolved {
+    pub(super) fn adopt(&mut self, namesakes: &Namesakes) {
+        for &(id, namesake) in &namesakes.nodes {
+            if let Node::Construct(constructor, _) = &mut self.nodes[id.0].form {
+                *constructor = namesake;
+            }
+        }
+        for &(pattern, namesake) in &namesakes.patterns {
+            if let Shape::Construct(constructor, _) = &mut self.patterns[pattern.0].form {
+                *constructor = namesake;
+            }
+        }
+    }
+
     /// A node without its annotations.
     pub(super) fn bare(&self, mut id: Id) -> &Node {
         while let Node::Annotated(inner, _) = self[id].form {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::heap::{Heap, Object, Value};
-use super::{Call, Observer, Outcome};
+use super::{Call, Integers, Limit, Observer, Outcome};
 use crate::Int;
 use crate::datum::Stimulus;
 use crate::program::{Constructor, Expr, Failure, FailureKind, Label, Program, Var};
@@ -28,7 +28,7 @@ enum Continuation {
 }
 
 pub(super) struct Machine<'a> {
-    program: &'a Program,
+    pub(super) program: &'a Program,
     stimulus: &'a Stimulus,
     pub(super) heap: Heap,
     pub(super) stacks: Stacks,
@@ -37,8 +37,11 @@ pub(super) struct Machine<'a> {
     enclosing: FxHashMap<Stack, Stack>,
     continuations: Vec<Continuation>,
     operands: Vec<Value>,
-    drawn: usize,
+    pub(super) drawn: usize,
     pub(super) fuel: u64,
+    pub(super) integers: Integers,
+    pub(super) limit: Limit,
+    pub(super) overflow: Option<Label>,
 }
 
 pub(super) fn fail(label: Label, kind: FailureKind) -> Outcome {
@@ -72,6 +75,9 @@ impl<'a> Machine<'a> {
             operands: Vec::new(),
             drawn: 0,
             fuel,
+            integers: Integers::Unbounded,
+            limit: Limit::Fuel,
+            overflow: None,
         }
     }
 
@@ -99,6 +105,17 @@ impl<'a> Machine<'a> {
         Ok(())
     }
 
+    pub(super) fn stop_at(&mut self, limit: Limit) -> Outcome {
+        self.limit = limit;
+        Outcome::OutOfFuel
+    }
+
+    /// The test of a precondition is in tail position, so its continuation is the outermost one.
+    pub(super) fn is_in_precondition(&self) -> bool {
+        let tests = &self.program.annex().preconditions;
+        matches!(self.continuations.first(), Some(Continuation::Operand { label, .. }) if tests.contains(label))
+    }
+
     pub(super) fn draw(&mut self) -> Int {
         self.drawn += 1;
         self.stimulus.draws.get(self.drawn - 1).cloned().unwrap_or_default()
@@ -106,7 +123,11 @@ impl<'a> Machine<'a> {
 
     fn resume(&mut self, value: Value, observer: &mut impl Observer) -> Step<State> {
         match self.continuations.pop() {
-            None => Err(self.heap.view(value).to_datum().map_or(Outcome::OutOfFuel, Outcome::Value)),
+            None => Err(self
+                .heap
+                .view(value)
+                .to_datum()
+                .map_or_else(|| self.stop_at(Limit::ResultSize), Outcome::Value)),
             Some(Continuation::Operand { label, stack, index }) => {
                 self.operands.push(value);
                 self.advance(label, stack, index + 1, observer)

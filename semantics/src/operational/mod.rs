@@ -3,11 +3,14 @@
 //! It is an environment machine with an explicit continuation, so the depth of a program's
 //! recursion costs heap and fuel, not native stack.
 
+mod execution;
 mod heap;
 mod machine;
 mod operators;
 mod trace;
 
+#[doc(hidden)]
+pub use execution::{Execution, Integers, Limit, execute};
 pub use heap::{Shape, View};
 pub use trace::{Trace, TracedCall, trace};
 

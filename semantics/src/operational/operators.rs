@@ -4,15 +4,15 @@ use std::cmp::Ordering;
 
 use dashu_int::ops::{BitTest, RemEuclid, UnsignedAbs};
 
-use super::Outcome;
 use super::heap::{Object, Value};
 use super::machine::{Machine, Step, fail};
+use super::{Integers, Limit};
 use crate::program::{Comparison, Constructor, FailureKind, Label, Operator};
-use crate::{INTEGER_BITS, Int};
+use crate::{INTEGER_BITS, Int, word};
 
 impl Machine<'_> {
     pub(super) fn operate(&mut self, at: Label, operator: Operator, operands: &[Value]) -> Step<Value> {
-        let object = match operator {
+        let mut object = match operator {
             Operator::Add => Object::Int(self.int(at, operands[0])? + self.int(at, operands[1])?),
             Operator::Subtract => Object::Int(self.int(at, operands[0])? - self.int(at, operands[1])?),
             Operator::Multiply => Object::Int(self.int(at, operands[0])? * self.int(at, operands[1])?),
@@ -43,17 +43,41 @@ impl Machine<'_> {
                 let bound = self.int(at, operands[0])?.clone();
                 match bound.cmp(&Int::ZERO) {
                     Ordering::Less => return Err(fail(at, FailureKind::Raise)),
+                    _ if self.exceeds(at, &bound, OCAML_RANDOM_BOUND) => {
+                        return Err(fail(at, FailureKind::Raise));
+                    }
                     Ordering::Equal => Object::Int(self.draw()),
                     Ordering::Greater => Object::Int(self.draw().rem_euclid(bound).into()),
                 }
             }
             Operator::RandomBool => boolean(self.draw().bit(0)),
         };
-        if let Object::Int(result) = &object {
-            let bits = result.unsigned_abs().bit_len();
-            self.spend(if bits > INTEGER_BITS { u64::MAX } else { bits as u64 / 64 })?;
+        if let Object::Int(result) = &mut object {
+            self.wrap(at, result);
+            let bits = (&*result).unsigned_abs().bit_len();
+            if bits > INTEGER_BITS {
+                return Err(self.stop_at(Limit::IntegerBits(INTEGER_BITS)));
+            }
+            self.spend(bits as u64 / 64)?;
         }
         Ok(self.heap.allocate(object))
+    }
+
+    fn wrap(&mut self, at: Label, result: &mut Int) {
+        if self.integers == Integers::Ocaml
+            && !word::fits(result)
+            && self.program.annex().loop_steps.binary_search(&at).is_err()
+        {
+            *result = word::wrap(result);
+            self.overflow.get_or_insert(at);
+        }
+    }
+
+    /// Whether an operand is above a limit that only OCaml's integers have.
+    fn exceeds(&mut self, at: Label, operand: &Int, limit: i64) -> bool {
+        let exceeds = self.integers == Integers::Ocaml && *operand > Int::from(limit);
+        self.overflow = self.overflow.or(exceeds.then_some(at));
+        exceeds
     }
 
     fn int(&self, at: Label, value: Value) -> Step<&Int> {
@@ -97,12 +121,15 @@ impl Machine<'_> {
     }
 
     fn make_array(&mut self, at: Label, length: Value, element: Value) -> Step<Object> {
-        let (length, element) = (self.int(at, length)?, self.element(at, element)?);
-        if *length < Int::ZERO {
+        let (length, element) = (self.int(at, length)?.clone(), self.element(at, element)?);
+        if length < Int::ZERO {
             return Err(fail(at, FailureKind::NegativeLength));
         }
+        if self.exceeds(at, &length, OCAML_ARRAY_LENGTH) {
+            return Err(fail(at, FailureKind::Raise));
+        }
         let length = usize::try_from(length).ok().filter(|&length| length <= ARRAY_LENGTH);
-        let length = length.ok_or(Outcome::OutOfFuel)?;
+        let length = length.ok_or_else(|| self.stop_at(Limit::ArrayLength(ARRAY_LENGTH)))?;
         self.spend(length as u64 / 8)?;
         Ok(Object::Array(vec![element; length].into()))
     }
@@ -140,6 +167,9 @@ impl Machine<'_> {
 
 /// The longest array that the machine makes.
 const ARRAY_LENGTH: usize = 1 << 24;
+/// `Sys.max_array_length`, and the greatest bound that OCaml's `Random.int` takes.
+const OCAML_ARRAY_LENGTH: i64 = (1 << 54) - 1;
+const OCAML_RANDOM_BOUND: i64 = (1 << 30) - 1;
 
 fn boolean(value: bool) -> Object {
     Object::Data(Constructor::Bool(value), Box::new([]))

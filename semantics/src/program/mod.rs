@@ -1,11 +1,14 @@
 //! Core programs: what the front end produces and every semantics consumes.
 
+mod annex;
 mod expr;
 mod lexical;
 mod types;
 
 use std::ops::Index;
 
+#[doc(hidden)]
+pub use annex::Annex;
 pub use expr::{Arm, Comparison, Constructor, Expr, Failure, FailureKind, Label, Operator, Var, Variant};
 pub(crate) use types::TypeTable;
 pub use types::{MlType, TypeId};
@@ -35,6 +38,7 @@ pub struct Program {
     pub(crate) typed: bool,
     pub(crate) types: TypeTable,
     pub(crate) variable_types: Vec<Option<TypeId>>,
+    pub(crate) annex: Annex,
 }
 
 #[derive(Clone, Debug)]
@@ -93,6 +97,17 @@ pub enum Sort {
     Array(Box<Sort>),
     /// `unit`, `bool`, a tuple or a variant: each constructor with the sorts of its fields.
     Data(Vec<(Constructor, Vec<Sort>)>),
+}
+
+impl Sort {
+    pub(crate) fn has_array(&self) -> bool {
+        match self {
+            Self::Int => false,
+            Self::Array(_) => true,
+            Self::List(element) => element.has_array(),
+            Self::Data(forms) => forms.iter().flat_map(|form| &form.1).any(Self::has_array),
+        }
+    }
 }
 
 /// A declared variant type, or `option`.
@@ -187,6 +202,12 @@ impl Program {
     /// [`FailureKind::WrongSort`].
     pub fn is_typed(&self) -> bool {
         self.typed
+    }
+
+    /// Its side tables.
+    #[doc(hidden)]
+    pub fn annex(&self) -> &Annex {
+        &self.annex
     }
 }
 

@@ -1,10 +1,11 @@
-//! OCaml's tokens. Comments and attributes are dropped, except for preconditions.
+//! OCaml's tokens. Comments and attributes are dropped, except for preconditions, the name of the entry,
+//! and the places where attributes stood.
 
 use nom::branch::alt;
 use nom::bytes::complete::{tag, tag_no_case, take_till, take_until, take_while, take_while_m_n};
 use nom::character::complete::{anychar, char, multispace0, none_of, one_of, satisfy};
 use nom::combinator::{opt, recognize};
-use nom::multi::many0_count;
+use nom::multi::{many0_count, separated_list1};
 use nom::sequence::{delimited, preceded};
 use nom::{IResult, Offset, Parser};
 
@@ -32,26 +33,30 @@ pub(super) struct Token<'a> {
     pub(super) kind: Kind,
     pub(super) text: &'a str,
     pub(super) span: Span,
+    /// Whether an attribute stands just before it. An attribute is an operator, and ends an operand.
+    pub(super) after_attribute: bool,
 }
 
 pub(super) const PRECONDITION_END: &str = "}*)";
 
 type Lexed<'a, T = &'a str> = IResult<&'a str, T, ()>;
 
-/// The tokens of `source`, and then [`Kind::End`].
-pub(super) fn tokens(source: &str) -> Result<Vec<Token<'_>>, Error> {
-    let mut lexer = Lexer { source, tokens: Vec::new() };
+/// The tokens of `source`, then [`Kind::End`]; and the name in its last `[@@@assert "typeof(NAME) …"]`.
+pub(super) fn tokens(source: &str) -> Result<(Vec<Token<'_>>, Option<&str>), Error> {
+    let mut lexer = Lexer { source, tokens: Vec::new(), after_attribute: false, entry: None };
     let text = source.strip_prefix('\u{FEFF}').unwrap_or(source);
     let script_line = if text.starts_with("#!") { text.find('\n').unwrap_or(text.len()) } else { 0 };
     lexer.read(&text[script_line..], true)?;
-    let end = lexer.tokens.last().map_or(0, |token| token.span.end);
-    lexer.tokens.push(Token { kind: Kind::End, text: "", span: Span { start: end, end } });
-    Ok(lexer.tokens)
+    let end = lexer.tokens.last().map_or(0, |token| token.span.end) as usize;
+    lexer.push(Kind::End, &source[end..end]);
+    Ok((lexer.tokens, lexer.entry))
 }
 
 struct Lexer<'a> {
     source: &'a str,
     tokens: Vec<Token<'a>>,
+    after_attribute: bool,
+    entry: Option<&'a str>,
 }
 
 impl<'a> Lexer<'a> {
@@ -61,7 +66,12 @@ impl<'a> Lexer<'a> {
     }
 
     fn push(&mut self, kind: Kind, text: &'a str) {
-        self.tokens.push(Token { kind, text, span: self.span(text) });
+        self.push_at(kind, text, self.span(text));
+    }
+
+    fn push_at(&mut self, kind: Kind, text: &'a str, span: Span) {
+        let after_attribute = std::mem::take(&mut self.after_attribute);
+        self.tokens.push(Token { kind, text, span, after_attribute });
     }
 
     fn read(&mut self, mut rest: &'a str, with_preconditions: bool) -> Result<(), Error> {
@@ -91,9 +101,13 @@ impl<'a> Lexer<'a> {
             let text = &rest[..rest.offset(after)];
             rest = after;
             match text {
-                "[@" => attribute_brackets.push(text),
+                "[@" => {
+                    self.entry = entry_declaration(rest).map_or(self.entry, |(_, name)| Some(name));
+                    self.after_attribute = true;
+                    attribute_brackets.push(text);
+                }
                 _ if attribute_brackets.is_empty() => self.push(kind, text),
-                "[" | "[|" | "[%" => attribute_brackets.push(text),
+                "[" | "[|" | "[%" | ".[" => attribute_brackets.push(text),
                 "]" | "|]" => drop(attribute_brackets.pop()),
                 _ => {}
             }
@@ -118,6 +132,14 @@ impl<'a> Lexer<'a> {
                     let message = "this starts a string inside a comment, and the string is never closed";
                     return Err(Error::syntax(self.span(piece), message));
                 }
+                // `'é'` is a character in Latin-1. In UTF-8 it is not, and its last quote may open one.
+                _ if !piece.is_ascii()
+                    && piece.starts_with('\'')
+                    && comment_piece(&rest[piece.len() - 1..]).is_ok_and(|(_, next)| next.len() > 1) =>
+                {
+                    let things = "quotes in a comment whose meaning depends on the file's encoding";
+                    return Err(Error::unsupported(self.span(piece), things));
+                }
                 _ => {}
             }
             rest = after;
@@ -139,7 +161,7 @@ impl<'a> Lexer<'a> {
         };
         self.push(Kind::Precondition, header);
         self.read(condition, false)?;
-        self.tokens.push(Token { kind: Kind::Symbol, text: PRECONDITION_END, span: self.span(end) });
+        self.push_at(Kind::Symbol, PRECONDITION_END, self.span(end));
         Ok(())
     }
 }
@@ -155,6 +177,13 @@ pub(super) fn precondition_header(input: &str) -> Lexed<'_, (&str, &str)> {
     (variable, sort).parse(input)
 }
 
+/// The name in `[@@@assert "typeof(NAME) …"]`, read from after the `[@`.
+fn entry_declaration(input: &str) -> Lexed<'_> {
+    let opening =
+        (tag("@@"), multispace0, tag("assert"), multispace0, char('"'), multispace0, tag("typeof("));
+    delimited(opening, delimited(multispace0, word, multispace0), char(')')).parse(input)
+}
+
 fn comment_piece(input: &str) -> Lexed<'_> {
     alt((word, tag("(*"), tag("*)"), string, quoted_string, tag("''"), character, recognize(anychar)))
         .parse(input)
@@ -167,7 +196,7 @@ fn token(input: &str) -> Lexed<'_, Kind> {
         string.map(|_| Kind::String),
         character.map(|_| Kind::Unsupported("characters")),
         preceded(char('\''), word).map(|_| Kind::TypeVariable),
-        quote_opening.map(|_| Kind::Unsupported("quoted strings")),
+        alt((quoted_string, quote_opening)).map(|_| Kind::Unsupported("quoted strings")),
         symbol.map(symbol_kind),
     ))
     .parse(input)
@@ -224,9 +253,12 @@ fn string(input: &str) -> Lexed<'_> {
     recognize((char('"'), many0_count(piece), char('"'))).parse(input)
 }
 
-/// The `id` of `{id|`.
+/// The `id` of `{id|` or `{%extension id|`.
 fn quote_opening(input: &str) -> Lexed<'_> {
-    delimited(char('{'), take_while(|c: char| c.is_ascii_lowercase() || c == '_'), char('|')).parse(input)
+    let blanks = take_while(|c| matches!(c, ' ' | '\t' | '\x0C'));
+    let extension = (char('%'), opt(char('%')), separated_list1(char('.'), word), blanks);
+    let id = take_while(|c: char| c.is_ascii_lowercase() || c == '_');
+    delimited((char('{'), opt(extension)), id, char('|')).parse(input)
 }
 
 fn quoted_string(input: &str) -> Lexed<'_> {
@@ -237,7 +269,9 @@ fn quoted_string(input: &str) -> Lexed<'_> {
 }
 
 fn character(input: &str) -> Lexed<'_> {
-    let code = take_while_m_n(3, 4, |c: char| c.is_ascii_alphanumeric());
+    let digits = |count, radix| take_while_m_n(count, count, move |c: char| c.is_digit(radix));
+    let (octal, hexadecimal) = ((char('o'), digits(1, 4), digits(2, 8)), (char('x'), digits(2, 16)));
+    let code = alt((digits(3, 10), recognize(octal), recognize(hexadecimal)));
     let escape = preceded(char('\\'), alt((recognize(one_of("\\\"'ntbr ")), code)));
     recognize((char('\''), alt((escape, recognize(none_of("\\'")))), char('\''))).parse(input)
 }

@@ -7,7 +7,7 @@ mod printer;
 mod tree;
 
 pub use parser::parse;
-pub(crate) use parser::parse_arguments;
+pub(crate) use parser::{parse_arguments, parse_with_entry};
 pub use tree::{
     Binding, Case, ConstructorDeclaration, Definition, File, Item, ItemKind, Pattern, PatternKind,
     Precondition, Spanned, Term, TermKind, Type, TypeBody, TypeDeclaration, TypeKind,

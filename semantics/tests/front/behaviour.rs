@@ -10,6 +10,8 @@ use plumbline_semantics::{ErrorKind, Options, load};
 const PREAMBLE: &str = "
 type shape = Zero | One of int | Pair of int * int | Last
 type 'a wrapper = Wrap of ('a -> unit)
+type door = Open | Shut of int
+type ticket = Done | Open | Shut
 exception Oops of int
 let log = [|0|]
 let p digit value = log.(0) <- 10 * log.(0) + digit; value

@@ -29,6 +29,10 @@ fn syntax_errors() {
         ("let main (n «(*-:{v:Int v > 0}*)») = n", "has the form"),
         ("let main (n (*-:{v:Int | v > «}*)») = n", "expected an expression"),
         ("let main n = «(*-:{v:Int |» v > 0}*) n", "must follow a parameter"),
+        ("let x = «4611686018427387905»", "outside the range"),
+        ("let x = «0x8000_0000_0000_0000»", "outside the range"),
+        ("let f a = (a.(0)) «<-» 1", "found `<-`"),
+        ("let x = succ [@a] «1»", "found `1`"),
         ("let rec («a, b») = (1, 2)", "only bind a variable"),
     ];
     assert_refused(true, Syntax, &cases);
@@ -62,13 +66,32 @@ fn unsupported_ocaml_is_named() {
         ("type t = S of string let b = «S \"a\"» < S \"b\"", "not compared"),
         ("let «main» () = Exit", "returned"),
         ("let b = compare «succ» succ", "cannot take functions"),
+        ("let f x = «+» x", "prefix operators"),
+        ("(* «'é'»\"' *) 1 (* \" *)", "encoding"),
+        ("let f g = let [@a] («(), b») = (g 1, g 2) in b", "attributes on a local `let`"),
+        ("let f g = let («(), b») = (g 1, g 2) [@@a] in b", "attributes on a local `let`"),
+        ("let x = «((|>) : _)» 1 succ", "annotations on `|>`"),
+        ("let f g = let rec a = «match g 1 with n -> (n, n)» and b = g 2 in b", "one `let rec`"),
+        ("let f g = let rec a = «Fun.id (g 1, 1)» and b = g 2 in b", "one `let rec`"),
+        ("let main (n (*-:{v:Int | «v > read_int ()»}*)) = n", "preconditions that draw"),
+        ("let a = [|0|] let f n = a.(0) <- n; true let main (n (*-:{v:Int | «f v»}*)) = n", "may write"),
+        (
+            "let f = let a = [|0|] in fun n -> a.(0) <- n; true let main (n (*-:{v:Int | «f v»}*)) = n",
+            "may write",
+        ),
         ("let f g = let («a, 1») = if true then (g 1, 2) else (0, 0) in a", "write a `match`"),
     ];
     assert_refused(true, Unsupported, &cases);
     assert_refused(
         false,
         Unsupported,
-        &[("«\"a\"» = \"b\"", "without types"), ("«1 == 1»", "without types")],
+        &[
+            ("«\"a\"» = \"b\"", "without types"),
+            ("print_int (if «\"a\"» = \"b\" then 0 else assert false)", "without types"),
+            ("print_int (if «string_of_int 1» = string_of_int 2 then 0 else 1)", "without types"),
+            ("failwith (let s = «\"a\"» in s)", "without types"),
+            ("«1 == 1»", "without types"),
+        ],
     );
 }
 

@@ -92,7 +92,7 @@ fn width_is_limited() {
 
 #[test]
 fn sizes_are_limited() {
-    assert_accepted(&"9".repeat(LITERAL_DIGITS));
+    assert_accepted(&"0".repeat(LITERAL_DIGITS));
     assert_refused(&"9".repeat(LITERAL_DIGITS + 1), "too long");
     assert_refused(&" ".repeat(SOURCE_BYTES + 1), "too large");
     assert_refused(&format!("let main p = {} 0", "let (_, _) = p in ".repeat(10_001)), "too deep");

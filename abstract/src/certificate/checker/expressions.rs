@@ -100,7 +100,10 @@ impl<'c> Checker<'c> {
                 Expr::Case { scrutinee, arms, default } => {
                     return self.t_match(*scrutinee, arms, *default, path, &t);
                 }
-                Expr::Input(index) => return self.t_input(&self.program.inputs()[*index].sort, &path, &t),
+                Expr::Input(index) => {
+                    self.inputs.iter_mut().for_each(|inputs| inputs.push(t.clone()));
+                    return self.t_input(&self.program.inputs()[*index].sort, &path, &t);
+                }
                 Expr::Fail(kind) => return self.t_fail(*kind),
                 // T-Reject: inputs that break their precondition make no run, so any type will do.
                 Expr::Reject => return Ok(()),

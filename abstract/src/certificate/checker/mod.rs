@@ -11,6 +11,7 @@ mod data;
 mod expressions;
 mod functions;
 mod operators;
+mod sharing;
 mod subtyping;
 mod values;
 
@@ -21,10 +22,10 @@ use plumbline_semantics::program::{Expr, Label, Program, Var};
 use rustc_hash::FxHashSet;
 use values::Value;
 
-use super::Rejection;
 use super::logic::Logic;
 use super::notation::show_place;
 use super::typing::{BOTTOM, Frame, Stack, Type, Typing};
+use super::{Rejection, Sharing};
 use crate::domain::Dim;
 use crate::names::{Names, show_input};
 use crate::transformer::place::{Place, ROOT_LIMIT, Root};
@@ -40,6 +41,8 @@ struct Checker<'c> {
     logic: Logic,
     /// `Γ`. Each variable has one binder, so a row is only overwritten once it is out of scope.
     environment: Vec<Option<Value<'c>>>,
+    /// The inputs, unless sharing is ignored.
+    inputs: Option<Vec<Value<'c>>>,
     /// The roots that a type may mention here, and the order in which they came into scope.
     scope: FxHashSet<Root>,
     bound: Vec<Root>,
@@ -54,12 +57,19 @@ struct Checker<'c> {
 }
 
 /// `∅, ε, true ⊢ program : t`.
-pub(super) fn check(program: &Program, typing: &Typing, logic: Logic, deadline: Option<Instant>) -> Checked {
+pub(super) fn check(
+    program: &Program,
+    typing: &Typing,
+    logic: Logic,
+    sharing: Sharing,
+    deadline: Option<Instant>,
+) -> Checked {
     let mut checker = Checker {
         program,
         typing,
         logic,
         environment: vec![None; program.variables().len()],
+        inputs: (sharing == Sharing::Possible).then(Vec::new),
         scope: FxHashSet::default(),
         bound: Vec::new(),
         at: program.root(),

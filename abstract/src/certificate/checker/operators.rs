@@ -131,6 +131,7 @@ impl<'c> Checker<'c> {
         };
         self.s_base(Head::Array, t, &path)?;
         self.stored(first, t, ELEMENT, &path)?;
+        self.writes_to_inputs_may_be_read(t, first, &path)?;
         self.writes_may_be_read(t, &path)
     }
 

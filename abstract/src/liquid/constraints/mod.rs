@@ -156,12 +156,18 @@ impl Mode for Generation<'_> {
         Ok(fields)
     }
 
-    fn make(this: &mut Walk<Self>, length: &Linear, element: Value) -> Step<usize> {
+    fn make(this: &mut Walk<Self>, length: &Linear, element: Value, at: Label) -> Step<usize> {
         let former = match element {
             Value::Int(_) => Former::Int,
             Value::Bool(_) => Former::Bool,
             Value::Data(Constructor::Unit, _) => Former::Product,
             _ => return Err(ILL_SHAPED),
+        };
+        let is_shared = this.program.annex().shared_arrays.binary_search(&at).is_ok();
+        let sort = match element {
+            Value::Bool(_) => Sort::Data([false, true].map(|it| (Constructor::Bool(it), vec![])).into()),
+            Value::Int(_) => Sort::Int,
+            _ => Sort::Data(vec![(Constructor::Unit, vec![])]),
         };
         let (context, scope) = this.scope_of(vec![Value::Int(length.clone()), element.clone()])?;
         let (slot, _) =
@@ -170,6 +176,13 @@ impl Mode for Generation<'_> {
             this.assume(Formula::less(&0.into(), length))?;
             this.subtype_slot(&[element], &slot, &context, None).map(drop)
         })?;
+        // The array may be an input's, whose elements have no template: anything may be written there.
+        if is_shared {
+            this.aside(|this| {
+                let anything = this.bind_slot(&unrefined(Some(&sort)), &[], None)?.0;
+                this.subtype_slot(&anything, &slot, &context, None).map(drop)
+            })?;
+        }
         Ok(this.mode.instance(&[slot].into(), context))
     }
 

@@ -166,7 +166,7 @@ impl Mode for Unrolling {
         }
     }
 
-    fn make(this: &mut Walk<Self>, _: &Linear, element: Value) -> Step<usize> {
+    fn make(this: &mut Walk<Self>, _: &Linear, element: Value, _: Label) -> Step<usize> {
         this.mode.contents.push(Contents::Filled(element));
         Ok(this.mode.contents.len() - 1)
     }

@@ -49,7 +49,7 @@ pub(super) trait Mode: Sized {
     /// The fields of a list or a variant that has this constructor.
     fn open(this: &mut Walk<Self>, value: &Opaque, constructor: Constructor) -> Step<Vec<Value>>;
     /// The handle of a new array.
-    fn make(this: &mut Walk<Self>, length: &Linear, element: Value) -> Step<usize>;
+    fn make(this: &mut Walk<Self>, length: &Linear, element: Value, at: Label) -> Step<usize>;
     /// Reads at an index that is within the bounds.
     fn get(this: &mut Walk<Self>, array: &Opaque, index: &Linear) -> Step<Value>;
     /// Writes at an index that is within the bounds.

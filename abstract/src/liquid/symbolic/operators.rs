@@ -35,7 +35,7 @@ impl<M: Mode> Walk<'_, M> {
             }
             (Operator::ArrayMake, [Int(length), element]) => {
                 self.require(Formula::at_most(zero, length), at, FailureKind::NegativeLength)?;
-                let handle = M::make(self, length, element.clone())?;
+                let handle = M::make(self, length, element.clone(), at)?;
                 Value::Opaque(Opaque { kind: Kind::Array, measure: length.clone(), handle })
             }
             (Operator::ArrayGet, [array, Int(index)]) => self.access(array, index, None, at)?,

@@ -77,11 +77,10 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
 
 /// The program, and why it is untyped if the user did not ask for that.
 fn load(source: &Source, language: &Language) -> Result<(Program, Option<String>), Error> {
-    let options = language.options();
-    match plumbline_semantics::load(&source.text, &options) {
+    match language.load(&source.text) {
         Ok(program) => Ok((program, None)),
-        Err(error) if error.kind == ErrorKind::Type && options.typed => {
-            let untyped = plumbline_semantics::load(&source.text, &options.with_types(false));
+        Err(error) if error.kind == ErrorKind::Type && !language.untyped => {
+            let untyped = language.without_types().load(&source.text);
             let note =
                 format!("read as untyped: Hindley–Milner inference fails at {}", source.position(error.span));
             Ok((untyped.map_err(|error| source.refusal(error))?, Some(note)))

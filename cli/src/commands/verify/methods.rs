@@ -9,7 +9,7 @@ use plumbline_abstract::verify::{self, Plan, Refinement};
 use plumbline_semantics::program::Program;
 use serde_json::json;
 
-use super::{describe, located, refuted};
+use super::{describe, located, proved, refuted};
 use crate::batch::Answer;
 use crate::diagnostic::{self, Error};
 use crate::source::Source;
@@ -79,11 +79,7 @@ impl Refining {
 
     fn answer(&self, source: &Source, program: &Program, method: &str, inference: &Inference) -> Answer {
         let mut answer = match &inference.verdict {
-            Verdict::Safe => Answer {
-                status: Status::Holds,
-                json: json!({ "verdict": "safe", "alarms": [] }),
-                text: format!("{}: safe, by --method {method}", source.name),
-            },
+            Verdict::Safe => proved(source, &format!("--method {method}")),
             Verdict::Unsafe(witness) => refuted(source, program, witness),
             Verdict::Unknown(reason) => {
                 let alarms: Vec<_> =

@@ -5,15 +5,17 @@ mod export;
 mod rules;
 mod store;
 
-use super::resolved::{Demand, Head, Id, Main, Resolved};
+use rustc_hash::FxHashMap;
+
+use super::resolved::{Demand, Head, Id, Main, Namesakes, Resolved};
 use crate::limits::Depth;
-use crate::program::{Input, Span, TypeId, TypeTable};
+use crate::program::{Input, Span, TypeId, TypeTable, Variant};
 use crate::{Error, ErrorKind};
 use export::{Exporter, Sorter};
 use store::{Form, Misfit, PHRASE_LEVEL, Store, Ty};
 
 /// What inference finds. An untyped program has inputs, and nothing else.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Typing {
     pub(super) table: TypeTable,
     pub(super) nodes: Vec<Option<TypeId>>,
@@ -22,6 +24,7 @@ pub(super) struct Typing {
     pub(super) inputs: Vec<Input>,
     /// The type of `main` at its call.
     pub(super) main: Option<TypeId>,
+    pub(super) namesakes: Namesakes,
 }
 
 struct Inference<'a> {
@@ -34,10 +37,14 @@ struct Inference<'a> {
     values: Vec<bool>,
     /// A copy of library code has one use, so its types are not generalised.
     in_library: bool,
+    /// Each constructor of a variant, by its family and its name.
+    constructors: FxHashMap<(u32, &'a str), Variant>,
+    namesakes: Namesakes,
     depth: Depth,
 }
 
 pub(super) fn infer(resolved: &Resolved, typed: bool, depth: Depth) -> Result<Typing, Error> {
+    let constructors = resolved.variant_types.iter().flat_map(|ty| &ty.constructors);
     let mut inference = Inference {
         resolved,
         store: Store::new(resolved, depth)?,
@@ -46,6 +53,10 @@ pub(super) fn infer(resolved: &Resolved, typed: bool, depth: Depth) -> Result<Ty
         names: vec![None; resolved.names.len()],
         values: rules::values(resolved),
         in_library: false,
+        constructors: constructors
+            .map(|(name, variant)| ((variant.family, name.as_str()), *variant))
+            .collect(),
+        namesakes: Namesakes::default(),
         depth,
     };
     if typed {
@@ -54,7 +65,8 @@ pub(super) fn infer(resolved: &Resolved, typed: bool, depth: Depth) -> Result<Ty
     let Some(main) = &resolved.main else { return Ok(Typing::default()) };
     let types: Vec<Ty> = main.parameters.iter().map(|_| inference.store.fresh()).collect();
     inference.parameters(main, &types)?;
-    Ok(Typing { inputs: inference.inputs(main, &types)?, ..Typing::default() })
+    let inputs = inference.inputs(main, &types)?;
+    Ok(Typing { inputs, namesakes: inference.namesakes, ..Typing::default() })
 }
 
 impl Inference<'_> {
@@ -85,7 +97,7 @@ impl Inference<'_> {
         let names = self.names.iter().zip(&resolved.names).map(|(&ty, name)| export(ty, name.span));
         let names = names.collect::<Result<_, _>>()?;
         let main = export(main_type, Span::default())?;
-        Ok(Typing { table: exporter.table, nodes, patterns, names, inputs, main })
+        Ok(Typing { table: exporter.table, nodes, patterns, names, inputs, main, namesakes: self.namesakes })
     }
 
     /// The inputs, which are all the arguments that the type of `main` takes, and that type.

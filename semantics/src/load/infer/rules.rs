@@ -62,7 +62,7 @@ impl Inference<'_> {
 
     /// A form that is typed by a signature.
     fn operation(&mut self, id: Id, expected: Ty, depth: Depth) -> Result<(), Error> {
-        let (operands, result) = self.signature(id)?;
+        let (operands, result) = self.signature(id, expected)?;
         // Data passes the expected type on to its fields, unless that type has another shape.
         let early = match (self.store.form(result), self.store.form(expected)) {
             (Form::Applied(ours, left), Form::Applied(theirs, right)) => {
@@ -80,7 +80,7 @@ impl Inference<'_> {
     }
 
     /// The types of a node's operands, and of its result.
-    fn signature(&mut self, id: Id) -> Result<(Vec<Ty>, Ty), Error> {
+    fn signature(&mut self, id: Id, expected: Ty) -> Result<(Vec<Ty>, Ty), Error> {
         let span = self.resolved[id].span;
         let mut collection = |head, demand, count| {
             let element = self.store.demanding(demand);
@@ -94,7 +94,11 @@ impl Inference<'_> {
                 let scheme = *self.names[name.0].get_or_insert_with(|| self.store.fresh());
                 (vec![], self.store.instantiate(scheme, span)?)
             }
-            Node::Construct(constructor, _) => self.constructor(*constructor, span)?,
+            Node::Construct(constructor, _) => {
+                let namesake = self.namesake(*constructor, expected);
+                self.namesakes.nodes.extend(namesake.map(|namesake| (id, namesake)));
+                self.constructor(namesake.unwrap_or(*constructor), span)?
+            }
             Node::Primitive(operator, _) => self.operator(*operator),
             Node::Opaque(name, _) => (vec![self.store.fresh()], self.simple(Head::Opaque(name))),
             Node::Assert(_) => (vec![self.simple(Head::Bool)], self.simple(Head::Unit)),
@@ -104,6 +108,18 @@ impl Inference<'_> {
             }
             _ => (vec![], self.store.fresh()),
         })
+    }
+
+    /// The constructor of this name in the expected type, if that is known and is another one.
+    fn namesake(&mut self, constructor: Constructor, expected: Ty) -> Option<Constructor> {
+        let (Constructor::Variant(ours), Form::Applied(Head::Variant(family), _)) =
+            (constructor, self.store.form(expected))
+        else {
+            return None;
+        };
+        let name = &self.resolved.variant_types[ours.family as usize].constructors[ours.tag as usize].0;
+        let theirs = *self.constructors.get(&(family, name.as_str()))?;
+        (theirs != ours && theirs.arity == ours.arity).then_some(Constructor::Variant(theirs))
     }
 
     fn constructor(&mut self, constructor: Constructor, span: Span) -> Result<(Vec<Ty>, Ty), Error> {
@@ -255,7 +271,7 @@ impl Inference<'_> {
 
     pub(super) fn statement(&mut self, statement: &Statement, depth: Depth) -> Result<(), Error> {
         match statement {
-            Statement::Let { pattern, value, .. } => self.bind(*value, &[*pattern], false, depth),
+            Statement::Let { pattern, value, as_match } => self.bind(*value, &[*pattern], *as_match, depth),
             Statement::Effect(value) => {
                 let anything = self.store.fresh();
                 self.check(*value, anything, depth)
@@ -289,7 +305,11 @@ impl Inference<'_> {
         let (parts, actual) = match shape {
             Shape::Wildcard | Shape::Or(..) => (vec![expected; 2], expected),
             Shape::Integer(_) => (vec![], self.simple(Head::Int)),
-            Shape::Construct(constructor, _) => self.constructor(*constructor, span)?,
+            Shape::Construct(constructor, _) => {
+                let namesake = self.namesake(*constructor, expected);
+                self.namesakes.patterns.extend(namesake.map(|namesake| (pattern, namesake)));
+                self.constructor(namesake.unwrap_or(*constructor), span)?
+            }
             Shape::Bind(_, name) => (vec![expected], *self.names[name.0].get_or_insert(expected)),
             Shape::Annotated(_, written) => (vec![expected], self.store.expand(written, &[], span)?),
         };

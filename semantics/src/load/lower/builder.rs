@@ -63,6 +63,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn push(&mut self, expr: Expr, span: Span) -> Label {
+        let expr = if self.rejecting && matches!(expr, Expr::Fail(_)) { Expr::Reject } else { expr };
         self.expressions.push(Located { expr, span, call_type: None });
         Label(self.expressions.len() as u32 - 1)
     }

@@ -5,6 +5,8 @@ mod decision;
 mod matching;
 mod order;
 mod pattern;
+mod precondition;
+mod sharing;
 mod term;
 
 use super::infer::Typing;
@@ -12,14 +14,17 @@ use super::resolved::{Resolved, Statement};
 use super::{Options, Order};
 use crate::Error;
 use crate::limits::Depth;
-use crate::program::{Constructor, Expr, Label, Located, Program, Span, TypeId, Var, Variable};
+use crate::program::{Annex, Constructor, Expr, Label, Located, Program, Span, TypeId, Var, Variable};
 use builder::Frame;
+use precondition::TopLevel;
 
 struct Lowering<'a> {
     resolved: &'a Resolved,
     typing: Typing,
     typed: bool,
     order: Order,
+    /// Whether this is part of a precondition, where a failure rejects the input.
+    rejecting: bool,
     /// For each node, whether it may fail, diverge, draw or touch an array.
     effects: Vec<bool>,
     /// The variable that each name in scope stands for. A case that is lowered twice binds its names twice.
@@ -28,9 +33,37 @@ struct Lowering<'a> {
     variables: Vec<Variable>,
     variable_types: Vec<Option<TypeId>>,
     definitions: Vec<Var>,
+    annex: Annex,
+}
+
+/// Where preconditions are tested, and what a failure in one means.
+#[derive(Clone, Copy, PartialEq)]
+enum Reading {
+    /// After all that the top level does. A failure rejects the input.
+    Current,
+    /// See [`Annex::first_reading`].
+    First,
 }
 
 pub(super) fn lower(
+    resolved: &Resolved,
+    typing: Typing,
+    options: &Options,
+    depth: Depth,
+) -> Result<Program, Error> {
+    let has_preconditions = resolved.main.as_ref().is_some_and(|main| !main.preconditions.is_empty());
+    let spare = has_preconditions.then(|| typing.clone());
+    let mut program = lower_as(Reading::Current, resolved, typing, options, depth)?;
+    let first = spare.and_then(|typing| lower_as(Reading::First, resolved, typing, options, depth).ok());
+    let differs = |first: &Program| {
+        !first.expressions.iter().map(|it| &it.expr).eq(program.expressions.iter().map(|it| &it.expr))
+    };
+    program.annex.first_reading = first.filter(differs).map(Box::new);
+    Ok(program)
+}
+
+fn lower_as(
+    reading: Reading,
     resolved: &Resolved,
     typing: Typing,
     options: &Options,
@@ -42,13 +75,15 @@ pub(super) fn lower(
         typing,
         typed: options.typed,
         order: options.order,
+        rejecting: false,
         meanings: vec![Var(0); resolved.names.len()],
         expressions: Vec::new(),
         variables: Vec::new(),
         variable_types: Vec::new(),
         definitions: Vec::new(),
+        annex: Annex { has_entry: resolved.main.is_some(), ..Annex::default() },
     };
-    lowering.program(depth)?;
+    lowering.program(reading, depth)?;
     lowering.check_limits()?;
     Ok(Program {
         expressions: lowering.expressions,
@@ -59,26 +94,37 @@ pub(super) fn lower(
         typed: options.typed,
         types: lowering.typing.table,
         variable_types: lowering.variable_types,
+        annex: lowering.annex,
     })
 }
 
 impl Lowering<'_> {
-    /// `let x₁ = input 0 in … definitions … in main x₁ … xₙ`, with each precondition as early as it can be.
-    fn program(&mut self, depth: Depth) -> Result<Label, Error> {
+    /// `let x₁ = input 0 in … definitions … in main x₁ … xₙ`. A precondition comes ahead of the definitions
+    /// that it does not use and that have no effect, so that an analysis knows it there.
+    fn program(&mut self, reading: Reading, depth: Depth) -> Result<Label, Error> {
         let resolved = self.resolved;
         let mut frames = Vec::new();
         let inputs = self.inputs(&mut frames);
-        let mut done = 0;
+        let last_effect = resolved.statements.iter().rposition(|statement| self.has_effect(statement));
+        let earliest = last_effect.filter(|_| reading == Reading::Current).map_or(0, |last| last + 1);
+        let (mut done, mut conditions, top_level) = (0, Vec::new(), TopLevel::of(resolved));
         for &(needed, condition) in resolved.main.iter().flat_map(|main| &main.preconditions) {
-            // A condition that may read a top-level array must see it as `main` will.
-            let needed =
-                if needed > 0 && self.effects[condition.0] { resolved.statements.len() } else { needed };
+            let needed = match needed > 0 && self.effects[condition.0] {
+                true => resolved.statements.len(),
+                false => needed.max(earliest),
+            };
             self.definitions(&resolved.statements[done.min(needed)..needed], &mut frames, depth)?;
             done = done.max(needed);
             let otherwise = self.push(Expr::Reject, resolved[condition].span);
-            frames.push(Frame::If { condition: self.term(condition, depth)?, otherwise });
+            let condition = match reading {
+                Reading::Current => self.precondition(condition, &top_level, depth)?,
+                Reading::First => self.term(condition, depth)?,
+            };
+            frames.push(Frame::If { condition, otherwise });
+            conditions.push(condition);
         }
         self.definitions(&resolved.statements[done..], &mut frames, depth)?;
+        self.annex.shared_arrays = self.shared_arrays(&frames);
         let result = match (&resolved.main, resolved.result) {
             (Some(main), _) if !inputs.is_empty() => {
                 let span = resolved.names[main.name.0].span;
@@ -91,7 +137,13 @@ impl Lowering<'_> {
             (_, Some(result)) => self.term(result, depth)?,
             (_, None) => self.constant(Constructor::Unit, Span::default()),
         };
-        Ok(self.close(frames, result))
+        let root = self.close(frames, result);
+        let is_test = |label: &Label| {
+            let expr = &self.expressions[label.index()].expr;
+            matches!(expr, Expr::If { condition, .. } if conditions.binary_search(condition).is_ok())
+        };
+        self.annex.preconditions = (result.0..=root.0).rev().map(Label).filter(is_test).collect();
+        Ok(root)
     }
 
     fn inputs(&mut self, frames: &mut Vec<Frame>) -> Vec<Var> {

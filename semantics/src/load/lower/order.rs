@@ -12,7 +12,7 @@ use crate::{Error, Int};
 
 /// For each node, whether it may fail, diverge, draw or touch an array.
 pub(super) fn effects(resolved: &Resolved, typing: &Typing, typed: bool) -> Vec<bool> {
-    let tests = |pattern: Pat| resolved.is_refutable(pattern) || (!typed && resolved[pattern].size > 2);
+    let tests = |pattern| may_not_match(resolved, pattern, typed);
     let mut effects: Vec<bool> = Vec::with_capacity(resolved.nodes.len());
     for node in &resolved.nodes {
         let own = match &node.form {
@@ -46,6 +46,10 @@ pub(super) fn effects(resolved: &Resolved, typing: &Typing, typed: bool) -> Vec<
     effects
 }
 
+fn may_not_match(resolved: &Resolved, pattern: Pat, typed: bool) -> bool {
+    resolved.is_refutable(pattern) || (!typed && resolved[pattern].size > 2)
+}
+
 /// Whether a comparison at this type certainly meets no function, which raises, and reads no array.
 fn is_plain(typing: &Typing, ty: TypeId) -> bool {
     let mut pending = vec![ty];
@@ -60,6 +64,16 @@ fn is_plain(typing: &Typing, ty: TypeId) -> bool {
 }
 
 impl Lowering<'_> {
+    pub(super) fn has_effect(&self, statement: &Statement) -> bool {
+        // Without types, even `()` may not match.
+        let takes_apart = |pattern| matches!(self.resolved.bare_shape(pattern), Shape::Construct(..));
+        let tests = |it| may_not_match(self.resolved, it, self.typed) || (!self.typed && takes_apart(it));
+        statement
+            .parts()
+            .into_iter()
+            .any(|(pattern, value)| self.effects[value.0] || pattern.is_some_and(tests))
+    }
+
     /// Expressions for `operands` that the core may evaluate from left to right, after `frames`.
     pub(super) fn operands(
         &mut self,

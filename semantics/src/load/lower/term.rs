@@ -78,7 +78,13 @@ impl Lowering<'_> {
             Node::Variable(name) => Expr::Variable(self.meanings[name.0]),
             Node::Fail(kind) => Expr::Fail(*kind),
             Node::Construct(constructor, _) => Expr::Construct { constructor: *constructor, fields: parts },
-            Node::Primitive(operator, _) => Expr::Primitive { operator: *operator, operands: parts },
+            Node::Primitive(operator, _) => {
+                let operands =
+                    if self.rejecting { self.guarded(id, *operator, parts, frames) } else { parts };
+                let label = self.push(Expr::Primitive { operator: *operator, operands }, span);
+                self.annex.loop_steps.extend(self.resolved.loop_steps.binary_search(&id).map(|_| label));
+                return label;
+            }
             Node::If(..) => return self.choice([parts[0], parts[1], parts[2]], span),
             Node::Assert(_) => {
                 let outcomes = [

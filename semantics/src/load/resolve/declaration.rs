@@ -113,22 +113,22 @@ impl<'a> Resolver<'a> {
         Ok(if fields.len() > 1 { Some(Written::Applied(Head::Tuple, fields)) } else { fields.pop() })
     }
 
-    /// The meaning of a constructor. `fits` says whether its argument suits that many fields.
+    /// The latest meaning of a constructor whose number of fields `fits` its argument. Inference may pick
+    /// a namesake.
     pub(super) fn constructor(
         &self,
         name: &str,
         span: Span,
         fits: impl Fn(usize) -> bool,
     ) -> Result<Built, Error> {
-        let Some(builder) = self.constructors.get_for(self.library_use.is_some(), name) else {
+        let all = self.constructors.all_for(self.library_use.is_some(), name);
+        let Some(latest) = all.last() else {
             return Err(Error::typing(span, format!("unbound constructor `{name}`")));
         };
-        if !fits(builder.fields) {
-            return Err(Error::typing(
-                span,
-                format!("the constructor `{name}` takes {}", arguments(builder.fields)),
-            ));
-        }
+        let candidates = if self.typed { all } else { std::slice::from_ref(latest) };
+        let builder = candidates.iter().rfind(|builder| fits(builder.fields)).ok_or_else(|| {
+            Error::typing(span, format!("the constructor `{name}` takes {}", arguments(latest.fields)))
+        })?;
         Ok(builder.built.clone())
     }
 

@@ -1,4 +1,4 @@
-//! `let`, `let rec` and `fun`.
+//! `let` and `fun`.
 
 use super::Resolver;
 use super::pattern::Binders;
@@ -53,44 +53,6 @@ impl<'a> Resolver<'a> {
             statements.push(Statement::Let { pattern, value, as_match });
         }
         self.bring_into_scope(binders);
-        Ok(())
-    }
-
-    /// Values that are not functions cannot use the group, and are defined ahead of it.
-    fn recursive_definition(
-        &mut self,
-        bindings: &'a [Binding],
-        statements: &mut Vec<Statement>,
-        depth: Depth,
-    ) -> Result<(), Error> {
-        let mut binders = Binders::default();
-        let first_name = self.uses.len();
-        let mut patterns = Vec::new();
-        for binding in bindings {
-            let pattern = self.pattern(&binding.pattern, &mut binders, depth)?;
-            if !matches!(self.out.bare_shape(pattern), Shape::Bind(inner, _) if matches!(self.out[*inner].form, Shape::Wildcard))
-            {
-                return Err(Error::syntax(binding.pattern.span, "`let rec` can only bind a variable"));
-            }
-            patterns.push(pattern);
-        }
-        self.bring_into_scope(binders);
-        let uses = |resolver: &Self| resolver.uses[first_name..][..bindings.len()].iter().sum::<usize>();
-        let mut functions = Vec::new();
-        for (binding, pattern) in bindings.iter().zip(patterns) {
-            let uses_before = uses(self);
-            let value = self.bound_value(binding, depth)?;
-            if matches!(self.out.bare(value), Node::Function(..)) {
-                functions.push((pattern, value));
-            } else if uses(self) == uses_before {
-                statements.push(Statement::Let { pattern, value, as_match: false });
-            } else {
-                return Err(Error::unsupported(binding.value.span, "recursive values other than functions"));
-            }
-        }
-        if !functions.is_empty() {
-            statements.push(Statement::Rec(functions));
-        }
         Ok(())
     }
 

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::Resolver;
 use crate::limits::Depth;
-use crate::load::resolved::{Demand, Head, Id, Node, Written};
+use crate::load::resolved::{Demand, Head, Id, Node, Statement, Written};
 use crate::program::{Comparison, Constructor, FailureKind, Operator, Span};
 use crate::syntax::{self, Definition, File, ItemKind, PatternKind, Term, TermKind};
 use crate::{Error, ErrorKind};
@@ -96,6 +96,18 @@ impl<'a> Callee<'a> {
         } else {
             Self::Computed(term)
         }
+    }
+
+    /// Its name, under any annotations.
+    fn bare_name(self) -> Option<&'a str> {
+        let mut term = match self {
+            Self::Named(name, _) => return Some(name),
+            Self::Computed(term) => term,
+        };
+        while let TermKind::Annotated(inner, _) = &term.kind {
+            term = inner;
+        }
+        if let TermKind::Variable(name) = &term.kind { Some(name) } else { None }
     }
 }
 
@@ -191,9 +203,23 @@ impl<'a> Resolver<'a> {
         span: Span,
         depth: Depth,
     ) -> Result<Id, Error> {
-        let library_name = if let Callee::Named(name, _) = callee { self.library_name(name) } else { None };
+        let library_name = callee.bare_name().and_then(|name| self.library_name(name));
         let built_in =
             library_name.and_then(BuiltIn::named).filter(|built_in| built_in.arity() <= arguments.len());
+        // OCaml sees through an annotation, and these three do not evaluate their operands as a call does.
+        let built_in = match (callee, built_in, callee.bare_name()) {
+            (Callee::Computed(annotated), Some(BuiltIn::And | BuiltIn::Or), Some(name)) => {
+                let typed = Statement::Effect(self.term(annotated, depth)?);
+                let call = self.call(Callee::Named(name, span), arguments, span, depth)?;
+                return Ok(self.node(Node::Block(vec![typed], call), span));
+            }
+            (Callee::Computed(annotated), Some(BuiltIn::Pipe), _) => {
+                return Err(Error::unsupported(annotated.span, "annotations on `|>`"));
+            }
+            (Callee::Computed(_), ..) => None,
+            (Callee::Named(..), ..) => built_in,
+        };
+        let prints = library_name.is_some_and(|name| takes_message(name) || (name == "^" && self.in_message));
         let (used, rest) = arguments.split_at(built_in.map_or(0, BuiltIn::arity));
         let function = match (built_in, callee) {
             (Some(BuiltIn::Pipe), _) => self.call(Callee::of(used[1]), &used[..1], span, depth),
@@ -211,11 +237,28 @@ impl<'a> Resolver<'a> {
         if rest.is_empty() {
             return Ok(function);
         }
-        let outer = self.in_message;
-        self.in_message |= library_name.is_some_and(takes_message);
+        if prints && !self.typed {
+            self.note_messages(rest);
+        }
         let rest = self.terms(rest, depth)?;
-        self.in_message = outer;
         Ok(self.node(Node::Apply(function, rest), span))
+    }
+
+    /// Notes these arguments, and each part of them whose value goes nowhere else.
+    fn note_messages(&mut self, arguments: &[&'a Term]) {
+        let mut pending = arguments.to_vec();
+        while let Some(term) = pending.pop() {
+            self.messages.insert(std::ptr::from_ref(term));
+            match &term.kind {
+                TermKind::If(..) => pending.extend(&term.children()[1..]),
+                TermKind::Match(_, cases) => pending.extend(cases.iter().map(|case| &case.body)),
+                TermKind::Let(_, rest) | TermKind::Sequence(_, rest) => pending.push(rest),
+                TermKind::Annotated(..) | TermKind::Construct(..) | TermKind::Tuple(_) => {
+                    pending.extend(term.children());
+                }
+                _ => {}
+            }
+        }
     }
 
     fn operation(&mut self, built_in: BuiltIn, mut operands: Vec<Id>, span: Span) -> Result<Id, Error> {

@@ -5,8 +5,8 @@ use crate::Error;
 use crate::limits::{Depth, WIDTH};
 use crate::load::Entry;
 use crate::load::resolved::{Case, Head, Id, Main, Name, Node, Parameter, Shape};
-use crate::program::Constructor;
-use crate::syntax::{Binding, Definition, Pattern, PatternKind, Precondition, TermKind};
+use crate::program::{Constructor, Span};
+use crate::syntax::{Binding, Definition, Pattern, PatternKind, Precondition, Term, TermKind};
 
 /// A pattern without the annotations and preconditions around it, and those preconditions.
 fn unwrap(mut pattern: &Pattern) -> (&Pattern, Vec<&Precondition>) {
@@ -27,8 +27,8 @@ fn variable(pattern: &Pattern) -> Option<&str> {
     if let PatternKind::Variable(name) = &unwrap(pattern).0.kind { Some(name) } else { None }
 }
 
-fn main_binding(definition: &Definition) -> Option<&Binding> {
-    definition.bindings.iter().find(|binding| variable(&binding.pattern) == Some("main"))
+fn binding_of<'a>(definition: &'a Definition, name: &str) -> Option<&'a Binding> {
+    definition.bindings.iter().find(|binding| variable(&binding.pattern) == Some(name))
 }
 
 /// The parameters before `=`, then those of each `fun`, then the first pattern of a `function`.
@@ -54,10 +54,11 @@ fn parameters(binding: &Binding) -> Vec<&Pattern> {
 impl<'a> Resolver<'a> {
     /// If `definition` defines `main`, reads its preconditions, in the scope that is before it.
     pub(super) fn note_main(&mut self, definition: &'a Definition, depth: Depth) -> Result<(), Error> {
-        let Some(binding) = main_binding(definition).filter(|_| self.entry == Entry::CallMain) else {
+        let Some(binding) = binding_of(definition, self.entry.name()).filter(|_| self.entry != Entry::None)
+        else {
             return Ok(());
         };
-        let name = self.temporary("main", binding.pattern.span);
+        let name = self.temporary(self.entry.name(), binding.pattern.span);
         let mut main = Main { name, parameters: Vec::new(), preconditions: Vec::new() };
         let mark = self.values.mark();
         // Parameters such as `(a, b)`, which a condition has to take apart.
@@ -106,9 +107,13 @@ impl<'a> Resolver<'a> {
     ) -> Result<Option<Id>, Error> {
         let mark = self.values.mark();
         self.values.bind(&precondition.variable, input);
+        let is_unit = |term: &Term| matches!(&term.kind, TermKind::Variable(word) if word == "unit" && self.values.get(word).is_none());
         let condition = match &precondition.condition.kind {
             TermKind::Bool(true) => None,
-            TermKind::Variable(word) if word == "unit" && self.values.get(word).is_none() => None,
+            TermKind::Variable(_) if is_unit(&precondition.condition) => None,
+            TermKind::Infix(operator, left, right) if operator == "=" && is_unit(left) && is_unit(right) => {
+                None
+            }
             _ => Some(self.term(&precondition.condition, depth)?),
         };
         self.values.restore(mark);
@@ -133,17 +138,24 @@ impl<'a> Resolver<'a> {
 
     /// Once `definition` is resolved, ties what [`Self::note_main`] read to the variable `main`.
     pub(super) fn link_main(&mut self, definition: &Definition) {
-        if let (Some(_), Some(main), Some(&name)) =
-            (main_binding(definition), &mut self.out.main, self.values.get("main"))
-        {
+        if let (Some(_), Some(main), Some(&name)) = (
+            binding_of(definition, self.entry.name()),
+            &mut self.out.main,
+            self.values.get(self.entry.name()),
+        ) {
             main.name = name;
         }
     }
 
     /// `name` is the last `main`, which a pattern such as `main, _` may have bound without parameters.
-    pub(super) fn settle_main(&mut self, name: Option<Name>) {
+    pub(super) fn settle_main(&mut self, name: Option<Name>) -> Result<(), Error> {
+        if let (Entry::Named(text), None) = (self.entry, name) {
+            let message = format!("the entry `{text}` is not defined at the top level");
+            return Err(Error::typing(Span::default(), message));
+        }
         let noted = self.out.main.take().filter(|main| Some(main.name) == name);
         let plain = name.map(|name| Main { name, parameters: Vec::new(), preconditions: Vec::new() });
-        self.out.main = noted.or(plain).filter(|_| self.entry == Entry::CallMain);
+        self.out.main = noted.or(plain).filter(|_| self.entry != Entry::None);
+        Ok(())
     }
 }

@@ -5,24 +5,26 @@ mod definition;
 mod library;
 mod main_function;
 mod pattern;
+mod recursion;
 mod scope;
 mod term;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Entry;
 use super::resolved::{Head, Id, Name, Node, Pat, Placed, Resolved, Shape, Statement, Written};
+use super::{Entry, Options, Order};
 use crate::Error;
 use crate::limits::{CORE_SIZE, Depth};
 use crate::program::{Span, Variable};
-use crate::syntax::{File, ItemKind, Precondition};
+use crate::syntax::{File, ItemKind, Precondition, Term};
 use declaration::{Builder, TypeName};
 use scope::Scope;
 
 struct Resolver<'a> {
     out: Resolved,
     typed: bool,
-    entry: Entry,
+    order: Order,
+    entry: Entry<'a>,
     values: Scope<'a, Name>,
     constructors: Scope<'a, Builder>,
     types: Scope<'a, TypeName>,
@@ -39,14 +41,16 @@ struct Resolver<'a> {
     preconditions: Vec<&'a Precondition>,
     /// While library code is being copied: the place of its use.
     library_use: Option<Span>,
-    /// Whether we are in the argument of a function that raises or prints.
+    /// Without types: the terms whose value is only raised or printed, and whether we are at one.
+    messages: FxHashSet<*const Term>,
     in_message: bool,
 }
 
-pub(super) fn resolve(file: &File, typed: bool, entry: Entry, depth: Depth) -> Result<Resolved, Error> {
+pub(super) fn resolve(file: &File, options: &Options, entry: Entry, depth: Depth) -> Result<Resolved, Error> {
     let mut resolver = Resolver {
         out: Resolved::default(),
-        typed,
+        typed: options.typed,
+        order: options.order,
         entry,
         values: Scope::default(),
         constructors: Scope::default(),
@@ -58,6 +62,7 @@ pub(super) fn resolve(file: &File, typed: bool, entry: Entry, depth: Depth) -> R
         needed_statements: 0,
         preconditions: Vec::new(),
         library_use: None,
+        messages: FxHashSet::default(),
         in_message: false,
     };
     resolver.declare_library(depth)?;
@@ -83,7 +88,7 @@ impl<'a> Resolver<'a> {
                 }
                 ItemKind::Term(term) => {
                     let value = self.term(term, depth)?;
-                    if index + 1 == file.items.len() && self.values.get("main").is_none() {
+                    if index + 1 == file.items.len() && self.values.get(self.entry.name()).is_none() {
                         self.out.result = Some(value);
                     } else {
                         let name = self.temporary("it", term.span);
@@ -94,12 +99,11 @@ impl<'a> Resolver<'a> {
             }
         }
         self.out.statements = statements;
-        let main = self.values.get("main").copied();
+        let main = self.values.get(self.entry.name()).copied();
         if self.out.result.is_none() {
             self.out.result = last_term.or(main).map(|name| self.read(name, self.out.names[name.0].span));
         }
-        self.settle_main(main);
-        Ok(())
+        self.settle_main(main)
     }
 
     fn descend(&self, depth: Depth, span: Span) -> Result<Depth, Error> {

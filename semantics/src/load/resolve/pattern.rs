@@ -106,7 +106,7 @@ impl<'a> Resolver<'a> {
             }
             PatternKind::Refined(_, precondition) => {
                 let honoured = self.preconditions.iter().any(|known| std::ptr::eq(*known, &**precondition));
-                if !honoured && self.entry == Entry::CallMain {
+                if !honoured && self.entry == Entry::Default {
                     return Err(Error::unsupported(
                         span,
                         "preconditions other than on the parameters of `main`",

@@ -23,9 +23,10 @@ impl<'a, Meaning> Scope<'a, Meaning> {
         self.meanings.get(name)?.last()
     }
 
-    /// What a name means to the program, or to the library, which sees none of the program's shadowing.
-    pub(super) fn get_for(&self, library: bool, name: &str) -> Option<&Meaning> {
-        if library { self.meanings.get(name)?.first() } else { self.get(name) }
+    /// All that a name has meant to the program, or to the library, which sees none of the program's shadowing.
+    pub(super) fn all_for(&self, library: bool, name: &str) -> &[Meaning] {
+        let all = self.meanings.get(name).map_or(&[][..], Vec::as_slice);
+        if library { &all[..all.len().min(1)] } else { all }
     }
 
     pub(super) fn mark(&self) -> usize {

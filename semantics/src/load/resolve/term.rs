@@ -13,6 +13,7 @@ impl<'a> Resolver<'a> {
     pub(super) fn term(&mut self, term: &'a Term, depth: Depth) -> Result<Id, Error> {
         let span = term.span;
         let depth = self.descend(depth, span)?;
+        self.enter(term);
         let node = match &term.kind {
             TermKind::Variable(name) => return self.variable(name, span, depth),
             TermKind::Apply(function, arguments) => {
@@ -33,6 +34,13 @@ impl<'a> Resolver<'a> {
         Ok(self.node(node, span))
     }
 
+    /// A copy of library code is part of a message if its use is.
+    fn enter(&mut self, term: &Term) {
+        if self.library_use.is_none() {
+            self.in_message = self.messages.contains(&std::ptr::from_ref(term));
+        }
+    }
+
     pub(super) fn terms(&mut self, terms: &[&'a Term], depth: Depth) -> Result<Vec<Id>, Error> {
         let mut ids = Vec::with_capacity(terms.len());
         for term in terms {
@@ -44,6 +52,7 @@ impl<'a> Resolver<'a> {
     /// A form that binds no variable, from its resolved `parts`.
     fn compose(&mut self, term: &'a Term, parts: Vec<Id>, depth: Depth) -> Result<Node, Error> {
         let span = term.span;
+        self.enter(term);
         Ok(match &term.kind {
             TermKind::Bool(value) => Node::Construct(Constructor::Bool(*value), parts),
             TermKind::Integer(value) => Node::Integer(value.clone()),
@@ -169,6 +178,7 @@ impl<'a> Resolver<'a> {
         let condition = self.node(Node::Primitive(Operator::Compare(comparison), operands), span);
         let operands = vec![self.read(counter, span), self.node(Node::Integer(1.into()), span)];
         let next = self.node(Node::Primitive(step, operands), span);
+        self.out.loop_steps.push(next);
         let mark = self.values.mark();
         self.values.bind(variable, counter);
         let body = self.term(body, depth)?;

@@ -29,6 +29,7 @@ impl Parser<'_> {
     fn item(&mut self, term_allowed: bool, depth: Depth) -> Result<ItemKind, Error> {
         let start = self.peek().span;
         if self.at("let") {
+            let opens_with_attribute = self.ahead(1).after_attribute;
             let definition = self.definition(depth)?;
             if !self.at("in") {
                 return Ok(ItemKind::Let(definition));
@@ -37,6 +38,7 @@ impl Parser<'_> {
                 let message = "syntax error: a top-level `let` takes no `in`, unless `;;` comes before it";
                 return Err(Error::syntax(self.peek().span, message));
             }
+            self.check_attributes(&definition, opens_with_attribute)?;
             self.advance();
             let body = self.sequence(depth)?;
             Ok(ItemKind::Term(self.since(start, TermKind::Let(definition, Box::new(body)))))

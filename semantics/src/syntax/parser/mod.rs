@@ -10,14 +10,19 @@ use super::operator::fixity;
 use super::{File, Spanned, Term};
 use crate::limits::{self, Depth, LITERAL_DIGITS, WIDTH};
 use crate::program::Span;
-use crate::{Error, Int};
+use crate::{Error, Int, word};
 
 /// Reads a source text.
 ///
 /// # Errors
 /// The text is not OCaml, uses a part of OCaml that is not supported, or is past a limit.
 pub fn parse(text: &str) -> Result<File, Error> {
-    run(text, |parser, depth| parser.file(depth))
+    parse_with_entry(text).map(|(file, _)| file)
+}
+
+/// As [`parse`], and also gives the name in the last `[@@@assert "typeof(NAME) …"]`.
+pub(crate) fn parse_with_entry(text: &str) -> Result<(File, Option<&str>), Error> {
+    run(text, Literals::Ocaml, |parser, depth| parser.file(depth))
 }
 
 /// Reads the arguments of a call, such as `(-4) [1; 2]`, and hands them to `convert`.
@@ -25,7 +30,15 @@ pub(crate) fn parse_arguments<T: Send>(
     text: &str,
     convert: impl Fn(&[Term], Depth) -> Result<T, Error> + Sync,
 ) -> Result<T, Error> {
-    run(text, |parser, depth| convert(&parser.arguments(depth)?, depth))
+    let rule = |parser: &mut Parser, depth| convert(&parser.arguments(depth)?, depth);
+    run(text, Literals::Unbounded, rule).map(|(converted, _)| converted)
+}
+
+/// How an integer literal is read.
+#[derive(Clone, Copy, PartialEq)]
+enum Literals {
+    Ocaml,
+    Unbounded,
 }
 
 /// An error drops half-built terms, which recurses along their chains. Up to this length of text
@@ -34,12 +47,14 @@ const SHORT_TEXT: usize = 6_000;
 
 fn run<T: Send>(
     text: &str,
+    literals: Literals,
     rule: impl Fn(&mut Parser, Depth) -> Result<T, Error> + Sync,
-) -> Result<T, Error> {
+) -> Result<(T, Option<&str>), Error> {
     limits::check_source_size(text.len())?;
-    let tokens = lexer::tokens(text)?;
-    let job = |depth| rule(&mut Parser { tokens: &tokens, next: 0, floor: depth }, depth);
-    if text.len() <= SHORT_TEXT { limits::with_room(job) } else { limits::on_large_stack(job) }
+    let (tokens, entry) = lexer::tokens(text)?;
+    let job = |depth| rule(&mut Parser { tokens: &tokens, next: 0, floor: depth, literals }, depth);
+    let result = if text.len() <= SHORT_TEXT { limits::with_room(job) } else { limits::on_large_stack(job) };
+    Ok((result?, entry))
 }
 
 struct Parser<'a> {
@@ -47,6 +62,7 @@ struct Parser<'a> {
     next: usize,
     /// The depth left at the deepest part of the phrase being read.
     floor: Depth,
+    literals: Literals,
 }
 
 impl<'a> Parser<'a> {
@@ -95,7 +111,7 @@ impl<'a> Parser<'a> {
     }
 
     fn unexpected(&self, wanted: &str) -> Error {
-        let Token { kind, text, span } = *self.peek();
+        let Token { kind, text, span, .. } = *self.peek();
         let found = match kind {
             Kind::Unsupported(things) => return Error::unsupported(span, things),
             Kind::Precondition => {
@@ -194,7 +210,7 @@ impl<'a> Parser<'a> {
         Some(name.to_owned())
     }
 
-    /// A literal, with its sign if it has one.
+    /// A literal, with its sign if it has one. OCaml wraps one of up to 63 bits, and `max_int + 1`.
     fn integer(&mut self) -> Result<Int, Error> {
         let negative = !self.eat("+") && self.eat("-");
         let span = self.peek().span;
@@ -210,6 +226,14 @@ impl<'a> Parser<'a> {
         }
         let value =
             Int::from_str_radix(digits, radix).map_err(|_| Error::syntax(span, "malformed integer"))?;
-        Ok(if negative { -value } else { value })
+        let greatest = if radix == 10 { 1_u64 << 62 } else { (1 << 63) - 1 };
+        if self.literals == Literals::Ocaml && value > Int::from(greatest) {
+            return Err(Error::syntax(span, "this literal is outside the range of OCaml's integers"));
+        }
+        Ok(self.literal(if negative { -value } else { value }))
+    }
+
+    fn literal(&self, value: Int) -> Int {
+        if self.literals == Literals::Ocaml { word::wrap(&value) } else { value }
     }
 }

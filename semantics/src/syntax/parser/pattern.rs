@@ -13,6 +13,8 @@ enum Level {
     Alias,
     Or,
     Tuple,
+    /// The place of an attribute: `a :: b [@x] :: c` is `(a :: b) :: c`.
+    Attribute,
     Cons,
 }
 
@@ -28,21 +30,22 @@ impl Parser<'_> {
             let depth = depth.deeper(start)?;
             let mut left = parser.constructed_pattern(depth)?;
             loop {
-                let kind = if parser.eat("::") {
-                    PatternKind::Cons(Box::new(left), Box::new(parser.pattern_from(Level::Cons, depth)?))
-                } else if loosest <= Level::Tuple && parser.at(",") {
-                    let component = |parser: &mut Self| parser.pattern_from(Level::Cons, depth);
-                    PatternKind::Tuple(parser.repeat(vec![left], |parser| parser.eat(","), component)?)
-                } else if loosest <= Level::Or && parser.eat("|") {
-                    PatternKind::Or(Box::new(left), Box::new(parser.pattern_from(Level::Tuple, depth)?))
-                } else if loosest <= Level::Alias && parser.eat("as") {
-                    PatternKind::Alias(
-                        Box::new(left),
-                        parser.variable().ok_or_else(|| parser.unexpected("a name"))?,
-                    )
-                } else {
-                    return Ok(left);
-                };
+                let kind =
+                    if (loosest <= Level::Attribute || !parser.peek().after_attribute) && parser.eat("::") {
+                        PatternKind::Cons(Box::new(left), Box::new(parser.pattern_from(Level::Cons, depth)?))
+                    } else if loosest <= Level::Tuple && parser.at(",") {
+                        let component = |parser: &mut Self| parser.pattern_from(Level::Attribute, depth);
+                        PatternKind::Tuple(parser.repeat(vec![left], |parser| parser.eat(","), component)?)
+                    } else if loosest <= Level::Or && parser.eat("|") {
+                        PatternKind::Or(Box::new(left), Box::new(parser.pattern_from(Level::Tuple, depth)?))
+                    } else if loosest <= Level::Alias && parser.eat("as") {
+                        PatternKind::Alias(
+                            Box::new(left),
+                            parser.variable().ok_or_else(|| parser.unexpected("a name"))?,
+                        )
+                    } else {
+                        return Ok(left);
+                    };
                 left = parser.since(start, kind);
                 parser.sink(start)?;
             }

@@ -5,12 +5,25 @@ use crate::Error;
 use crate::limits::Depth;
 use crate::syntax::lexer::Kind;
 use crate::syntax::operator::{Level, fixity};
-use crate::syntax::{Case, Definition, Term, TermKind};
+use crate::syntax::{Case, Definition, PatternKind, Term, TermKind};
 
 /// What comes before the rest of a chain.
 enum Link {
     Let(Definition),
     Sequence(Term),
+}
+
+/// Whether OCaml reads this local definition as a `match` on a tuple, which it does not if it has an attribute.
+fn matches_a_tuple(definition: &Definition) -> bool {
+    let [binding] = &definition.bindings[..] else { return false };
+    let (mut pending, mut tuple, mut constructor) = (vec![&binding.pattern], false, false);
+    while let Some(pattern) = pending.pop() {
+        use PatternKind::{Bool, Cons, Construct, List, Tuple, Unit};
+        tuple |= matches!(pattern.kind, Tuple(_));
+        constructor |= matches!(pattern.kind, Unit | Bool(_) | Construct(..) | List(_) | Cons(..));
+        pending.extend(pattern.children());
+    }
+    tuple && constructor
 }
 
 impl Parser<'_> {
@@ -20,7 +33,10 @@ impl Parser<'_> {
         let mut term = loop {
             let start = self.peek().span;
             if self.at("let") {
-                links.push((start, Link::Let(self.definition(depth.deeper(start)?)?)));
+                let opens_with_attribute = self.ahead(1).after_attribute;
+                let definition = self.definition(depth.deeper(start)?)?;
+                self.check_attributes(&definition, opens_with_attribute)?;
+                links.push((start, Link::Let(definition)));
                 self.expect("in")?;
                 continue;
             }
@@ -40,6 +56,15 @@ impl Parser<'_> {
         Ok(term)
     }
 
+    /// Refuses an attribute that changes the order of evaluation. The next token is the `in`.
+    pub(super) fn check_attributes(&self, definition: &Definition, at_start: bool) -> Result<(), Error> {
+        if (at_start || self.peek().after_attribute) && matches_a_tuple(definition) {
+            let things = "attributes on a local `let` whose pattern has a tuple and a constructor";
+            return Err(Error::unsupported(definition.bindings[0].pattern.span, things));
+        }
+        Ok(())
+    }
+
     fn at_term(&self) -> bool {
         let starters = ["let", "fun", "function", "match", "if", "for", "while", "assert", "-", "+"];
         self.at_atom() || starters.contains(&self.peek().text)
@@ -48,6 +73,10 @@ impl Parser<'_> {
     fn at_atom(&self) -> bool {
         !matches!(self.peek().kind, Kind::Symbol | Kind::TypeVariable | Kind::Precondition | Kind::End)
             || matches!(self.peek().text, "(" | "[" | "[|" | "begin" | "true" | "false")
+    }
+
+    fn at_argument(&self) -> bool {
+        self.at_atom() && !self.peek().after_attribute
     }
 
     /// An expression that stops at `;`.
@@ -62,11 +91,13 @@ impl Parser<'_> {
         Ok(self.since(start, TermKind::Tuple(parts)))
     }
 
+    /// An attribute is a postfix operator between `@` and `::`: `a + b [@x] * c` is `(a + b) * c`.
     fn infix(&mut self, loosest: Level, depth: Depth) -> Result<Term, Error> {
         self.growing(depth, |parser| {
             let start = parser.peek().span;
             let mut left = parser.operand(depth)?;
             while parser.peek().kind == Kind::Symbol
+                && !(parser.peek().after_attribute && loosest > Level::Append)
                 && let Some(fixity) = fixity(parser.peek().text).filter(|fixity| fixity.level >= loosest)
             {
                 let operator = parser.advance();
@@ -174,13 +205,16 @@ impl Parser<'_> {
 
     fn signed(&mut self, depth: Depth) -> Result<TermKind, Error> {
         if self.at("+") {
+            if self.ahead(1).kind != Kind::Integer {
+                return Err(Error::unsupported(self.peek().span, "prefix operators other than `-`"));
+            }
             return self.integer().map(TermKind::Integer);
         }
         self.advance();
         let literal = self.peek().kind == Kind::Integer;
         let operand = self.operand(depth)?;
         Ok(match operand.kind {
-            TermKind::Integer(value) if literal => TermKind::Integer(-value),
+            TermKind::Integer(value) if literal => TermKind::Integer(self.literal(-value)),
             _ => TermKind::Negate(Box::new(operand)),
         })
     }
@@ -189,16 +223,16 @@ impl Parser<'_> {
         let first = self.peek();
         let head = self.indexed(depth)?;
         let kind = match head.kind {
-            TermKind::Get { array, index } if self.eat("<-") => {
+            TermKind::Get { array, index } if head.span.start == first.span.start && self.eat("<-") => {
                 TermKind::Set { array, index, value: Box::new(self.tuple(depth)?) }
             }
-            _ if !self.at_atom() => return Ok(head),
+            _ if !self.at_argument() => return Ok(head),
             TermKind::Construct(name, None) if first.kind == Kind::Capitalised => {
                 TermKind::Construct(name, Some(Box::new(self.indexed(depth)?)))
             }
             _ => {
                 let arguments =
-                    self.repeat(Vec::new(), |parser| parser.at_atom(), |parser| parser.indexed(depth))?;
+                    self.repeat(Vec::new(), |parser| parser.at_argument(), |parser| parser.indexed(depth))?;
                 TermKind::Apply(Box::new(head), arguments)
             }
         };

@@ -1,0 +1,48 @@
+//! The premise of T-Make for an array of the top level, which may also be an input or lie in one.
+
+use super::values::{Operand, Value};
+use super::{Checked, Checker};
+use crate::certificate::logic::Fact;
+use crate::certificate::typing::{ELEMENT, WRITTEN};
+use crate::domain::Constraint;
+use crate::transformer::head::Head;
+
+impl<'c> Checker<'c> {
+    /// What may be written to an input's array of the same length and sort may be read from this one.
+    pub(super) fn writes_to_inputs_may_be_read(
+        &mut self,
+        array: &Value<'c>,
+        first: &Operand<'c>,
+        path: &Fact,
+    ) -> Checked {
+        if self.program.annex().shared_arrays.binary_search(&self.at).is_err() {
+            return Ok(());
+        }
+        let mut pending = self.inputs.clone().unwrap_or_default();
+        while let Some(part) = pending.pop() {
+            for head in part.ty.0.iter().map(|case| case.head) {
+                self.step()?;
+                for index in 0..head.fields() {
+                    pending.push(self.field(&part, head, index)?);
+                }
+                match head {
+                    Head::CONS => pending.push(part.element(head, ELEMENT, self.fresh()?)),
+                    Head::Array => self.alias(&part, array, first, path)?,
+                    _ => {}
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn alias(&mut self, input: &Value<'c>, array: &Value<'c>, first: &Operand<'c>, path: &Fact) -> Checked {
+        let same_length = Constraint::equal(&input.place.measure(), &array.place.measure());
+        let Some(path) = self.logic.assume(path, &[same_length]) else { return Ok(()) };
+        let place = self.fresh()?;
+        let (written, read) =
+            (input.element(Head::Array, WRITTEN, place), array.element(Head::Array, ELEMENT, place));
+        let cases = self.cases(&written, &path);
+        let mut fitting = cases.iter().filter(|case| first.has_head(|head| head.has_sort_of(case.0)));
+        fitting.try_for_each(|(head, path)| self.s_base(*head, &read, path))
+    }
+}

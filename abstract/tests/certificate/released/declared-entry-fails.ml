@@ -1,0 +1,3 @@
+(* fails on f 0 *)
+let f n = assert (n > 0)
+[@@@assert "typeof(f) <: int -> unit"]

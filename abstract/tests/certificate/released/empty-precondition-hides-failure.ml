@@ -1,0 +1,3 @@
+(* fails *)
+let () = assert false
+let main (i (*-:{v:Int | v < v}*)) = i

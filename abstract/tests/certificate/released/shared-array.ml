@@ -1,0 +1,3 @@
+(* safe *)
+let a = Array.make 1 0
+let main b = if Array.length b > 0 then b.(0) <- 1; assert (a.(0) >= 0)

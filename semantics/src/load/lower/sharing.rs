@@ -1,0 +1,43 @@
+//! The arrays that an input may be or contain: those that the top level may make.
+
+use rustc_hash::FxHashMap;
+
+use super::Lowering;
+use super::builder::Frame;
+use crate::program::{Expr, Label, Located, Operator};
+
+impl Lowering<'_> {
+    /// Each `Array.make` in the values of the top level, and in the functions that those mention.
+    pub(super) fn shared_arrays(&self, top_level: &[Frame]) -> Vec<Label> {
+        let writes = |it: &Located| matches!(it.expr, Expr::Primitive { operator: Operator::ArraySet, .. });
+        if !self.typing.inputs.iter().any(|input| input.sort.has_array())
+            || !self.expressions.iter().any(writes)
+        {
+            return Vec::new();
+        }
+        let expr = |label: Label| &self.expressions[label.index()].expr;
+        let (mut pending, mut functions) = (Vec::new(), FxHashMap::default());
+        for frame in top_level {
+            match frame {
+                Frame::Let(variable, bound) if matches!(expr(*bound), Expr::Lambda { .. }) => {
+                    functions.insert(*variable, *bound);
+                }
+                Frame::Rec(bindings) => functions.extend(bindings.iter().copied()),
+                Frame::Let(_, value) | Frame::Case { scrutinee: value, .. } => pending.push(*value),
+                // The test of a pattern or a precondition leaves no array behind.
+                Frame::If { .. } => {}
+            }
+        }
+        let mut arrays = Vec::new();
+        while let Some(label) = pending.pop() {
+            match expr(label) {
+                Expr::Variable(variable) => pending.extend(functions.remove(variable)),
+                Expr::Primitive { operator: Operator::ArrayMake, .. } => arrays.push(label),
+                _ => {}
+            }
+            pending.extend(expr(label).children());
+        }
+        arrays.sort();
+        arrays
+    }
+}

@@ -1,0 +1,20 @@
+//! What is known of a program that its core cannot say.
+
+use super::{Label, Program};
+
+/// The side tables of a [`Program`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Annex {
+    /// Whether the top level defines the entry, which is `main` by default.
+    pub has_entry: bool,
+    /// The `if` of each precondition, in order. Its second branch is [`super::Expr::Reject`].
+    pub preconditions: Vec<Label>,
+    /// The step of each `for` loop's counter, sorted. In OCaml it cannot overflow.
+    pub loop_steps: Vec<Label>,
+    /// Each `Array.make` whose array may be, or be in, an input; sorted. None if no array is ever written.
+    pub shared_arrays: Vec<Label>,
+    /// The program that certificates of version 1 may have been made for, if it is another one. It tests
+    /// each precondition as early as scope allows, and has no entry but `main`.
+    pub first_reading: Option<Box<Program>>,
+}
