@@ -301,6 +301,8 @@ impl Writer<'_> {
         let domain = &self.analysis.refinements.domain;
         let mut formula = domain.constraints(refinement);
         for conjunction in &mut formula {
+            // Most go by this quick test, which leaves few for the quadratic one.
+            conjunction.retain(|constraint| !domain.entails(&self.known, constraint));
             for index in (0..conjunction.len()).rev() {
                 if (self.is_late)() {
                     break;
