@@ -2,6 +2,9 @@
 
 pub mod certificate;
 
+#[doc(hidden)]
+pub mod child;
+
 pub mod correlations;
 
 pub mod domain;

@@ -36,11 +36,20 @@ pub fn gather(
     mut answer: impl FnMut(&Source) -> Result<Answer, Error>,
     mut take: impl FnMut(&Path, Result<Answer, Error>) -> Status,
 ) -> Status {
-    let statuses = paths.iter().flat_map(|path| match source::expand(path) {
-        Ok(files) => files.iter().map(|file| take(file, attempt(file, &mut answer))).collect(),
-        Err(error) => vec![take(path, Err(error))],
+    let files = paths.iter().flat_map(|path| match source::expand(path) {
+        Ok(files) => files.into_iter().map(|file| (file, Ok(()))).collect(),
+        Err(error) => vec![(path.clone(), Err(error))],
     });
-    statuses.max().unwrap_or(Status::Holds)
+    let (files, mut status): (Vec<_>, _) = (files.collect(), Status::Holds);
+    let bar = output::progress(files.len());
+    for (file, found) in files {
+        bar.set_message(file.to_string_lossy().replace(char::is_control, "?"));
+        let result = found.and_then(|()| attempt(&file, &mut answer));
+        status = status.max(bar.suspend(|| take(&file, result)));
+        bar.inc(1);
+    }
+    bar.finish_and_clear();
+    status
 }
 
 /// Answers for one file.

@@ -3,18 +3,21 @@
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::thread;
 use std::time::Duration;
 
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
-use plumbline_proptests::campaign::{self, Budget, Campaign, Report, Shard, Target};
+use plumbline_proptests::campaign::{Budget, Campaign, Report, Shard, Target};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
 use crate::diagnostic::Error;
+use crate::flags::Strict;
 use crate::output::{self, Output, counted};
-use crate::summary;
+use crate::status::Status;
+use crate::{destination, summary};
 
 /// The flags that say which programs a campaign tries, and where it keeps what it finds.
 #[derive(Args, Clone, Debug)]
@@ -46,6 +49,14 @@ pub struct Plan {
     /// Also write the report to this file as JUnit XML
     #[arg(long, value_name = "FILE")]
     pub junit: Option<PathBuf>,
+    /// Save each inconclusive program in this folder, with its runs and the reasons
+    #[arg(long, value_name = "DIR")]
+    inconclusive: Option<PathBuf>,
+    #[command(flatten)]
+    strict: Strict,
+    /// Set by the first signal, once [`Plan::prepare`] has been called.
+    #[arg(skip)]
+    pub interrupt: Arc<AtomicBool>,
 }
 
 /// Parses a flag that gives a time.
@@ -60,9 +71,24 @@ impl Plan {
         self.out.as_deref().unwrap_or(Path::new("findings"))
     }
 
-    /// The campaign that the flags describe. From now on, a first Ctrl-C ends it in good order and a
-    /// second ends the process.
-    pub fn campaign(&self) -> Result<Campaign, Error> {
+    /// Refuses an output that is among the `inputs`. From now on, a first Ctrl-C ends the campaign in
+    /// good order and a second ends the process.
+    pub fn prepare(&self, inputs: impl IntoIterator<Item = impl Into<PathBuf>>) -> Result<(), Error> {
+        if let Some(junit) = &self.junit {
+            destination::check_junit(junit, inputs.into_iter().map(Into::into).chain(self.checkpoint()))?;
+        }
+        for signal in [SIGINT, SIGTERM] {
+            flag::register_conditional_default(signal, Arc::clone(&self.interrupt))?;
+            flag::register(signal, Arc::clone(&self.interrupt))?;
+        }
+        Ok(())
+    }
+
+    fn checkpoint(&self) -> Option<PathBuf> {
+        self.out.as_deref().map(|out| Report::path(out, self.shard.unwrap_or(Shard::WHOLE)))
+    }
+
+    fn campaign(&self) -> Campaign {
         let mut campaign =
             Campaign::new(self.seed, self.seconds.map_or(Budget::Programs(self.programs), Budget::Time));
         let jobs = self.jobs.and_then(|jobs| NonZeroUsize::new(jobs.into()));
@@ -70,18 +96,16 @@ impl Plan {
         campaign.shard = self.shard.unwrap_or(Shard::WHOLE);
         campaign.max_findings = self.max_findings;
         campaign.findings = Some(self.folder().to_owned());
-        campaign.checkpoint = self.out.as_deref().map(|out| Report::path(out, campaign.shard));
+        campaign.inconclusive.clone_from(&self.inconclusive);
+        campaign.checkpoint = self.checkpoint();
         campaign.resume = self.resume;
-        for signal in [SIGINT, SIGTERM] {
-            flag::register_conditional_default(signal, Arc::clone(&campaign.interrupt))?;
-            flag::register(signal, Arc::clone(&campaign.interrupt))?;
-        }
-        Ok(campaign)
+        campaign.interrupt = Arc::clone(&self.interrupt);
+        campaign
     }
 
     /// Runs the campaign. As text, each finding is printed when it occurs.
     pub fn run(&self, target: &dyn Target, output: Output) -> Result<Report, Error> {
-        let campaign = self.campaign()?;
+        let campaign = self.campaign();
         // The bar draws itself only if standard error is a terminal.
         let bar = ProgressBar::new(match campaign.budget {
             Budget::Programs(programs) => campaign.shard.share(programs),
@@ -103,10 +127,19 @@ impl Plan {
             ));
         });
         bar.finish_and_clear();
-        let report = report?;
-        if let Some(path) = &self.junit {
-            campaign::write_atomically(path, &report.to_junit())?;
+        if let Some(path) = &campaign.checkpoint {
+            summary::note_kept_reports(path);
         }
-        Ok(report)
+        Ok(report?)
+    }
+
+    /// Ends a campaign with [`summary::conclude`].
+    pub fn conclude(
+        &self,
+        report: &Report,
+        doubts: Vec<String>,
+        warnings: &[String],
+    ) -> Result<Status, Error> {
+        summary::conclude(report, doubts, warnings, self.strict, self.junit.as_deref())
     }
 }

@@ -4,6 +4,7 @@ mod batch;
 mod campaign;
 mod commands;
 mod deadline;
+mod destination;
 mod diagnostic;
 mod execution_map;
 mod flags;

@@ -1,5 +1,6 @@
 //! Source files: finding them, reading them, and loading the programs in them.
 
+use std::collections::{BTreeSet, VecDeque};
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -15,6 +16,8 @@ use crate::flags::Language;
 pub struct Source {
     /// The path as the user wrote it, or `-`.
     pub name: String,
+    /// The same, even if it is not Unicode.
+    pub path: PathBuf,
     /// The text.
     pub text: String,
 }
@@ -32,7 +35,7 @@ impl Source {
             File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes))
         };
         read.map_err(|cause| Error::new(format!("cannot read the file: {cause}")))?;
-        Ok(Self { name: path.display().to_string(), text: source::decode(&bytes)? })
+        Ok(Self { name: path.display().to_string(), path: path.to_owned(), text: source::decode(&bytes)? })
     }
 
     /// Parses, types and elaborates the text.
@@ -51,7 +54,13 @@ impl Source {
     }
 }
 
-fn is_standard_input(path: &Path) -> bool {
+/// Whether a file of this name holds a program.
+pub fn is_program(name: &str) -> bool {
+    name.to_ascii_lowercase().ends_with(".ml")
+}
+
+/// Whether the path is `-`.
+pub fn is_standard_input(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
@@ -60,24 +69,32 @@ pub fn expand(path: &Path) -> Result<Vec<PathBuf>, Error> {
     if is_standard_input(path) || !path.is_dir() {
         return Ok(vec![path.to_owned()]);
     }
-    let files = files_below(path, |name| name.ends_with(".ml"))?;
+    let files = files_below(path, is_program)?;
     if files.is_empty() { Err(Error::new("the folder has no `.ml` files")) } else { Ok(files) }
 }
 
-/// The files in and below a folder that have a wanted name, in order. Hidden entries are skipped, and
-/// so are links to folders, which may form a cycle.
+/// The files in and below a folder that have a wanted name, in order. Hidden entries are skipped.
+/// Links to folders are followed last, and each folder is read once.
 pub fn files_below(folder: &Path, wanted: fn(&str) -> bool) -> Result<Vec<PathBuf>, Error> {
-    let (mut files, mut folders) = (Vec::new(), vec![folder.to_owned()]);
-    while let Some(folder) = folders.pop() {
+    let (mut files, mut folders) = (Vec::new(), VecDeque::from([folder.to_owned()]));
+    let mut seen = BTreeSet::new();
+    while let Some(folder) = folders.pop_front() {
         let unreadable = |cause| Error::new(format!("cannot read the folder {}: {cause}", folder.display()));
-        for entry in fs::read_dir(&folder).map_err(unreadable)? {
-            let entry = entry.map_err(unreadable)?;
+        if !seen.insert(fs::canonicalize(&folder).map_err(unreadable)?) {
+            continue;
+        }
+        let mut entries =
+            fs::read_dir(&folder).and_then(Iterator::collect::<io::Result<Vec<_>>>).map_err(unreadable)?;
+        entries.sort_by_key(fs::DirEntry::file_name);
+        for entry in entries {
             let name = entry.file_name().to_string_lossy().into_owned();
             if name.starts_with('.') {
                 continue;
             }
             if entry.file_type().map_err(unreadable)?.is_dir() {
-                folders.push(entry.path());
+                folders.push_front(entry.path());
+            } else if entry.path().is_dir() {
+                folders.push_back(entry.path());
             } else if wanted(&name) {
                 files.push(entry.path());
             }

@@ -3,20 +3,64 @@
 use std::fmt::Write;
 use std::path::Path;
 
-use plumbline_proptests::campaign::{Finding, Report};
+use plumbline_proptests::campaign::{Finding, Report, write_atomically};
 use plumbline_proptests::check::Coverage;
 
-use crate::output::counted;
+use crate::diagnostic::Error;
+use crate::flags::Strict;
+use crate::output::{self, counted};
 use crate::status::Status;
 
 /// A campaign holds only if it ran to its end and some program was conclusive.
 pub fn status(report: &Report) -> Status {
     if !report.violations.is_empty() {
         Status::Refuted
-    } else if report.finished && report.tally.conclusive > 0 {
+    } else if report.doubts().is_empty() {
         Status::Holds
     } else {
         Status::Inconclusive
+    }
+}
+
+/// The exit status of a campaign, and the JUnit file, which is green only if the status is 0. The
+/// `doubts` are further reasons not to pass, and the `warnings` have been printed.
+pub fn conclude(
+    report: &Report,
+    mut doubts: Vec<String>,
+    warnings: &[String],
+    strict: Strict,
+    junit: Option<&Path>,
+) -> Result<Status, Error> {
+    let thin = report.tally.warning().filter(|_| report.violations.is_empty());
+    if let Some(thin) = &thin {
+        output::warning(format_args!("{thin}; --inconclusive DIR saves the others during a campaign"));
+    }
+    doubts.extend(report.doubts());
+    let warnings: Vec<_> = warnings.iter().cloned().chain(thin).collect();
+    if strict.status(Status::Holds, !warnings.is_empty()) != Status::Holds {
+        doubts.extend(warnings);
+    }
+    if let Some(path) = junit {
+        write_atomically(path, &report.to_junit_with(&doubts))?;
+    }
+    Ok(status(report).max(if doubts.is_empty() { Status::Holds } else { Status::Inconclusive }))
+}
+
+/// A line for each seed that lacks some of its shards.
+pub fn missing_shards(report: &Report) -> impl Iterator<Item = String> {
+    report
+        .missing_shards()
+        .map(|(seed, here, all)| format!("this is {here} of the {all} shards of seed {seed}"))
+}
+
+/// Names the reports that were moved aside from this path, if there are any.
+pub fn note_kept_reports(path: &Path) {
+    let kept = Report::kept_beside(path);
+    if let Some(last) = kept.last() {
+        let (path, last, count) = (path.display(), last.display(), counted(kept.len() as u64, "report"));
+        output::note(format_args!(
+            "note: {path} is of the campaign that started last; kept beside it: {count}, up to {last}"
+        ));
     }
 }
 
@@ -30,23 +74,24 @@ pub fn finding(finding: &Finding, folder: Option<&Path>) -> String {
         let _ = writeln!(text, "  {label}: {value}");
     }
     let path = folder.unwrap_or(Path::new("")).join(finding.file_name());
-    let _ = writeln!(text, "  replay: {}", finding.command(&path.to_string_lossy()));
+    let _ = writeln!(text, "  replay: {}", finding.command_for(&path));
     text
 }
 
 /// The counts of each layer and the totals. With `coverage`, also the count of each rule and construct.
 pub fn counts(report: &Report, coverage: bool) -> String {
     let tally = &report.tally;
-    let mut text =
-        String::from("layer            sound  violations  inconclusive         facts  rules reached\n");
+    let mut text = String::from(
+        "layer            sound  violations  inconclusive         facts     against ⊤  rules reached\n",
+    );
     let mut notes = String::new();
     for (name, layer) in &tally.layers {
-        let inconclusive = layer.inconclusive.values().fold(0_u64, |sum, count| sum.saturating_add(*count));
-        let (sound, violations, facts, rules) =
-            (layer.sound, layer.violations, layer.facts, reached(&layer.rules));
+        let inconclusive = layer.all_inconclusive();
+        let (sound, violations, facts, top, rules) =
+            (layer.sound, layer.violations, layer.facts, layer.top_facts, reached(&layer.rules));
         let _ = writeln!(
             text,
-            "{name:<12} {sound:>9} {violations:>11} {inconclusive:>13} {facts:>13} {rules:>14}"
+            "{name:<12} {sound:>9} {violations:>11} {inconclusive:>13} {facts:>13} {top:>13} {rules:>14}"
         );
         for (reason, count) in &layer.inconclusive {
             let _ = writeln!(notes, "{name}: {count} inconclusive: {reason}");
@@ -54,9 +99,7 @@ pub fn counts(report: &Report, coverage: bool) -> String {
         notes += &reach(name, &layer.rules, coverage);
     }
     text += &(notes + &reach("constructs", &tally.constructs, coverage));
-    for (seed, here, all) in report.missing_shards() {
-        let _ = writeln!(text, "this is {here} of the {all} shards of seed {seed}");
-    }
+    text.extend(missing_shards(report).map(|line| line + "\n"));
     if !report.finished {
         text += "the campaign did not run to its end; --resume goes on from the report in --out\n";
     }

@@ -17,4 +17,7 @@ pub mod laws;
 
 pub mod protocol;
 
+#[doc(hidden)]
+pub mod shell;
+
 pub mod validate;

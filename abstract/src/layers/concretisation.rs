@@ -40,6 +40,16 @@ impl Analysis<'_> {
     /// Tests every node of a run, or of a prefix of one. The result is the number of base values
     /// tested. In a miss, `name` writes the call sites.
     pub fn covers(&self, run: &ExecutionMap, name: &dyn Fn(Label) -> String) -> Result<u64, Box<Miss>> {
+        self.count_covered(run, name).map(|(facts, _)| facts)
+    }
+
+    /// As [`Analysis::covers`], and also gives how many of those values met the refinement ⊤.
+    #[doc(hidden)]
+    pub fn count_covered(
+        &self,
+        run: &ExecutionMap,
+        name: &dyn Fn(Label) -> String,
+    ) -> Result<(u64, u64), Box<Miss>> {
         let nodes = run.nodes();
         let test = self.membership(run, &nodes);
         let mut subjects = Vec::new();
@@ -59,7 +69,7 @@ impl Analysis<'_> {
             Some(failure) if !self.alarms.contains_key(&failure) => {
                 Err(Box::new(self.missed_failure(failure)))
             }
-            _ => Ok(test.facts.get()),
+            _ => Ok((test.facts.get(), test.top_facts.get())),
         }
     }
 
@@ -77,6 +87,7 @@ impl Analysis<'_> {
             frames: FxHashMap::default(),
             contexts: RefCell::default(),
             facts: Cell::new(0),
+            top_facts: Cell::new(0),
         };
         test.frames.insert(Stack::EMPTY, Frame::TOP_LEVEL);
         for (stack, activation) in run.activations() {
@@ -170,6 +181,7 @@ struct Membership<'a> {
     values: FxHashMap<Node, &'a Value>,
     contexts: RefCell<FxHashMap<Stack, Option<Context>>>,
     facts: Cell<u64>,
+    top_facts: Cell<u64>,
 }
 
 impl<'a> Membership<'a> {
@@ -184,9 +196,10 @@ impl<'a> Membership<'a> {
     ) -> bool {
         let map = &self.analysis.map;
         let Some((ty, head)) = ty.zip(head_of(value)) else { return value.is_bottom() };
-        if !map.case(ty, head).is_some_and(|case| self.satisfies(stack, subjects, case.refinement)) {
+        let Some(case) = map.case(ty, head).filter(|case| self.satisfies(stack, subjects, case.refinement))
+        else {
             return false;
-        }
+        };
         let mut within = |more: &[&'a Value], value: &'a Value, part: Option<Part>| {
             subjects.extend(more);
             let holds = self.member(stack, subjects, value, part.and_then(|part| map.part(ty, head, part)));
@@ -203,12 +216,19 @@ impl<'a> Membership<'a> {
                 value.elements().all(|element| within(&[element], element, Some(Part::Element)))
             }
             _ => {
-                self.facts.set(self.facts.get() + u64::from(head.fields() == 0));
+                self.count(head, case.refinement);
                 (0..).zip(value.fields()).all(|(index, field)| within(&[], field, Some(Part::Field(index))))
             }
         }
     }
     // ANCHOR_END: member
+
+    fn count(&self, head: Head, refinement: Refinement) {
+        if head.fields() == 0 {
+            self.facts.update(|facts| facts + 1);
+            self.top_facts.update(|facts| facts + u64::from(refinement == Refinement::TOP));
+        }
+    }
 
     fn satisfies(&self, stack: Stack, subjects: &[&Value], refinement: Refinement) -> bool {
         if refinement == Refinement::TOP {

@@ -6,7 +6,10 @@
 
 use std::rc::Rc;
 
-use plumbline_semantics::stable::{Form, Halt, Index, Operation, Term, Value, World, evaluate, operate};
+use plumbline_semantics::Int;
+use plumbline_semantics::stable::{
+    Form, Halt, Index, Opaque, Operation, Term, Value, World, evaluate, operate,
+};
 use rustc_hash::FxHashMap;
 
 use super::symbolic::{Combinator, Kind};
@@ -109,6 +112,8 @@ pub struct Solver<'a> {
     images: FxHashMap<(usize, usize, Side), (Symbolic, Pattern, Image)>,
     /// Likewise for whether a function keeps a promise.
     kept: FxHashMap<[usize; 4], (Value, Promise, bool)>,
+    /// One copy of each integer, boolean and `()`, so that equal ones share their images.
+    scalars: FxHashMap<(Option<Int>, Option<Index>), Value>,
     steps: u64,
     depth: u32,
 }
@@ -116,7 +121,14 @@ pub struct Solver<'a> {
 impl<'a> Solver<'a> {
     /// A solver that may take this many steps over all its questions.
     pub fn new(calls: &'a dyn Calls, steps: u64) -> Self {
-        Self { calls, images: FxHashMap::default(), kept: FxHashMap::default(), steps, depth: 0 }
+        Self {
+            calls,
+            images: FxHashMap::default(),
+            kept: FxHashMap::default(),
+            scalars: FxHashMap::default(),
+            steps,
+            depth: 0,
+        }
     }
 
     /// False only if `(left, right)` is not in the relation.
@@ -151,6 +163,7 @@ impl<'a> Solver<'a> {
             Kind::Equal => return vec![input.clone()],
             Kind::Compound(compound) => compound,
         };
+        let input = &self.shared(input);
         let key = (relation.address(), input.address(), from);
         if let Some((.., image)) = self.images.get(&key) {
             return image.clone();
@@ -161,6 +174,17 @@ impl<'a> Solver<'a> {
         let image = image.unwrap_or_else(|| vec![Pattern::Any]);
         self.images.insert(key, (relation.clone(), input.clone(), image.clone()));
         image
+    }
+
+    fn shared(&mut self, pattern: &Pattern) -> Pattern {
+        let Pattern::Exactly(value) = pattern else { return pattern.clone() };
+        let key = match value.form() {
+            Form::Unit => (None, None),
+            Form::Opaque(Opaque::Int(number)) => (Some(number.clone()), None),
+            Form::Inject(index, payload) if matches!(payload.form(), Form::Unit) => (None, Some(*index)),
+            _ => return pattern.clone(),
+        };
+        Pattern::Exactly(self.scalars.entry(key).or_insert_with(|| value.clone()).clone())
     }
 
     // ANCHOR: image

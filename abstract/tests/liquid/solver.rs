@@ -4,7 +4,8 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use plumbline_abstract::liquid::{self, Error, Settings, Solver, Verdict};
+use plumbline_abstract::domain::Dim;
+use plumbline_abstract::liquid::{self, Answer, Error, Formula, Settings, Solver, Verdict};
 
 use crate::{example, program};
 
@@ -43,6 +44,19 @@ fn a_broken_solver_gives_unknown_and_leaves_no_process() {
         assert!(matches!(verdict(&script(name, &text), 60), Verdict::Unknown(Error::Solver(_))), "{name}");
     }
     assert_eq!(verdict(&script("shrug", &always("unknown")), 60), Verdict::Unknown(Error::OutOfRounds));
+
+    // The first query hangs. That leaves time for the next, which goes to a new process.
+    let slow = script(
+        "slow",
+        r#"echo success; echo success; [ -e "$0.asked" ] || { : > "$0.asked"; sleep 600; }
+           while read -r line; do case $line in *assert*) known=1;; esac
+           case $known$line in 1*check-sat*) echo unsat;; esac; done"#,
+    );
+    let _ = std::fs::remove_file(slow.with_extension("asked"));
+    let (mut solver, formula) = (Solver::find(&slow).unwrap(), Formula::Flag(Dim(0)));
+    solver.allow(Duration::from_secs(8));
+    let answers = [(); 2].map(|()| solver.satisfy(&formula, &[].into(), 1));
+    assert_eq!(answers, [Ok(Answer::Unknown), Ok(Answer::Unsatisfiable)]);
 
     let hang = script("hang", "sleep 600 & echo $$ $! > \"$0.processes\"; wait");
     assert_eq!(verdict(&hang, 2), Verdict::Unknown(Error::OutOfTime));

@@ -1,6 +1,5 @@
 //! `plumbline certify`, and the file that `verify --certificate` writes for it.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
@@ -71,25 +70,6 @@ fn rejected(source: &Source, rejection: &Rejection) -> Answer {
         json,
         text: format!("{}: certificate rejected\n{excerpt}", source.name),
     }
-}
-
-/// Refuses, before any work is done, to write a certificate for several programs or over a program.
-pub fn check_destination(programs: &[PathBuf], destination: &Path) -> Result<(), Error> {
-    let program = match programs {
-        [program] if !program.is_dir() => program,
-        _ => return Err(Error::new("`--certificate` takes one program")),
-    };
-    // Standard input has no name to compare, so the extension stands in for it.
-    let target = fs::canonicalize(destination).ok();
-    let is_source = |path: &Path| path.extension().is_some_and(|extension| extension == "ml");
-    if target.is_some_and(|it| is_source(&it) || fs::canonicalize(program).is_ok_and(|program| program == it))
-    {
-        return Err(Error::new(format!(
-            "`--certificate` would overwrite the program {}",
-            destination.display()
-        )));
-    }
-    Ok(())
 }
 
 /// Writes a certificate, unless it is past the limits of what `certify` reads.

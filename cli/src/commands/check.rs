@@ -1,26 +1,23 @@
 //! `plumbline check`.
 
-use std::fmt::Write;
+mod answer;
+
 use std::path::PathBuf;
 
 use clap::Args;
 use plumbline_proptests::campaign::{Replay, Run};
-use plumbline_proptests::check::{self, Layer, LayerReport, Outcome, Subject, Violation};
-use plumbline_proptests::generate;
+use plumbline_proptests::check::{self, Layer, Outcome, Subject};
+use plumbline_semantics::Int;
 use plumbline_semantics::datum::Stimulus;
 use plumbline_semantics::operational;
 use plumbline_semantics::program::Program;
-use serde_json::{Map, Value, json};
 
 use crate::batch::{self, Answer};
-use crate::diagnostic::{self, Error};
-use crate::flags::{Checking, Recorded, stimulus};
-use crate::output::{Output, counted};
+use crate::diagnostic::Error;
+use crate::flags::{Checking, Recorded, Strict, stimulus};
+use crate::output::Output;
 use crate::source::Source;
 use crate::status::Status;
-
-/// How many runs a program without `--input` gets.
-const PICKED_RUNS: usize = 6;
 
 /// Check every layer against concrete runs of programs
 ///
@@ -41,6 +38,8 @@ pub struct Arguments {
     #[arg(long, value_name = "INTEGERS", allow_hyphen_values = true)]
     draws: Option<String>,
     #[command(flatten)]
+    strict: Strict,
+    #[command(flatten)]
     output: Output,
     #[command(flatten)]
     checking: Recorded<Checking>,
@@ -57,6 +56,10 @@ pub struct Checked {
     /// The name of the seeded fault that was put in.
     pub mutant: Option<&'static str>,
     pub report: check::Report,
+    /// How many picked runs gave way to smaller ones.
+    pub replaced: usize,
+    /// Why the result may mean less than it seems to.
+    pub warnings: Vec<String>,
 }
 
 /// Checks a program or replays a finding. Without `--layer`, it checks the `usual` layers.
@@ -72,48 +75,54 @@ pub(super) fn checked(
         Some(replay) => flags_to_replay(given, replay)?,
         None => given.clone(),
     };
-    let settings = checking.settings(usual);
-    let program = source.load(&checking.language)?;
-    let (text, stored) = replay.map_or((source.text.clone(), Vec::new()), |it| (it.program, it.runs));
-    let stimuli = stimuli(inputs, draws, &program, stored, settings.fuel)?;
-    let subject = Subject::new(text, program, stimuli);
-    let report = match &checking.mutant {
-        Some(mutant) => mutant.check(&subject, &settings),
-        None => check::check(&subject, &settings),
+    let applies = |layer: &Layer| *layer != Layer::Correlations || !checking.language.untyped;
+    let settings = checking.settings(usual.into_iter().filter(applies));
+    let check = |subject: &Subject, settings: &check::Settings| match &checking.mutant {
+        Some(mutant) => mutant.check(subject, settings),
+        None => check::check(subject, settings),
     };
-    Ok(Checked { subject, settings, mutant: checking.mutant.as_ref().map(|mutant| mutant.name), report })
+    let program = source.load(&checking.language)?;
+    let (text, stored) = replay.as_ref().map_or((&source.text, &[][..]), |it| (&it.program, &it.runs));
+    let draws = draws.map(stimulus::draws).transpose()?;
+    let stimuli = stimuli(inputs, draws.as_deref(), &program, stored)?;
+    let subject = Subject::new(text, program, stimuli);
+
+    // A rejected run tests nothing of `main`, so it must not pass for a sound one.
+    let is_rejected = |it: &&Stimulus| {
+        operational::run(&subject.program, it, settings.fuel) == operational::Outcome::Rejected
+    };
+    let (subject, report, replaced) = if subject.stimuli.is_empty() {
+        let picked = check::pick(&subject, draws.as_deref(), &settings, &check);
+        if picked.subject.stimuli.iter().all(|it| is_rejected(&it)) {
+            return Err(Error::new(
+                "found no input that meets the preconditions of `main`: give one with --input",
+            ));
+        }
+        (picked.subject, picked.report, picked.replaced)
+    } else if let Some(rejected) = subject.stimuli.iter().find(is_rejected).filter(|_| !inputs.is_empty()) {
+        return Err(stimulus::rejected(&subject.program, rejected));
+    } else {
+        let report = if replay.is_some() {
+            check::replay(&subject, &settings, &check)
+        } else {
+            check(&subject, &settings)
+        };
+        (subject, report, 0)
+    };
+
+    let vacuous = report.layers.iter().filter(|it| it.outcome == Outcome::Sound && it.top_facts == it.facts);
+    let vacuous = vacuous
+        .map(|it| format!("the layer {} claims nothing of these runs: every fact is against ⊤", it.layer));
+    let warnings = checking.warning().into_iter().chain(vacuous).collect();
+    let mutant = checking.mutant.as_ref().map(|mutant| mutant.name);
+    Ok(Checked { subject, settings, mutant, report, replaced, warnings })
 }
 
 fn answer(arguments: &Arguments, source: &Source) -> Result<Answer, Error> {
-    let Arguments { checking, input, draws, .. } = arguments;
-    let Checked { subject, report, .. } =
-        checked(source, checking, Layer::without_provers(), input, draws.as_deref())?;
-    let result = report.outcome().name();
-    let runs = subject.stimuli.len();
-    let mut text = format!("{}: {result} on {}", source.name, counted(runs as u64, "run"));
-    for layer in &report.layers {
-        let _ = write!(
-            text,
-            "\n  {:<13} {:<13} {}",
-            layer.layer,
-            layer.outcome.name(),
-            counted(layer.facts, "fact")
-        );
-        if let Outcome::Inconclusive(reason) = &layer.outcome {
-            let _ = write!(text, " ({reason})");
-        }
-    }
-    for violation in report.violations() {
-        let heading = format!("violation in {}", violation.layer);
-        let notes = violation.evidence(&subject.program);
-        let excerpt = diagnostic::excerpt(source, violation.span, &heading, &violation.message, &notes);
-        let _ = write!(text, "\n\n{excerpt}");
-    }
-    let layers =
-        report.layers.iter().map(|it| (it.layer.to_string(), layer_json(it, source, &subject.program)));
-    let layers: Map<_, _> = layers.collect();
-    let json = json!({ "result": result, "runs": runs, "facts": report.facts(), "layers": layers });
-    Ok(Answer { status: report.outcome().into(), json, text })
+    let Arguments { checking, input, draws, strict, .. } = arguments;
+    let checked = checked(source, checking, Layer::without_provers(), input, draws.as_deref())?;
+    let answer = answer::answer(source, &checked);
+    Ok(Answer { status: strict.status(answer.status, !checked.warnings.is_empty()), ..answer })
 }
 
 /// The flags given here, and for the rest those of the finding.
@@ -127,66 +136,35 @@ fn flags_to_replay(given: &Recorded<Checking>, replay: &Replay) -> Result<Record
         }
         _ => Err("it needs the command in its `replay` line".to_owned()),
     };
-    stored.or_else(|cause| {
+    let mut checking = stored.or_else(|cause| {
         if given.names_layers() {
             return Ok(given.clone());
         }
         Err(Error::new(format!(
             "cannot replay this finding: {cause}; with --layer, it is checked like any program"
         )))
-    })
+    })?;
+    if let (None, Some(text)) = (&checking.analysis.qualifiers, &replay.qualifiers) {
+        let damaged = |cause| Error::new(format!("in the qualifiers of this finding: {cause}"));
+        checking.analysis.qualifiers = Some(text.parse().map_err(damaged)?);
+    }
+    Ok(checking)
 }
 
-/// The runs given here, or else those of the finding, or else some that are picked.
+/// The runs given here, or else those of the finding.
 fn stimuli(
     inputs: &[String],
-    draws: Option<&str>,
+    draws: Option<&[Int]>,
     program: &Program,
-    stored: Vec<Run>,
-    fuel: u64,
+    stored: &[Run],
 ) -> Result<Vec<Stimulus>, Error> {
     let given = inputs.iter().map(|input| Run { input: input.clone(), draws: String::new() });
-    let runs = if inputs.is_empty() { stored } else { given.collect() };
+    let runs = if inputs.is_empty() { stored.to_vec() } else { given.collect() };
     let parsed = runs.iter().map(|run| stimulus::parse(program, Some(&run.input), &run.draws));
     let mut stimuli = parsed.collect::<Result<Vec<_>, _>>()?;
-    if runs.is_empty() {
-        stimuli = generate::stimuli(program, PICKED_RUNS, 0);
-    }
-    if let Some(text) = draws {
-        let draws = stimulus::draws(text)?;
-        stimuli.iter_mut().for_each(|stimulus| stimulus.draws.clone_from(&draws));
+    if let Some(draws) = draws {
+        stimuli.iter_mut().for_each(|stimulus| stimulus.draws = draws.to_vec());
         stimuli.dedup();
     }
-    // A rejected run tests nothing of `main`, so it must not pass for a sound one.
-    let is_rejected = |it: &&Stimulus| operational::run(program, it, fuel) == operational::Outcome::Rejected;
-    match stimuli.iter().find(is_rejected) {
-        Some(rejected) if !inputs.is_empty() => Err(stimulus::rejected(program, rejected)),
-        Some(_) if runs.is_empty() && stimuli.iter().all(|it| is_rejected(&it)) => {
-            Err(Error::new("found no input that meets the preconditions of `main`: give one with --input"))
-        }
-        _ => Ok(stimuli),
-    }
-}
-
-fn layer_json(layer: &LayerReport, source: &Source, program: &Program) -> Value {
-    let mut json = json!({ "result": layer.outcome.name(), "facts": layer.facts });
-    match &layer.outcome {
-        Outcome::Sound => {}
-        Outcome::Inconclusive(reason) => json["reason"] = json!(reason),
-        Outcome::Violation(violation) => json["violation"] = violation_json(violation, source, program),
-    }
-    json
-}
-
-fn violation_json(violation: &Violation, source: &Source, program: &Program) -> Value {
-    let at = violation.span.map(|span| source.position(span));
-    json!({
-        "message": violation.message,
-        "line": at.map(|at| at.line),
-        "column": at.map(|at| at.column),
-        "concrete": violation.concrete,
-        "scope": violation.scope,
-        "abstract": violation.abstraction,
-        "run": violation.stimulus.as_ref().map(|stimulus| Run::new(program, stimulus)),
-    })
+    Ok(stimuli)
 }

@@ -43,13 +43,19 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
             "`--entry` cannot go with `fuzz`: the entry of a generated program is `main`",
         ));
     }
-    let report = match arguments.outside.analyzer(&arguments.programs, &arguments.checking)? {
-        Some(analyzer) => arguments.plan.run(&analyzer, arguments.output)?,
-        None => arguments.plan.run(&soundness(arguments), arguments.output)?,
+    let Arguments { plan, checking, outside, .. } = arguments;
+    let mut warnings = Vec::from_iter(checking.warning());
+    let analyzer = outside.analyzer(&arguments.programs, checking, &mut warnings)?;
+    plan.prepare(outside.words().iter().map(String::as_str).chain(checking.value("--qualifiers")))?;
+    warnings.iter().for_each(output::warning);
+    let report = match analyzer {
+        Some(analyzer) => plan.run(&analyzer, arguments.output)?,
+        None => plan.run(&soundness(arguments), arguments.output)?,
     };
+    let status = plan.conclude(&report, Vec::new(), &warnings);
     let is_json = arguments.output.is_json();
     output::line(if is_json { report.to_json() } else { summary::counts(&report, arguments.coverage) });
-    Ok(summary::status(&report))
+    status
 }
 
 fn soundness(arguments: &Arguments) -> Soundness {
@@ -61,5 +67,6 @@ fn soundness(arguments: &Arguments) -> Soundness {
     target.order = checking.language.options().order;
     target.mutant.clone_from(&checking.mutant);
     target.flags = checking.shell_text("--layer");
+    target.qualifiers = checking.analysis.qualifiers.as_ref().map(ToString::to_string);
     target
 }

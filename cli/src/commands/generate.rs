@@ -53,7 +53,8 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
         for Run { input, draws } in runs {
             let flags = [("input", input), ("draws", draws)].into_iter().filter(|flag| !flag.1.is_empty());
             let flags: String = flags.map(|(name, text)| format!(" --{name} '{text}'")).collect();
-            output::line(format_args!("(* run{flags} *)"));
+            let language = if arguments.untyped { " --untyped" } else { "" };
+            output::line(format_args!("(* run{language}{flags} *)"));
         }
     }
     Ok(Status::Holds)

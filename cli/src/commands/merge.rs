@@ -1,14 +1,15 @@
 //! `plumbline merge`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
-use plumbline_proptests::campaign::{self, Report, Shard};
+use plumbline_proptests::campaign::{Report, Shard};
 
 use crate::diagnostic::Error;
-use crate::output::{self, Output};
+use crate::flags::Strict;
+use crate::output::{self, Output, counted};
 use crate::status::Status;
-use crate::{source, summary};
+use crate::{destination, source, summary};
 
 /// Join the reports of a campaign's shards, and drop duplicate findings
 ///
@@ -30,20 +31,29 @@ pub struct Arguments {
     #[arg(long)]
     coverage: bool,
     #[command(flatten)]
+    strict: Strict,
+    #[command(flatten)]
     output: Output,
 }
 
 pub fn run(arguments: &Arguments) -> Result<Status, Error> {
-    let report = merged(&arguments.reports)?;
-    if let Some(out) = &arguments.out {
-        let path = Report::path(out, Shard::WHOLE);
-        Report::existing(&path)?;
+    let (files, kept) = reports(&arguments.reports)?;
+    let joined = arguments.out.as_deref().map(|out| Report::path(out, Shard::WHOLE));
+    if let Some(joined) = &joined {
+        destination::check(joined, &files)?;
+    }
+    if let Some(junit) = &arguments.junit {
+        destination::check_junit(junit, files.iter().chain(&kept).chain(&joined))?;
+    }
+    let (report, warnings) = merged(&files, &kept)?;
+    warnings.iter().for_each(output::warning);
+    if let Some((out, joined)) = arguments.out.as_ref().zip(joined) {
+        report.save_beside(&joined)?;
         report.violations.iter().try_for_each(|finding| finding.save(out))?;
-        report.save(&path)?;
+        summary::note_kept_reports(&joined);
     }
-    if let Some(path) = &arguments.junit {
-        campaign::write_atomically(path, &report.to_junit())?;
-    }
+    let missing = summary::missing_shards(&report).collect();
+    let status = summary::conclude(&report, missing, &warnings, arguments.strict, arguments.junit.as_deref());
     if arguments.output.is_json() {
         output::line(report.to_json());
     } else {
@@ -52,25 +62,47 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
         }
         output::line(summary::counts(&report, arguments.coverage));
     }
-    let shards = if report.missing_shards().next().is_some() { Status::Inconclusive } else { Status::Holds };
-    Ok(summary::status(&report).max(shards))
+    status
 }
 
-fn merged(paths: &[PathBuf]) -> Result<Report, Error> {
-    let mut files = Vec::new();
+/// The reports to join, and those that a later campaign in their folder moved aside, the newest first.
+fn reports(paths: &[PathBuf]) -> Result<(Vec<PathBuf>, Vec<PathBuf>), Error> {
+    let (mut files, mut kept) = (Vec::new(), Vec::new());
     for path in paths {
         if !path.is_dir() {
             files.push(path.clone());
             continue;
         }
-        let below = source::files_below(path, |name| name.starts_with("report") && name.ends_with(".json"))?;
+        let below = source::files_below(path, |name| {
+            let name = name.to_ascii_lowercase();
+            name.starts_with("report") && name.ends_with(".json")
+        })?;
         if below.is_empty() {
             return Err(Error::new(format!("{}: the folder has no `report*.json`", path.display())));
         }
-        files.extend(below);
+        let earlier: Vec<_> =
+            below.iter().flat_map(|file| Report::kept_beside(file).into_iter().rev()).collect();
+        files.extend(below.into_iter().filter(|file| !earlier.contains(file)));
+        kept.extend(earlier);
     }
+    Ok((files, kept))
+}
+
+/// The joined report, and a warning for each of the `kept` ones that does not go with the others.
+fn merged(files: &[PathBuf], kept: &[PathBuf]) -> Result<(Report, Vec<String>), Error> {
     let (first, rest) = files.split_first().ok_or_else(|| Error::new("there is no report to merge"))?;
-    rest.iter().try_fold(Report::read(first)?, |merged, path| {
-        merged.merge(Report::read(path)?).map_err(|cause| Error::new(format!("{}: {cause}", path.display())))
-    })
+    let at = |path: &Path, cause| format!("{}: {cause}", path.display());
+    let mut report = rest.iter().try_fold(Report::read(first)?, |merged, path| {
+        merged.merge(Report::read(path)?).map_err(|cause| Error::new(at(path, cause)))
+    })?;
+    let mut warnings = Vec::new();
+    for path in kept {
+        let earlier = Report::read(path)?;
+        let findings = counted(earlier.violations.len() as u64, "finding");
+        match report.clone().merge(earlier) {
+            Ok(merged) => report = merged,
+            Err(cause) => warnings.push(format!("left out, with {findings}: {}", at(path, cause))),
+        }
+    }
+    Ok((report, warnings))
 }

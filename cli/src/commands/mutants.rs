@@ -3,7 +3,6 @@
 use std::time::Duration;
 
 use clap::Args;
-use indicatif::{ProgressBar, ProgressStyle};
 use plumbline_proptests::campaign::Budget;
 use plumbline_proptests::check::Layer;
 use plumbline_proptests::mutants::{self, Hunt, Mutant};
@@ -61,8 +60,7 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
     }
 
     let budget = arguments.programs.map_or(Budget::Time(arguments.seconds), Budget::Programs);
-    let bar = ProgressBar::new(chosen.len() as u64);
-    bar.set_style(ProgressStyle::with_template("{bar:30} {pos}/{len}  {msg}")?);
+    let bar = output::progress(chosen.len());
     let mut hunts = Vec::new();
     for mutant in bar.wrap_iter(chosen.iter()) {
         bar.set_message(mutant.name);

@@ -1,6 +1,6 @@
 //! `plumbline report`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
@@ -10,6 +10,7 @@ use serde_json::json;
 
 use super::check;
 use crate::batch::{self, Answer};
+use crate::destination;
 use crate::diagnostic::Error;
 use crate::flags::{Checking, Recorded};
 use crate::output::Output;
@@ -48,6 +49,10 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<Status, Error> {
     let Arguments { file, out, output, .. } = arguments;
+    destination::check(
+        out,
+        [file.as_path()].into_iter().chain(arguments.checking.value("--qualifiers").map(Path::new)),
+    )?;
     page::check_destination(out)?;
     Ok(if file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json")) {
         batch::print(file, *output, campaign(arguments))
@@ -60,7 +65,9 @@ fn program(arguments: &Arguments, source: &Source) -> Result<Answer, Error> {
     let Arguments { checking, input, draws, timeout, .. } = arguments;
     let layers = Layer::TOWER.iter().copied();
     let checked = check::checked(source, checking, layers, input.as_slice(), draws.as_deref())?;
-    write(arguments, &page::program(source, &checked, *timeout))
+    let mut page = page::program(source, &checked, *timeout);
+    page.notes.extend(checked.warnings);
+    write(arguments, &page)
 }
 
 fn campaign(arguments: &Arguments) -> Result<Answer, Error> {

@@ -52,7 +52,10 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<Status, Error> {
     let Arguments { plan, output, .. } = arguments;
-    let report = validation(arguments)?.run_with(|laws, campaign, target| {
+    let validation = validation(arguments)?;
+    let words = arguments.domain_cmd.as_deref().and_then(shlex::split).unwrap_or_default();
+    plan.prepare(words.iter().map(String::as_str).chain(arguments.analysis.value("--qualifiers")))?;
+    let report = validation.run_with(|laws, campaign, target| {
         if !output.is_json() {
             output::line(laws);
         }
@@ -63,6 +66,10 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
         }
         plan.run(target, *output)
     })?;
+    let untested = (report.laws.sequences == 0).then(|| "no law was tested".to_owned());
+    untested.iter().for_each(output::warning);
+    let broken = report.laws.failures().map(|it| format!("the law `{}` is broken: {}", it.law, it.message));
+    let status = plan.conclude(&report.programs, broken.collect(), untested.as_slice());
     if output.is_json() {
         let mut json = json!(report);
         json["result"] = json!(report.verdict());
@@ -70,19 +77,17 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
     } else {
         output::line(report.summary());
     }
-    Ok(match (report.holds(), report.is_refuted()) {
-        (true, _) => Status::Holds,
-        (_, true) => Status::Refuted,
-        _ => Status::Inconclusive,
-    })
+    status.map(|status| if report.is_refuted() { Status::Refuted } else { status })
 }
 
 fn validation(arguments: &Arguments) -> Result<Validation, Error> {
     let (plan, mut flags) = (&arguments.plan, arguments.analysis.shell_text(""));
     let mut validation = Validation::new(|| AnyDomain::new(Intervals));
-    validation.replay = format!("plumbline check {{}} --layer types {flags}");
+    validation.replay =
+        format!("plumbline check {{}} --layer types {}", arguments.analysis.shell_text("--qualifiers"));
     if let Some(command) = &arguments.domain_cmd {
-        let external = External::start(command, arguments.timeout)?;
+        let external =
+            External::start(command, arguments.timeout)?.with_interrupt(Arc::clone(&plan.interrupt));
         validation.target.check.domain = Arc::new(move || external.domain());
         flags = format!("--domain-cmd {} {flags}", shlex::try_quote(command)?).trim_end().to_owned();
         let budget = match plan.seconds {
@@ -95,6 +100,8 @@ fn validation(arguments: &Arguments) -> Result<Validation, Error> {
     validation.target.flags = flags;
     validation.laws = validation.laws.with_seed(plan.seed).with_sequences(arguments.sequences);
     validation.campaign.seed = plan.seed;
+    validation.campaign.interrupt = Arc::clone(&plan.interrupt);
+    validation.target.qualifiers = arguments.analysis.qualifiers.as_ref().map(ToString::to_string);
     validation.compared = arguments.compare;
     Ok(validation)
 }

@@ -12,6 +12,7 @@ use methods::Refining;
 use plumbline_abstract::liquid::Solver;
 use plumbline_abstract::transformer::Exhausted;
 use plumbline_abstract::verify::{self, Doubt, Plan, Reached, Verdict, Warning, Witness};
+use plumbline_proptests::shell;
 use plumbline_semantics::program::{Failure, Program};
 use serde_json::{Value, json};
 
@@ -19,8 +20,9 @@ use super::certify;
 use super::run::describe;
 use crate::batch::Answer;
 use crate::deadline;
+use crate::destination;
 use crate::diagnostic::{self, Error};
-use crate::flags::{Analysis, Language, Method, Strict};
+use crate::flags::{Analysis, Language, Method, Recorded, Strict};
 use crate::output::counted;
 use crate::source::Source;
 use crate::status::Status;
@@ -50,7 +52,7 @@ pub struct Arguments {
     #[command(flatten)]
     strict: Strict,
     #[command(flatten)]
-    analysis: Analysis,
+    analysis: Recorded<Analysis>,
     #[command(flatten)]
     language: Language,
 }
@@ -69,7 +71,14 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
                 "`--certificate` needs the type layer, which this `--method` does not use",
             ));
         }
-        certify::check_destination(&arguments.files, destination)?;
+        if !matches!(&arguments.files[..], [program] if !program.is_dir()) {
+            return Err(Error::new("`--certificate` takes one program"));
+        }
+        let qualifiers = arguments.analysis.value("--qualifiers").map(PathBuf::from);
+        destination::check(
+            destination,
+            arguments.files.iter().chain(&qualifiers).chain(&arguments.refining.solver),
+        )?;
     }
     if matches!(arguments.analysis.method, Some(Method::Liquid | Method::Cegar))
         && arguments.analysis.configures()
@@ -134,14 +143,14 @@ fn decide(
         Plan::default()
     };
     plan.timeout = Some(timeout);
-    let Arguments { analysis, refining, .. } = arguments;
+    let Arguments { analysis, refining, language, .. } = arguments;
     let (verdict, refinement) = match (analysis.method, solver) {
         (Some(Method::Liquid), _) => {
             let qualifiers = analysis.qualifiers.clone().unwrap_or_default();
-            return Ok((refining.liquid(source, program, &qualifiers, timeout), None));
+            return Ok((refining.liquid(source, language, program, &qualifiers, timeout), None));
         }
         (Some(Method::Cegar), Some(solver)) => {
-            return Ok((refining.cegar(source, program, solver, timeout), None));
+            return Ok((refining.cegar(source, language, program, solver, timeout), None));
         }
         (None, Some(solver)) if !analysis.configures() => verify::verify_with_solver(program, &plan, solver),
         _ => (verify::verify(program, &plan), None),
@@ -155,7 +164,7 @@ fn decide(
             answer.json["configuration"] = proof.configuration.to_string().into();
             (answer, Some(proof.reached))
         }
-        Verdict::Unsafe(witness) => (refuted(source, program, &witness), None),
+        Verdict::Unsafe(witness) => (refuted(source, language, program, &witness), None),
         Verdict::Unknown(doubt) => (undecided(source, program, &doubt), doubt.reached),
     };
     refinement.iter().for_each(|refinement| refining.annotate(&mut answer, refinement));
@@ -176,11 +185,13 @@ fn located(source: &Source, program: &Program, failure: Failure) -> Value {
     json!({ "kind": failure.kind.name(), "line": at.line, "column": at.column, "end_line": end.line, "end_column": end.column })
 }
 
-fn refuted(source: &Source, program: &Program, witness: &Witness) -> Answer {
+fn refuted(source: &Source, language: &Language, program: &Program, witness: &Witness) -> Answer {
     let (input, draws) = (witness.stimulus.show_inputs(program), witness.stimulus.show_draws());
     let flags = [("--input", &input), ("--draws", &draws)].into_iter().filter(|flag| !flag.1.is_empty());
-    let replay = flags.fold(format!("plumbline run {}", quoted(&source.name)), |command, (flag, value)| {
-        format!("{command} {flag} {}", quoted(value))
+    let words =
+        language.words().into_iter().chain(flags.flat_map(|(flag, value)| [flag.to_owned(), value.clone()]));
+    let replay = words.fold(format!("plumbline run {}", shell::file(&source.path)), |command, word| {
+        format!("{command} {}", shell::word(word))
     });
     let (span, message) = (program.span(witness.failure.label), describe(witness.failure.kind));
     Answer {
@@ -196,10 +207,6 @@ fn refuted(source: &Source, program: &Program, witness: &Witness) -> Answer {
             diagnostic::excerpt(source, Some(span), "failure", message, &[("replay".to_owned(), replay)])
         ),
     }
-}
-
-fn quoted(word: &str) -> String {
-    shlex::try_quote(word).unwrap_or(word.into()).into_owned()
 }
 
 fn undecided(source: &Source, program: &Program, doubt: &Doubt) -> Answer {

@@ -31,6 +31,19 @@ impl Checking {
         !self.layer.is_empty()
     }
 
+    /// Says so if `--layer` names a layer that is not checked, since a mutant checks only its own.
+    pub fn warning(&self) -> Option<String> {
+        let Mutant { name, layer, .. } = self.mutant.as_ref()?;
+        let others: Vec<_> =
+            self.layer.concat().into_iter().filter(|it| it != layer).map(Layer::name).collect();
+        (!others.is_empty()).then(|| {
+            format!(
+                "--mutant {name} checks only the layer {layer}, so --layer {} has no effect",
+                others.join(",")
+            )
+        })
+    }
+
     /// The settings of the check, which has the `usual` layers unless `--layer` was given.
     pub fn settings(&self, usual: impl IntoIterator<Item = Layer>) -> Settings {
         let layers = if self.names_layers() { self.layer.concat() } else { usual.into_iter().collect() };

@@ -27,6 +27,19 @@ enum OrderName {
 }
 
 impl Language {
+    /// The flags that make another command read a program in the same way, as words.
+    pub fn words(&self) -> Vec<String> {
+        let Self { untyped, order } = self;
+        let mut words = Vec::new();
+        if *untyped {
+            words.push("--untyped".to_owned());
+        }
+        if matches!(order, OrderName::Papers) {
+            words.extend(["--order".to_owned(), "papers".to_owned()]);
+        }
+        words
+    }
+
     /// The options of the front end.
     pub fn options(&self) -> Options {
         let order = match self.order {

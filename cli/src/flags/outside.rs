@@ -8,7 +8,6 @@ use plumbline_proptests::analyzer::Analyzer;
 use super::{Checking, Programs, Recorded};
 use crate::campaign::seconds;
 use crate::diagnostic::Error;
-use crate::output;
 
 const HEADING: &str = "Outside analyzer";
 
@@ -30,11 +29,18 @@ pub struct Outside {
 }
 
 impl Outside {
-    /// The analyzer, if one is named. It is tried on one program, so that a wrong command shows at once.
+    /// The words of the analyzer's command, some of which name files.
+    pub fn words(&self) -> Vec<String> {
+        self.analyzer.as_deref().and_then(shlex::split).unwrap_or_default()
+    }
+
+    /// The analyzer, if one is named. It is tried on one program, so that a wrong command shows at once,
+    /// as an error or in `warnings`.
     pub fn analyzer(
         &self,
         programs: &Programs,
         checking: &Recorded<Checking>,
+        warnings: &mut Vec<String>,
     ) -> Result<Option<Analyzer>, Error> {
         let (Some(command), Some(safe_if)) = (&self.analyzer, &self.safe_if) else { return Ok(None) };
         if let Some(flag) = checking.shell_text("").split_whitespace().next() {
@@ -50,8 +56,8 @@ impl Outside {
         analyzer.nodes = programs.size.map_or(analyzer.nodes, usize::from);
         analyzer.timeout = self.timeout.unwrap_or(analyzer.timeout);
         if !analyzer.proves_a_trivial_program()? {
-            output::note(
-                "warning: the analyzer does not call even `assert (1 > 0)` safe; is --safe-if right?",
+            warnings.push(
+                "the analyzer does not call even `assert (1 > 0)` safe; is --safe-if right?".to_owned(),
             );
         }
         Ok(Some(analyzer))

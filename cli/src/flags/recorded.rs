@@ -1,6 +1,6 @@
 //! A group of flags that remembers its own words, so that a finding can say how to replay it.
 
-use std::ops::Deref;
+use std::ops::{Deref, DerefMut};
 
 use clap::parser::ValueSource;
 use clap::{ArgMatches, Args, Command, FromArgMatches};
@@ -26,6 +26,11 @@ impl<T: Args> Recorded<T> {
         Self::parse(self.given.iter().chain(fallback.given.iter().filter(is_new)).flatten().cloned())
     }
 
+    /// The value that was given for the flag of this name.
+    pub fn value(&self, name: &str) -> Option<&str> {
+        self.given.iter().find(|flag| flag[0] == name)?.get(1).map(String::as_str)
+    }
+
     /// The given flags as shell text, without the one named `except`.
     pub fn shell_text(&self, except: &str) -> String {
         let words = self.given.iter().filter(|flag| flag[0] != except).flatten();
@@ -39,6 +44,12 @@ impl<T> Deref for Recorded<T> {
 
     fn deref(&self) -> &T {
         &self.flags
+    }
+}
+
+impl<T> DerefMut for Recorded<T> {
+    fn deref_mut(&mut self) -> &mut T {
+        &mut self.flags
     }
 }
 

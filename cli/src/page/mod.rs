@@ -17,6 +17,7 @@ use plumbline_proptests::campaign::write_atomically;
 pub use program::program;
 use serde_json::{Value, json};
 
+use crate::destination;
 use crate::diagnostic::Error;
 use crate::status::Status;
 
@@ -64,12 +65,9 @@ impl Page {
     }
 }
 
-/// Refuses a file with anything but a page in it. That covers the source under any of its names.
+/// Refuses a file with anything but a page in it.
 pub fn check_destination(path: &Path) -> Result<(), Error> {
-    let refusal = |cause: &str| Error::new(format!("cannot write {}: {cause}", path.display()));
-    if path.is_dir() {
-        return Err(refusal("it is a folder"));
-    }
+    let refusal = |cause: &str| destination::refusal(path, cause);
     let mut start = Vec::new();
     if path.is_file() {
         let read =

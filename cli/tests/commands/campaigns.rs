@@ -1,6 +1,5 @@
 //! `fuzz`, `merge` and `mutants`.
 
-use std::collections::BTreeMap;
 use std::fs;
 use std::process::{Child, Command};
 use std::thread::sleep;
@@ -19,14 +18,6 @@ fn timeless(mut report: Value) -> Value {
 }
 
 impl Folder {
-    fn findings(&self, name: &str) -> BTreeMap<String, String> {
-        let paths = fs::read_dir(self.path(name)).unwrap().map(|entry| entry.unwrap().path());
-        let findings = paths.filter(|path| path.extension().is_some_and(|extension| extension == "ml"));
-        findings
-            .map(|it| (it.file_name().unwrap().display().to_string(), fs::read_to_string(it).unwrap()))
-            .collect()
-    }
-
     /// Starts a campaign without end in `out`, and waits until its report has a finding.
     fn start_endless(&self) -> Child {
         let mut child =
@@ -127,8 +118,14 @@ fn four_shards_under_gnu_parallel_equal_one_run() {
 fn a_missing_shard_is_inconclusive() {
     let folder = Folder::new();
     assert_eq!(folder.run("fuzz --programs 8 --shard 1/2 --out shards").status, 0);
-    let merged = folder.run("merge shards");
+    let merged = folder.run("merge shards --junit junit.xml");
     assert!(merged.status == 3 && merged.stdout.contains("1 of the 2 shards"), "{merged:?}");
+    assert!(folder.read("junit.xml").contains(r#"<error message="this is 1 of the 2 shards"#));
+
+    for command in ["fuzz --programs 8 --shard 2/2 --out shards", "merge shards"] {
+        assert_eq!(folder.run(&format!("{command} --junit junit.xml")).status, 0);
+        assert!(!folder.read("junit.xml").contains("<error"));
+    }
 }
 
 #[test]
@@ -141,12 +138,15 @@ fn a_killed_campaign_keeps_its_findings_and_resumes() {
     let checkpoint = folder.run("merge out --format json").json();
     assert!(!kept.is_empty() && checkpoint["finished"] == false);
 
-    let programs = checkpoint["programs"].as_u64().unwrap() + 5;
+    let programs = checkpoint["violations"].as_array().unwrap().iter().map(|it| &it["index"]);
+    let programs =
+        programs.chain([&checkpoint["programs"]]).map(|it| it.as_u64().unwrap()).max().unwrap() + 5;
     let resumed = folder.run(&format!("{FAULTY} --programs {programs} --out out --resume"));
     let whole = folder.run(&format!("{FAULTY} --programs {programs} --out whole"));
     assert_eq!(timeless(resumed.json()), timeless(whole.json()));
     let now = folder.findings("out");
-    assert!(kept.keys().chain(folder.findings("whole").keys()).all(|name| now.contains_key(name)));
+    let shrunk = kept.keys().filter(|name| !name.contains("unshrunk"));
+    assert!(shrunk.chain(folder.findings("whole").keys()).all(|name| now.contains_key(name)));
     folder.run("fuzz --seed 2 --out out --resume").is_refused_for("--seed 1");
 }
 

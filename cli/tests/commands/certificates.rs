@@ -59,7 +59,7 @@ fn only_a_proof_is_written_and_never_over_a_program() {
     assert_eq!(folder.run("verify b.ml --certificate out/a.json").status, 1);
     assert_eq!(fs::read(folder.path("out/a.json")).unwrap(), before);
 
-    folder.run("verify a.ml --certificate b.ml").is_refused_for("would overwrite");
+    folder.run("verify a.ml --certificate b.ml").is_refused_for("`.ml` file");
     folder.run("verify plain --certificate out/../plain").is_refused_for("would overwrite");
     folder.run("verify a.ml b.ml --certificate c.json").is_refused_for("one program");
     folder.run("verify . --certificate c.json").is_refused_for("one program");

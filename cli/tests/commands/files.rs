@@ -108,3 +108,29 @@ fn a_batch_goes_on_past_errors_and_into_folders() {
     assert_eq!(files, [("missing.ml", true), ("d/a/z.ml", false), ("d/b.ml", false), ("e.ml", false)]);
     assert_eq!(ran.status, 2);
 }
+
+#[test]
+#[cfg(unix)]
+fn a_folder_has_its_capitals_and_links_each_once() {
+    let folder = Folder::new().with("d/UP.ML", "1").with("d/real/a.ml", "1").with("elsewhere/b.ml", "1");
+    for (target, link) in [("../elsewhere", "d/link"), ("..", "d/real/cycle"), ("real", "d/alias")] {
+        std::os::unix::fs::symlink(target, folder.path(link)).unwrap();
+    }
+    let lines = folder.run("check d --layer dataflow --format json").lines();
+    let files: Vec<_> = lines.iter().map(|line| line["file"].as_str().unwrap()).collect();
+    assert_eq!(files, ["d/UP.ML", "d/link/b.ml", "d/real/a.ml"]);
+}
+
+#[test]
+#[cfg(unix)]
+fn control_characters_from_outside_are_escaped() {
+    let name = "d/a\x1b[2J\u{9b}.ml";
+    let folder = Folder::new().with(name, "1").with("d/b\x07.ml", "(* \x1b[2J *) 1 + true");
+    let analyzer = r#"fuzz --analyzer 'printf "safe\033[2J%.0s" {}' --safe-if safe --size 5 --programs 1"#;
+    for command in ["check d --layer dataflow", "verify d --format json", analyzer] {
+        let ran = folder.run(command);
+        assert!(ran.stdout.contains("\\u001b[2J"), "{ran:?}");
+        assert!(!(ran.stdout + &ran.stderr).contains(|c: char| c.is_control() && c != '\n'), "{command}");
+    }
+    assert_eq!(folder.run("verify d --format json").lines()[0]["file"], name);
+}

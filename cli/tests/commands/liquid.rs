@@ -70,3 +70,18 @@ fn exported_clauses_are_satisfiable_only_for_a_safe_program() {
         }
     }
 }
+
+#[test]
+#[cfg(unix)]
+#[ignore = "needs z3"]
+fn a_z3_that_cannot_be_run_does_not_hide_the_real_one() {
+    use std::os::unix::fs::PermissionsExt;
+    let folder = Folder::new()
+        .with("a.ml", "let main x = assert (x + 1 > x)")
+        .with("plain/z3", "")
+        .with("broken/z3", "#!/no/such/shell\n");
+    std::fs::set_permissions(folder.path("broken/z3"), PermissionsExt::from_mode(0o755)).unwrap();
+    let path = format!("plain:broken:{}", std::env::var("PATH").unwrap());
+    let output = folder.command("verify a.ml --method cegar").env("PATH", path).output().unwrap();
+    assert_eq!(output.status.code(), Some(0), "{output:?}");
+}

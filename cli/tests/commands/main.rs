@@ -7,15 +7,22 @@ mod browser;
 mod campaigns;
 mod certificates;
 mod conventions;
+mod coverage;
 mod files;
 mod flow;
 mod liquid;
+mod outputs;
 mod programs;
+#[cfg(unix)]
+mod replay;
 mod report;
 mod sarif;
+#[cfg(target_os = "linux")]
+mod signals;
 mod validate;
 mod verdicts;
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::io::Write;
 use std::path::PathBuf;
@@ -48,6 +55,19 @@ impl Folder {
         fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         fs::write(self.path(name), contents).unwrap();
         self
+    }
+
+    fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    /// The name and contents of each `.ml` file in a folder, if there is the folder.
+    fn findings(&self, name: &str) -> BTreeMap<String, String> {
+        let paths = fs::read_dir(self.path(name)).into_iter().flatten().map(|entry| entry.unwrap().path());
+        let findings = paths.filter(|path| path.extension().is_some_and(|extension| extension == "ml"));
+        findings
+            .map(|it| (it.file_name().unwrap().display().to_string(), fs::read_to_string(it).unwrap()))
+            .collect()
     }
 
     fn command(&self, arguments: &str) -> Command {

@@ -129,9 +129,10 @@ fn markup_stays_inside_the_data() {
 fn only_an_earlier_page_is_replaced() {
     let folder =
         Folder::new().with("a.ml", TWO_CALLS).with("mine.html", "<!doctype html>").with("bad.json", "{");
-    for out in ["a.ml", "./a.ml", "mine.html"] {
-        folder.run(&format!("report a.ml --out {out}")).is_refused_for("would replace");
+    for out in ["a.ml", "./a.ml"] {
+        folder.run(&format!("report a.ml --out {out}")).is_refused_for("`.ml` file");
     }
+    folder.run("report a.ml --out mine.html").is_refused_for("would replace");
     assert_eq!(fs::read_to_string(folder.path("a.ml")).unwrap(), TWO_CALLS);
     folder.run("report a.ml --out .").is_refused_for("folder");
     folder.run("report bad.json --out page.html").is_refused_for("not a valid campaign report");

@@ -1,13 +1,13 @@
 //! Running an outside program on a file.
 
-use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
-use std::process::{Child, Command, ExitStatus, Stdio};
+use std::process::{Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
-use wait_timeout::ChildExt;
+use plumbline_abstract::child::Child;
 
 use super::Error;
+use crate::shell;
 
 /// What stands for the file in a command.
 const HOLE: &str = "{}";
@@ -15,7 +15,7 @@ const HOLE: &str = "{}";
 /// A program that prints more than this many bytes is stopped, as if its time were up.
 const OUTPUT_BYTES: u64 = 16 << 20;
 
-/// How often the size of the output is looked at.
+/// How often the size of the output is looked at, and whether the answer is still wanted.
 const POLL: Duration = Duration::from_millis(50);
 
 /// A command line, already split into words. No shell ever reads it.
@@ -33,13 +33,34 @@ impl Template {
         if holes.any(is_script) { Err(Error::FileInScript) } else { Ok(Self(words)) }
     }
 
-    /// Runs the command on a file that holds `source`. Gives its exit status and all that it printed,
-    /// or `None` if it had to be stopped.
-    pub(super) fn run(&self, source: &str, timeout: Duration) -> Result<Option<(ExitStatus, String)>, Error> {
-        self.try_run(source, timeout).map_err(|cause| Error::Run { program: self.0[0].clone(), cause })
+    /// The command as shell text in which `{}` is outside all quotes, so that a quoted path can take its place.
+    pub(super) fn replay(&self) -> String {
+        let part = |part: &str| if part.is_empty() { String::new() } else { shell::word(part) };
+        let word = |word: &String| match word.contains(HOLE) {
+            true => word.split(HOLE).map(part).collect::<Vec<_>>().join(HOLE),
+            false => shell::word(word),
+        };
+        self.0.iter().map(word).collect::<Vec<_>>().join(" ")
     }
 
-    fn try_run(&self, source: &str, timeout: Duration) -> io::Result<Option<(ExitStatus, String)>> {
+    /// Runs the command on a file that holds `source`. Gives its exit status and all that it printed,
+    /// or `None` if it had to be stopped.
+    pub(super) fn run(
+        &self,
+        source: &str,
+        timeout: Duration,
+        is_over: &dyn Fn() -> bool,
+    ) -> Result<Option<(ExitStatus, String)>, Error> {
+        self.try_run(source, timeout, is_over)
+            .map_err(|cause| Error::Run { program: self.0[0].clone(), cause })
+    }
+
+    fn try_run(
+        &self,
+        source: &str,
+        timeout: Duration,
+        is_over: &dyn Fn() -> bool,
+    ) -> io::Result<Option<(ExitStatus, String)>> {
         // The folder takes with it whatever the tool leaves beside its input.
         let folder = tempfile::Builder::new().prefix("plumbline").tempdir()?;
         let path = folder.path().join("program.ml");
@@ -52,39 +73,20 @@ impl Template {
             command.arg(parts.join(path.as_os_str()));
         }
         command.stdin(Stdio::null()).stdout(output.try_clone()?).stderr(output.try_clone()?);
-        #[cfg(unix)]
-        std::os::unix::process::CommandExt::process_group(&mut command, 0);
-        let mut child = command.spawn()?;
-        let status = wait(&mut child, &output, timeout);
-        let Ok(Some(status)) = status else {
-            stop(&mut child);
-            return status.map(|_| None);
+        let (mut child, start) = (Child::start(&mut command)?, Instant::now());
+        let status = loop {
+            let left = timeout.saturating_sub(start.elapsed());
+            if let Some(status) = child.wait(left.min(POLL))? {
+                break status;
+            }
+            if left <= POLL || output.metadata()?.len() > OUTPUT_BYTES || is_over() {
+                return Ok(None);
+            }
         };
+        drop(child);
         let mut bytes = Vec::new();
         output.seek(SeekFrom::Start(0))?;
         output.take(OUTPUT_BYTES).read_to_end(&mut bytes)?;
         Ok(Some((status, String::from_utf8_lossy(&bytes).into_owned())))
     }
-}
-
-fn wait(child: &mut Child, output: &File, timeout: Duration) -> io::Result<Option<ExitStatus>> {
-    let start = Instant::now();
-    loop {
-        let left = timeout.saturating_sub(start.elapsed());
-        let status = child.wait_timeout(left.min(POLL))?;
-        if status.is_some() || left <= POLL || output.metadata()?.len() > OUTPUT_BYTES {
-            return Ok(status);
-        }
-    }
-}
-
-/// Ends the tool, and on Unix the solvers that it started, which are in its process group.
-fn stop(child: &mut Child) {
-    if cfg!(unix) {
-        // `std` cannot signal a group. The child has not been waited for, so the number is still its own.
-        let group = format!("-{}", child.id());
-        let _ = Command::new("sh").args(["-c", r#"kill -s KILL -- "$1""#, "sh", &group]).output();
-    }
-    let _ = child.kill();
-    let _ = child.wait();
 }

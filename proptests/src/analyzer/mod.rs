@@ -15,9 +15,9 @@ use plumbline_semantics::stack::Stack;
 use plumbline_semantics::syntax::{ItemKind, Pattern, PatternKind};
 use regex::{Regex, RegexBuilder};
 
-use crate::campaign::{Finding, Run, Tally, Target, Trial, program_seed};
+use crate::campaign::{Finding, Progress, Run, Tally, Target, Trial, program_seed};
 use crate::generate::{Case, Features, Mode, Settings, Size};
-use crate::shrink::shrink;
+use crate::shrink::{TESTS, shrink_until};
 use command::Template;
 
 /// The name under which reports count the analyzer, in the place of a layer.
@@ -117,7 +117,11 @@ impl Analyzer {
 
     /// Runs the analyzer on one program.
     pub fn ask(&self, source: &str) -> Result<Answer, Error> {
-        let Some((status, output)) = self.template.run(source, self.timeout)? else {
+        self.ask_until(source, &|| false)
+    }
+
+    fn ask_until(&self, source: &str, is_over: &dyn Fn() -> bool) -> Result<Answer, Error> {
+        let Some((status, output)) = self.template.run(source, self.timeout, is_over)? else {
             return Ok(Answer::TimedOut);
         };
         if let Some(found) = self.safe_if.find(&output) {
@@ -149,16 +153,17 @@ impl Analyzer {
         })
     }
 
-    fn finding(&self, case: &Case, mut verdict: String) -> Option<Finding> {
+    fn shrunk(&self, case: &Case, mut verdict: String, progress: Progress<'_>) -> Option<Finding> {
+        self.finding(case, &verdict).map(progress.found)?;
         let mut runs = SHRINKING_RUNS;
         let mut asked = (case.text.clone(), true);
-        let case = shrink(case, |case, program| {
+        let case = shrink_until(case, TESTS, progress.is_over, |case, program| {
             let fails = case.stimuli.iter().any(|stimulus| broken_assertion(program, stimulus).is_some());
             if !fails || !has_commented_main(case) {
                 return false;
             }
             if case.text != asked.0 && runs > 0 {
-                let answer = self.ask(&case.text);
+                let answer = self.ask_until(&case.text, progress.is_over);
                 runs = runs.saturating_sub(if matches!(answer, Ok(Answer::TimedOut)) {
                     TIME_OUT_COST
                 } else {
@@ -167,19 +172,25 @@ impl Analyzer {
                 asked = (case.text.clone(), matches!(answer, Ok(Answer::Safe(_))));
                 if let Ok(Answer::Safe(line)) = answer {
                     verdict = line;
+                    self.finding(case, &verdict).into_iter().for_each(progress.found);
                 }
             }
             case.text == asked.0 && asked.1
         });
+        self.finding(&case, &verdict)
+    }
+
+    fn finding(&self, case: &Case, verdict: &str) -> Option<Finding> {
         let program = case.load().ok()?;
         let (stimulus, failure) = case
             .stimuli
             .iter()
             .find_map(|stimulus| Some((stimulus, broken_assertion(&program, stimulus)?)))?;
         let message = "the analyzer calls this program safe, but a run breaks its assertion";
-        let mut finding = Finding::new(LAYER, &case.text, message, &self.command);
+        let mut finding = Finding::new(LAYER, &case.text, message, &self.template.replay());
         let place = position(&case.text, program.span(failure.label).start);
-        finding.details = vec![("assertion".to_owned(), place.to_string()), ("verdict".to_owned(), verdict)];
+        finding.details =
+            vec![("assertion".to_owned(), place.to_string()), ("verdict".to_owned(), verdict.to_owned())];
         finding.runs = vec![Run::new(&program, stimulus)];
         Some(finding)
     }
@@ -202,14 +213,22 @@ impl Target for Analyzer {
     }
 
     fn trial(&self, seed: u64) -> Trial {
+        self.watched_trial(seed, Progress::UNWATCHED)
+    }
+
+    fn watched_trial(&self, seed: u64, progress: Progress<'_>) -> Trial {
+        let case = self.refuted_case(seed);
         let inconclusive = |reason: &str| {
+            if let (Some(case), Some(keep)) = (&case, progress.inconclusive) {
+                keep(Finding::new(Finding::INCONCLUSIVE, &case.text, reason, &self.template.replay()));
+            }
             let mut tally = Tally::one(false);
             tally.layer(LAYER).inconclusive.insert(reason.to_owned(), 1);
             Trial { tally, finding: None }
         };
-        let Some(case) = self.refuted_case(seed) else { return inconclusive("no assertion was reached") };
-        let finding = match self.ask(&case.text) {
-            Ok(Answer::Safe(verdict)) => self.finding(&case, verdict),
+        let Some(case) = &case else { return inconclusive("no assertion was reached") };
+        let finding = match self.ask_until(&case.text, progress.is_over) {
+            Ok(Answer::Safe(verdict)) => self.shrunk(case, verdict, progress),
             Ok(Answer::Alarm) => None,
             Ok(Answer::Refused) => return inconclusive("refused"),
             Ok(Answer::TimedOut) => return inconclusive("timed out"),

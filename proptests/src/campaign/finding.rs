@@ -6,6 +6,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
+use std::path::Path;
 
 use plumbline_semantics::datum::Stimulus;
 use plumbline_semantics::program::Program;
@@ -14,9 +15,13 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::Error;
+use crate::shell;
 
 const OPENING: &str = "(* plumbline finding, version ";
 const VERSION: &str = "1";
+
+/// The label of the detail that holds the qualifiers, so that a finding needs no other file.
+pub(super) const QUALIFIERS: &str = "qualifiers";
 
 /// A program that shows a fault.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -41,6 +46,9 @@ pub struct Finding {
     /// [`Finding::file_name`], for readers of a report's JSON.
     #[serde(skip_deserializing)]
     pub(super) file: String,
+    /// The name of its file for as long as it is being shrunk, without the layer and the extension.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) unshrunk: Option<String>,
 }
 
 /// The text of a [`Stimulus`], as `plumbline run` takes it.
@@ -60,6 +68,9 @@ impl Run {
 }
 
 impl Finding {
+    /// What stands for the layer in the file of an inconclusive program.
+    pub(crate) const INCONCLUSIVE: &str = "inconclusive";
+
     /// A finding without details or runs yet. The campaign fills in its seed and number.
     pub fn new(layer: &str, program: &str, message: &str, replay: &str) -> Self {
         Self {
@@ -72,22 +83,42 @@ impl Finding {
             seed: 0,
             index: 0,
             file: String::new(),
+            unshrunk: None,
         }
     }
 
     /// The name of its file. Duplicates, which have the same layer, program and command, share it.
     pub fn file_name(&self) -> String {
+        let safe = |text: &str, length| -> String {
+            text.chars().take(length).map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect()
+        };
+        match &self.unshrunk {
+            Some(name) => format!("{}-unshrunk-{}.ml", safe(&self.layer, 32), safe(name, 64)),
+            None => format!("{}-{}.ml", safe(&self.layer, 32), self.hash()),
+        }
+    }
+
+    pub(super) fn hash(&self) -> String {
         // FNV-1a, because the hashers of `std` may change between releases.
         let bytes = [&self.layer, &self.program, &self.replay].into_iter().flat_map(|s| s.bytes().chain([0]));
         let hash =
             bytes.fold(0xcbf2_9ce4_8422_2325_u64, |h, b| (h ^ u64::from(b)).wrapping_mul(0x100_0000_01b3));
-        let layer = self.layer.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' });
-        format!("{}-{hash:016x}.ml", layer.take(32).collect::<String>())
+        format!("{hash:016x}")
     }
 
     /// The shell command that replays the finding from a file at this path.
     pub fn command(&self, path: &str) -> String {
-        self.replay.replace("{}", &shlex::try_quote(path).unwrap_or(path.into()))
+        self.command_for(Path::new(path))
+    }
+
+    /// As [`Finding::command`], for a path that need not be Unicode.
+    #[doc(hidden)]
+    pub fn command_for(&self, path: &Path) -> String {
+        // The command of an outside domain may have braces of its own.
+        if self.replay.starts_with("plumbline validate ") {
+            return self.replay.clone();
+        }
+        self.replay.replace("{}", &shell::file(path))
     }
 
     /// The contents of its file.
@@ -109,32 +140,50 @@ impl Finding {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Replay {
-    /// The text that was checked: the file without its final comment. A checker may draw lots from the
-    /// text, so a finding is only sure to show again on exactly this.
+    /// The text that was checked: the file without its final comment.
     pub program: String,
     /// The runs that showed the fault.
     pub runs: Vec<Run>,
     /// The words of the command that replays it. It comes from a file: read it, but never execute it.
     pub command: Vec<String>,
+    /// The qualifiers that it was found with, one a line.
+    pub qualifiers: Option<String>,
 }
 
 impl Replay {
     /// Reads the comment that ends a finding's file. Other programs give `None`.
     pub fn from_source(text: &str) -> Result<Option<Self>, Error> {
-        let Some((program, comment)) = text.rsplit_once(&format!("\n{OPENING}")) else { return Ok(None) };
+        let Some((program, comment)) = split(text) else { return Ok(None) };
         let mut lines = comment.lines().map(str::trim);
         let version = lines.next().unwrap_or_default();
         if version != VERSION {
             return Err(Error::Version { what: "finding", found: version.to_owned() });
         }
-        let fields =
-            lines.by_ref().take_while(|line| *line != "*)").filter_map(|line| line.split_once(':')).collect();
+        let mut fields = BTreeMap::new();
+        for line in lines.by_ref() {
+            // A formatter may move the end of the comment up to the last field.
+            let last = line.strip_suffix("*)");
+            fields.extend(last.unwrap_or(line).split_once(':'));
+            if last.is_some() {
+                break;
+            }
+        }
         let command = shlex::split(&field::<String>(&fields, "replay")?);
         let command = command.ok_or_else(|| damaged("its `replay` line has an open quote".to_owned()))?;
         // Someone may have written more of the program after the comment.
         let program = if lines.all(str::is_empty) { program } else { text }.to_owned();
-        Ok(Some(Self { program, runs: field(&fields, "runs")?, command }))
+        let qualifiers = fields.contains_key(QUALIFIERS).then(|| field(&fields, QUALIFIERS)).transpose()?;
+        Ok(Some(Self { program, runs: field(&fields, "runs")?, command, qualifiers }))
     }
+}
+
+/// The text before the comment, and from its version on. The comment's first line ends with the
+/// version, so a field that quotes the opening is not taken for it.
+fn split(text: &str) -> Option<(&str, &str)> {
+    let mut splits = text.rmatch_indices(OPENING).map(|(at, _)| (&text[..at], &text[at + OPENING.len()..]));
+    let (program, comment) =
+        splits.find(|(_, rest)| !rest.lines().next().unwrap_or_default().contains('"'))?;
+    Some((program.strip_suffix('\n').unwrap_or(program), comment))
 }
 
 fn field<T: DeserializeOwned>(fields: &BTreeMap<&str, &str>, key: &str) -> Result<T, Error> {

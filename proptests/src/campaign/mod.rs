@@ -4,9 +4,11 @@
 //! numbers. So a report does not depend on the number of threads, and is at every moment that of a
 //! shorter campaign, from which a later one can resume.
 
+mod checkpoint;
 mod error;
 mod finding;
 mod junit;
+mod progress;
 mod report;
 mod schedule;
 mod shard;
@@ -22,8 +24,11 @@ use std::sync::atomic::AtomicBool;
 use std::thread;
 use std::time::Duration;
 
+use checkpoint::Checkpoint;
 pub use error::Error;
 pub use finding::{Finding, Replay, Run};
+#[doc(hidden)]
+pub use progress::Progress;
 pub use report::{Part, Report};
 pub use shard::{BadShard, Shard};
 pub use soundness::Soundness;
@@ -50,6 +55,12 @@ pub trait Target: Sync {
     /// Makes the program of this seed, tests it, and shrinks it if it shows a fault. The result
     /// should depend on nothing else: no clock, and no earlier trial.
     fn trial(&self, seed: u64) -> Trial;
+
+    /// As [`Target::trial`], and tells the campaign what it finds on the way.
+    #[doc(hidden)]
+    fn watched_trial(&self, seed: u64, _progress: Progress<'_>) -> Trial {
+        self.trial(seed)
+    }
 }
 
 /// What one program gave.
@@ -86,7 +97,10 @@ pub struct Campaign {
     pub max_findings: Option<NonZeroUsize>,
     /// The folder to write each finding to, as it occurs. It is made for the first one.
     pub findings: Option<PathBuf>,
-    /// The file to keep the report in. It is brought up to date every second.
+    /// The folder to write each inconclusive program to, in the form of a finding.
+    pub inconclusive: Option<PathBuf>,
+    /// The file to keep the report in. It is brought up to date every second. Another campaign's
+    /// report in it is kept under a numbered name.
     pub checkpoint: Option<PathBuf>,
     /// Whether to go on from the report in that file, if there is one.
     pub resume: bool,
@@ -104,6 +118,7 @@ impl Campaign {
             shard: Shard::WHOLE,
             max_findings: None,
             findings: None,
+            inconclusive: None,
             checkpoint: None,
             resume: false,
             interrupt: Arc::default(),
@@ -118,15 +133,30 @@ impl Campaign {
     /// Runs the campaign, and shows `watch` the report so far about ten times a second.
     pub fn run_watched(&self, target: &dyn Target, watch: &mut dyn FnMut(&Report)) -> Result<Report, Error> {
         let fresh = Report::empty(target.settings(), self.seed, self.shard);
-        let earlier = self.checkpoint.as_deref().map(Report::existing).transpose()?.flatten();
-        let start = match earlier.filter(|_| self.resume) {
-            Some(earlier) if identity(&earlier) == identity(&fresh) => Report { finished: false, ..earlier },
-            Some(earlier) => {
-                return Err(Error::Mismatch { expected: identity(&fresh), found: identity(&earlier) });
-            }
-            None => fresh,
+        let Some(path) = &self.checkpoint else { return schedule::run(self, target, fresh, None, watch) };
+        let is_ours = |earlier: &Report| {
+            identity(earlier) == identity(&fresh) && (self.resume || self.repeats(earlier))
         };
-        schedule::run(self, target, start, watch)
+        let (checkpoint, earlier) = Checkpoint::open(path, is_ours)?;
+        let start = match earlier {
+            _ if !self.resume => fresh,
+            Some(earlier) => Report { finished: false, ..earlier },
+            None => match Report::existing(path)? {
+                Some(other) => {
+                    return Err(Error::Mismatch { expected: identity(&fresh), found: identity(&other) });
+                }
+                None => fresh,
+            },
+        };
+        schedule::run(self, target, start, Some(checkpoint), watch)
+    }
+
+    /// Whether this campaign tries again all that an earlier one with the same flags did, in vain.
+    fn repeats(&self, earlier: &Report) -> bool {
+        let covers = |programs| self.shard.share(programs) >= earlier.tally.programs;
+        earlier.finished
+            && earlier.violations.is_empty()
+            && matches!(self.budget, Budget::Programs(programs) if covers(programs))
     }
 }
 

@@ -8,6 +8,7 @@ use plumbline_semantics::source::read_text;
 use serde::{Deserialize, Serialize};
 
 use super::{Error, Finding, Shard, Tally};
+use crate::check::Layer;
 
 const VERSION: u64 = 1;
 
@@ -27,7 +28,8 @@ pub struct Report {
     pub tally: Tally,
     /// The wall-clock time, summed over the parts.
     pub seconds: f64,
-    /// The findings without duplicates, in the order of the programs that gave them.
+    /// The findings without duplicates, in the order of the programs that gave them. A campaign
+    /// that was stopped also has those that it was still shrinking.
     pub violations: Vec<Finding>,
 }
 
@@ -122,6 +124,17 @@ impl Report {
         let mut seen = BTreeSet::new();
         self.violations.retain(|finding| seen.insert(finding.file_name()));
         Ok(self)
+    }
+
+    /// Why the campaign does not pass even without a finding.
+    #[doc(hidden)]
+    pub fn doubts(&self) -> Vec<String> {
+        let unfinished = (!self.finished).then_some("the campaign did not run to its end");
+        // A stored report may count programs as conclusive on which nothing was checked.
+        let counts_facts = self.tally.layers.keys().any(|name| name.parse::<Layer>().is_ok());
+        let is_empty = self.tally.conclusive == 0 || counts_facts && self.tally.facts == 0;
+        let empty = (is_empty && self.violations.is_empty()).then_some("no program was conclusive");
+        unfinished.into_iter().chain(empty).map(str::to_owned).collect()
     }
 
     /// For each seed that lacks some of its shards: the seed, the shards here, and the shards in all.

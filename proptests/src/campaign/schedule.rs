@@ -1,12 +1,16 @@
 //! Runs trials on several threads and counts them in order.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
 use std::sync::atomic::Ordering;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::{Budget, Campaign, Error, Finding, Report, STACK_SIZE, Tally, Target, Trial, program_seed};
+use super::{
+    Budget, Campaign, Checkpoint, Error, Finding, Progress, Report, STACK_SIZE, Tally, Target, Trial,
+    program_seed,
+};
 use crate::check::catch_panic;
 
 /// How far the threads may run ahead of a slow trial. It bounds the results that wait in memory.
@@ -21,6 +25,7 @@ struct Schedule<'a> {
     /// The time that the campaign had spent before it was resumed.
     earlier: Duration,
     state: Mutex<State>,
+    checkpoint: Option<Mutex<Checkpoint>>,
     /// Signalled when a thread ends.
     ended: Condvar,
     /// Signalled when the window moves.
@@ -36,6 +41,9 @@ struct State {
     waiting: BTreeMap<u64, Trial>,
     /// The file names of the report's findings.
     seen: BTreeSet<String>,
+    /// The violation of each program that is not counted yet, by its number, as small as it has got.
+    /// It has a file of its own until the shrunk one is saved.
+    unshrunk: BTreeMap<u64, Finding>,
     threads: usize,
     error: Option<Error>,
 }
@@ -50,9 +58,12 @@ impl State {
 pub(super) fn run(
     campaign: &Campaign,
     target: &dyn Target,
-    report: Report,
+    mut report: Report,
+    checkpoint: Option<Checkpoint>,
     watch: &mut dyn FnMut(&Report),
 ) -> Result<Report, Error> {
+    let unshrunk = report.violations.extract_if(.., |finding| finding.unshrunk.is_some());
+    let unshrunk = unshrunk.map(|finding| (finding.index, finding)).collect();
     let schedule = Schedule {
         campaign,
         target,
@@ -62,14 +73,16 @@ pub(super) fn run(
             next: report.parts[0].programs,
             waiting: BTreeMap::new(),
             seen: report.violations.iter().map(Finding::file_name).collect(),
+            unshrunk,
             threads: 0,
             error: None,
             report,
         }),
+        checkpoint: checkpoint.map(Mutex::new),
         ended: Condvar::new(),
         moved: Condvar::new(),
     };
-    schedule.save(&schedule.snapshot())?;
+    schedule.save(&schedule.with_unshrunk())?;
     thread::scope(|scope| {
         let mut state = schedule.lock();
         for _ in 0..campaign.jobs.get() {
@@ -83,7 +96,13 @@ pub(super) fn run(
         drop(state);
         schedule.supervise(watch);
     });
-    let mut report = schedule.snapshot();
+    let mut state = schedule.lock();
+    if schedule.has_enough_findings(&state) {
+        // These lie past the end of the campaign, where one thread would not have got.
+        std::mem::take(&mut state.unshrunk).values().for_each(|finding| schedule.remove(finding));
+    }
+    drop(state);
+    let mut report = schedule.with_unshrunk();
     report.finished = schedule.is_spent(&schedule.lock(), report.parts[0].programs);
     let saved = schedule.save(&report);
     watch(&report);
@@ -104,8 +123,30 @@ impl Schedule<'_> {
         Report { seconds: self.elapsed().as_secs_f64(), ..self.lock().report.clone() }
     }
 
+    /// The report, as it stands if the campaign gets no further.
+    fn with_unshrunk(&self) -> Report {
+        let state = self.lock();
+        let mut report = Report { seconds: self.elapsed().as_secs_f64(), ..state.report.clone() };
+        report.violations.extend(state.unshrunk.values().cloned());
+        report
+    }
+
     fn save(&self, report: &Report) -> Result<(), Error> {
-        self.campaign.checkpoint.as_deref().map_or(Ok(()), |path| report.save(path))
+        let Some(checkpoint) = &self.checkpoint else { return Ok(()) };
+        checkpoint.lock().unwrap_or_else(PoisonError::into_inner).save(report)
+    }
+
+    fn remove(&self, finding: &Finding) {
+        if let Some(folder) = &self.campaign.findings {
+            let _ = fs::remove_file(folder.join(finding.file_name()));
+        }
+    }
+
+    /// An error ends the campaign.
+    fn expect(&self, result: Result<(), Error>) {
+        if let Err(error) = result {
+            self.lock().error.get_or_insert(error);
+        }
     }
 
     fn is_interrupted(&self) -> bool {
@@ -133,12 +174,9 @@ impl Schedule<'_> {
             if waited.unwrap_or_else(PoisonError::into_inner).0.threads == 0 {
                 return;
             }
-            let report = self.snapshot();
-            watch(&report);
+            watch(&self.snapshot());
             if last_saved.elapsed() >= CHECKPOINT_INTERVAL {
-                if let Err(error) = self.save(&report) {
-                    self.lock().error.get_or_insert(error);
-                }
+                self.expect(self.save(&self.with_unshrunk()));
                 last_saved = Instant::now();
             }
         }
@@ -147,7 +185,7 @@ impl Schedule<'_> {
     fn work(&self) {
         while let Some(position) = self.take() {
             let trial = self.trial(self.campaign.shard.index(position));
-            // Ctrl-C also reaches a target's child processes, whose deaths would pass for findings.
+            // The trial was cut short, and so were its child processes, whose deaths would pass for findings.
             if self.is_interrupted() {
                 break;
             }
@@ -175,19 +213,51 @@ impl Schedule<'_> {
         None
     }
 
+    /// Saves a violation that is being shrunk, over its earlier form.
+    fn keep_unshrunk(&self, index: u64, mut finding: Finding) {
+        if self.is_interrupted() {
+            return;
+        }
+        let mut state = self.lock();
+        let earlier = state.unshrunk.get(&index).filter(|earlier| earlier.layer == finding.layer);
+        let name = earlier.and_then(|earlier| earlier.unshrunk.clone());
+        finding.unshrunk = name.or_else(|| Some(format!("{}_{index}", finding.hash())));
+        self.stamp(&mut finding, index);
+        state.unshrunk.insert(index, finding.clone());
+        drop(state);
+        self.expect(self.campaign.findings.as_deref().map_or(Ok(()), |folder| finding.save(folder)));
+    }
+
+    fn stamp(&self, finding: &mut Finding, index: u64) {
+        (finding.seed, finding.index, finding.file) = (self.campaign.seed, index, finding.file_name());
+    }
+
     fn trial(&self, index: u64) -> Trial {
         let seed = program_seed(self.campaign.seed, index);
-        let mut trial = catch_panic(|| self.target.trial(seed)).unwrap_or_else(|message| {
+        let keep_inconclusive = |mut program: Finding| {
+            program.details.push(("program".to_owned(), format!("{index} of seed {}", self.campaign.seed)));
+            let folder = self.campaign.inconclusive.as_deref().filter(|_| !self.is_interrupted());
+            self.expect(folder.map_or(Ok(()), |folder| program.save(folder)));
+        };
+        let progress = Progress {
+            found: &|finding| self.keep_unshrunk(index, finding),
+            inconclusive: self.campaign.inconclusive.is_some().then_some(&keep_inconclusive),
+            is_over: &|| self.is_interrupted() || self.has_enough_findings(&self.lock()),
+        };
+        let mut trial = catch_panic(|| self.target.watched_trial(seed, progress)).unwrap_or_else(|message| {
             let program = format!("(* The trial of the program with seed {seed} did not end. *)");
             let Campaign { seed, .. } = self.campaign;
             let replay = format!("plumbline fuzz --seed {seed} --programs {} ", index.saturating_add(1));
             let finding = Finding::new("harness", &program, &message, &(replay + &self.target.settings()));
             let mut tally = Tally::one(true);
             tally.layer("harness").violations = 1;
-            Trial { tally, finding: Some(finding) }
+            // A panic while shrinking must not cost the violation.
+            let found =
+                self.lock().unshrunk.get(&index).map(|found| Finding { unshrunk: None, ..found.clone() });
+            Trial { tally, finding: found.or(Some(finding)) }
         });
         if let Some(finding) = &mut trial.finding {
-            (finding.seed, finding.index, finding.file) = (self.campaign.seed, index, finding.file_name());
+            self.stamp(finding, index);
         }
         trial
     }
@@ -200,6 +270,7 @@ impl Schedule<'_> {
         if let Some(finding) = &trial.finding
             && position > state.counted()
             && self.campaign.max_findings.is_none()
+            && !state.unshrunk.contains_key(&finding.index)
             && !state.seen.contains(&finding.file)
         {
             save(finding)?;
@@ -212,6 +283,9 @@ impl Schedule<'_> {
                 save(&finding)?;
                 state.seen.insert(finding.file.clone());
                 state.report.violations.push(finding);
+            }
+            if let Some(unshrunk) = state.unshrunk.remove(&self.campaign.shard.index(state.counted())) {
+                self.remove(&unshrunk);
             }
             state.report.tally.merge(&trial.tally);
             state.report.parts[0].programs += 1;

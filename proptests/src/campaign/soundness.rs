@@ -2,11 +2,12 @@
 
 use plumbline_semantics::{Options, Order, load, source};
 
-use super::{Finding, Run, Tally, Target, Trial};
-use crate::check::{self, Coverage, Layer, LayerReport, Report, Subject, Violation};
+use super::finding::QUALIFIERS;
+use super::{Finding, Progress, Run, Tally, Target, Trial};
+use crate::check::{self, Coverage, Layer, LayerReport, Outcome, Report, Subject, Violation};
 use crate::generate::{self, Case, Construct, Mode, Size};
 use crate::mutants::Mutant;
-use crate::shrink::shrink;
+use crate::shrink::{TESTS, shrink_until};
 
 /// Checks layers on generated programs.
 ///
@@ -30,6 +31,9 @@ pub struct Soundness {
     pub mutant: Option<Mutant>,
     /// The flags of `plumbline check`, other than `--layer`, that stand for the fields above.
     pub flags: String,
+    /// The contents of the file that `--qualifiers` names in those flags. Findings hold them instead.
+    #[doc(hidden)]
+    pub qualifiers: Option<String>,
 }
 
 impl Default for Soundness {
@@ -44,15 +48,23 @@ impl Soundness {
         let name = (check.domain)().name();
         let untyped = if generate.mode == Mode::Untyped { " --untyped" } else { "" };
         let flags = format!("--domain {}{untyped}", shlex::try_quote(&name).unwrap_or_default());
-        Self { check, generate, order: Order::Ocaml, mutant: None, flags }
+        Self { check, generate, order: Order::Ocaml, mutant: None, flags, qualifiers: None }
     }
 
     /// Checks one case, and shrinks it if a layer is violated. The lowest such layer gets the blame.
     pub fn examine(&self, case: &Case) -> Trial {
+        self.examine_watched(case, Progress::UNWATCHED)
+    }
+
+    fn examine_watched(&self, case: &Case, progress: Progress<'_>) -> Trial {
         let (mut tally, finding) = match self.subject(case) {
             Ok(subject) => {
                 let report = self.report(&subject, &self.check);
-                let finding = report.violations().next().map(|found| self.shrunk(case, &subject, found));
+                let finding =
+                    report.violations().next().map(|found| self.shrunk(case, &subject, found, progress));
+                if let (Outcome::Inconclusive(_), Some(keep)) = (report.outcome(), progress.inconclusive) {
+                    keep(self.inconclusive(&subject, &report));
+                }
                 (report.into(), finding)
             }
             Err(error) => {
@@ -79,7 +91,9 @@ impl Soundness {
         }
     }
 
-    fn shrunk(&self, case: &Case, subject: &Subject, found: &Violation) -> Finding {
+    fn shrunk(&self, case: &Case, subject: &Subject, found: &Violation, progress: Progress<'_>) -> Finding {
+        let first = self.finding(subject, found, &self.check);
+        (progress.found)(first.clone());
         let again = |subject: &Subject, settings: &check::Settings| {
             let report = self.report(subject, settings);
             let violation = report.layer(found.layer).and_then(LayerReport::violation);
@@ -88,14 +102,40 @@ impl Soundness {
         // One layer is quicker to check, but some faults show only beside the layer below.
         let alone = self.check.clone().with_layers([found.layer]);
         let settings = if again(subject, &alone).is_some() { &alone } else { &self.check };
-        let shows = |case: &Case| {
-            let subject = self.subject(case).ok()?;
-            again(&subject, settings).map(|violation| (subject, violation))
-        };
-        let small = shrink(case, |case, _| shows(case).is_some());
+        let small = shrink_until(case, TESTS, progress.is_over, |case, _| {
+            let Ok(subject) = self.subject(case) else { return false };
+            let Some(violation) = again(&subject, settings) else { return false };
+            (progress.found)(self.finding(&subject, &violation, settings));
+            true
+        });
         // A fault that does not show a second time is still a finding.
-        let (subject, violation) = shows(&small).unwrap_or_else(|| (subject.clone(), found.clone()));
-        finding(&subject, &violation, &self.replay(settings))
+        let last = self.subject(&small).ok().and_then(|small| Some((again(&small, settings)?, small)));
+        last.map_or(first, |(violation, small)| self.finding(&small, &violation, settings))
+    }
+
+    fn finding(&self, subject: &Subject, violation: &Violation, settings: &check::Settings) -> Finding {
+        let mut finding = self.record(subject, violation.layer.name(), &violation.message, settings);
+        let place = violation
+            .span
+            .map(|span| ("at".to_owned(), source::position(&subject.text, span.start).to_string()));
+        finding.details.splice(..0, place.into_iter().chain(violation.evidence(&subject.program)));
+        finding
+    }
+
+    fn inconclusive(&self, subject: &Subject, report: &Report) -> Finding {
+        let reasons = report.layers.iter().filter_map(|it| match &it.outcome {
+            Outcome::Inconclusive(reason) => Some(format!("{}: {reason}", it.layer)),
+            Outcome::Sound | Outcome::Violation(_) => None,
+        });
+        self.record(subject, Finding::INCONCLUSIVE, &reasons.collect::<Vec<_>>().join("; "), &self.check)
+    }
+
+    /// A finding with all that it takes to check the subject again.
+    fn record(&self, subject: &Subject, layer: &str, message: &str, settings: &check::Settings) -> Finding {
+        let mut finding = Finding::new(layer, &subject.text, message, &self.replay(settings));
+        finding.details.extend(self.qualifiers.clone().map(|text| (QUALIFIERS.to_owned(), text)));
+        finding.runs = subject.stimuli.iter().map(|stimulus| Run::new(&subject.program, stimulus)).collect();
+        finding
     }
 
     fn layer_flags(&self, settings: &check::Settings) -> String {
@@ -105,7 +145,13 @@ impl Soundness {
     }
 
     fn replay(&self, settings: &check::Settings) -> String {
-        format!("plumbline check {{}} {}", self.layer_flags(settings))
+        let mut flags = self.layer_flags(settings);
+        let words = shlex::split(&flags).filter(|_| self.qualifiers.is_some()).unwrap_or_default();
+        if let Some(at) = words.iter().position(|word| word == "--qualifiers") {
+            let others = words[..at].iter().chain(words.iter().skip(at + 2));
+            flags = shlex::try_join(others.map(String::as_str)).unwrap_or(flags);
+        }
+        format!("plumbline check {{}} {flags}")
     }
 }
 
@@ -123,15 +169,10 @@ impl Target for Soundness {
     }
 
     fn trial(&self, seed: u64) -> Trial {
-        self.examine(&Case::from_seed(seed, &self.generate))
+        self.watched_trial(seed, Progress::UNWATCHED)
     }
-}
 
-fn finding(subject: &Subject, violation: &Violation, replay: &str) -> Finding {
-    let Subject { text, program, stimuli } = subject;
-    let mut finding = Finding::new(violation.layer.name(), text, &violation.message, replay);
-    let place = violation.span.map(|span| ("at".to_owned(), source::position(text, span.start).to_string()));
-    finding.details = place.into_iter().chain(violation.evidence(program)).collect();
-    finding.runs = stimuli.iter().map(|stimulus| Run::new(program, stimulus)).collect();
-    finding
+    fn watched_trial(&self, seed: u64, progress: Progress<'_>) -> Trial {
+        self.examine_watched(&Case::from_seed(seed, &self.generate), progress)
+    }
 }

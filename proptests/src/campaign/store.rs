@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::{process, thread};
 
 use super::{Error, Finding, Report, Shard};
 
@@ -19,7 +20,8 @@ fn replace(path: &Path, contents: &str) -> io::Result<()> {
     }
     path.parent().map_or(Ok(()), fs::create_dir_all)?;
     let mut name = OsString::from(path);
-    name.push(format!(".{}.partial", std::process::id()));
+    let thread = format!("{:?}", thread::current().id()).replace(|c: char| !c.is_ascii_digit(), "");
+    name.push(format!(".{}-{thread}.partial", process::id()));
     let written = File::create(&name).and_then(|mut file| {
         file.write_all(contents.as_bytes())?;
         file.sync_data()

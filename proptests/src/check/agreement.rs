@@ -7,7 +7,7 @@ use plumbline_semantics::operational::{Outcome, Trace};
 use plumbline_semantics::program::Label;
 use plumbline_semantics::stack::Stack;
 
-use super::{Layer, LayerReport, Subject, Violation, tower};
+use super::{Layer, LayerReport, Subject, Violation, reason, tower};
 
 pub(super) fn check(
     subject: &Subject,
@@ -23,9 +23,9 @@ pub(super) fn check(
     }
     report.facts += comparison.facts;
     if !comparison.ended {
-        report.give_up("the run does not end within its fuel");
+        report.give_up_on(stimulus, reason::OUT_OF_FUEL);
     } else if !run.is_complete() {
-        report.give_up("the execution map is past its budget");
+        report.give_up_on(stimulus, reason::PARTIAL_MAP);
     }
 }
 
@@ -85,6 +85,7 @@ impl Comparison<'_> {
             let label = failure.or(self.run.failure()).map_or(root, |failure| failure.label);
             return Err(self.differ(label, "the map and the machine do not fail alike"));
         }
+        self.facts += u64::from(self.run.failure().is_some());
         self.value(root, Node { stack: Stack::EMPTY, location: Location::Expression(root) }, value)
     }
 

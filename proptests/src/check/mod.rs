@@ -8,6 +8,8 @@ mod coverage;
 pub mod flows;
 mod layer;
 pub(crate) mod liquid;
+mod lot;
+mod pick;
 mod report;
 mod settings;
 pub(crate) mod stable;
@@ -17,13 +19,21 @@ mod verdict;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use plumbline_semantics::datum::Stimulus;
+use plumbline_semantics::operational;
 use plumbline_semantics::program::Program;
 
 pub use coverage::Coverage;
 pub use layer::{Layer, UnknownLayer};
-pub use report::{LayerReport, Outcome, Report, Violation};
+#[doc(hidden)]
+pub use lot::replay;
+#[doc(hidden)]
+pub use pick::{Picked, pick};
+pub use report::{LayerReport, Outcome, Report, Violation, reason};
 pub use settings::{DomainFactory, Settings};
 pub use stable::{TermReport, check_term};
+
+/// [`check`], or the same with a fault in place.
+type Check<'a> = &'a dyn Fn(&Subject, &Settings) -> Report;
 
 /// The layers that a function checks together, and that function. It reports on each of them that
 /// the settings want; what it reports on others is dropped.
@@ -55,12 +65,14 @@ pub struct Subject {
     pub program: Program,
     /// The inputs and draws of each run.
     pub stimuli: Vec<Stimulus>,
+    /// Decides what a checker leaves to chance.
+    lot: u64,
 }
 
 impl Subject {
     /// The runs of `program`, which was loaded from `text`.
     pub fn new(text: impl Into<String>, program: Program, stimuli: Vec<Stimulus>) -> Self {
-        Self { text: text.into(), program, stimuli }
+        Self { text: text.into(), lot: lot::of(&program), program, stimuli }
     }
 }
 
@@ -78,6 +90,23 @@ pub fn check(subject: &Subject, settings: &Settings) -> Report {
             let mut silent = LayerReport::new(layer, []);
             silent.give_up("the layer was not checked");
             reports.push(silent);
+        }
+    }
+    audited(reports, subject, settings)
+}
+
+/// No layer is sound on a run that was cut short, or without a fact, whatever its checker says.
+pub(crate) fn audited(mut reports: Vec<LayerReport>, subject: &Subject, settings: &Settings) -> Report {
+    let is_cut = |run: &&Stimulus| {
+        operational::run(&subject.program, run, settings.fuel) == operational::Outcome::OutOfFuel
+    };
+    let cut = subject.stimuli.iter().find(is_cut);
+    for report in &mut reports {
+        if let Some(stimulus) = cut {
+            report.give_up_on(stimulus, reason::OUT_OF_FUEL);
+        }
+        if report.facts == 0 {
+            report.give_up(reason::NO_FACT);
         }
     }
     reports.into()

@@ -82,14 +82,29 @@ impl Violation {
     }
 }
 
+/// Reasons for [`Outcome::Inconclusive`] that several modules give or look for.
+#[doc(hidden)]
+pub mod reason {
+    /// The machine does not finish a run.
+    pub const OUT_OF_FUEL: &str = "the run does not end within its fuel";
+    /// The data flow semantics holds only a part of a run.
+    pub const PARTIAL_MAP: &str = "the execution map is past its budget";
+    /// The facts of a run are collected only down to some depth of calls, whatever the fuel.
+    pub const TOO_DEEP: &str = "the calls of the run nest too deeply";
+    /// The runs have nothing that the layer describes.
+    pub const NO_FACT: &str = "no fact was checked";
+    /// The layer is defined for typed programs only.
+    pub const UNTYPED: &str = "the layer needs a typed program";
+}
+
 /// How the check of a layer ended.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Outcome {
-    /// Every fact held.
+    /// There were facts, every one held, and no run was cut short.
     Sound,
     /// A fact did not hold.
     Violation(Box<Violation>),
-    /// A budget ran out. The reason is one of a few fixed phrases, since campaigns count by it.
+    /// A budget ran out, or there was nothing to check. The reason is one of a few fixed phrases, since campaigns count by it.
     Inconclusive(String),
 }
 
@@ -112,8 +127,12 @@ pub struct LayerReport {
     pub layer: Layer,
     /// How its check ended.
     pub outcome: Outcome,
-    /// The number of concrete base values that were tested for membership.
+    /// The number of concrete values and failures that were tested against the layer.
     pub facts: u64,
+    /// Those of the facts of which the layer claims nothing: they were tested against ⊤.
+    pub top_facts: u64,
+    /// The run that made the layer inconclusive, if it was a run and not the program.
+    pub cut_run: Option<Stimulus>,
     /// How often each of the layer's rules was reached.
     pub rules: Coverage,
 }
@@ -121,7 +140,14 @@ pub struct LayerReport {
 impl LayerReport {
     /// The report before any fact is tested, for a layer with these rules.
     pub fn new(layer: Layer, rules: impl IntoIterator<Item = &'static str>) -> Self {
-        Self { layer, outcome: Outcome::Sound, facts: 0, rules: Coverage::declare(rules) }
+        Self {
+            layer,
+            outcome: Outcome::Sound,
+            facts: 0,
+            top_facts: 0,
+            cut_run: None,
+            rules: Coverage::declare(rules),
+        }
     }
 
     /// Records a violation, unless there is one already.
@@ -136,6 +162,14 @@ impl LayerReport {
         if self.outcome == Outcome::Sound {
             self.outcome = Outcome::Inconclusive(reason.into());
         }
+    }
+
+    /// As [`LayerReport::give_up`], for a budget that this run is too large for.
+    pub(crate) fn give_up_on(&mut self, stimulus: &Stimulus, reason: impl Into<String>) {
+        if self.outcome == Outcome::Sound {
+            self.cut_run = Some(stimulus.clone());
+        }
+        self.give_up(reason);
     }
 
     /// The violation, if that is the outcome.

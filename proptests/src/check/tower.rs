@@ -1,7 +1,5 @@
 //! The layers of Pavlinovic, Su and Wies (2021), each checked against the run and against the layer below.
 
-use std::hash::{BuildHasher, BuildHasherDefault};
-
 use plumbline_abstract::layers::{self, Exact, Miss};
 use plumbline_abstract::transformer::{self, Analysis, Detail, Exhausted, RULES};
 use plumbline_semantics::dataflow::{self, ExecutionMap};
@@ -10,9 +8,8 @@ use plumbline_semantics::fixpoint::Engine;
 use plumbline_semantics::operational::{self, Outcome, Trace};
 use plumbline_semantics::program::Label;
 use plumbline_semantics::source;
-use rustc_hash::FxHasher;
 
-use super::{Layer, LayerReport, Settings, Subject, Violation, agreement};
+use super::{Layer, LayerReport, Settings, Subject, Violation, agreement, reason};
 
 /// The budgets of the other semantics, for each step of the machine's fuel.
 const DATAFLOW_WORK: u64 = 8;
@@ -45,6 +42,7 @@ pub(super) fn check(subject: &Subject, settings: &Settings) -> Vec<LayerReport> 
     };
     let types = tower.analyse(
         TYPES,
+        None,
         || layers::types(&subject.program, (settings.domain)(), &analysis, None),
         |types| types,
     );
@@ -54,12 +52,11 @@ pub(super) fn check(subject: &Subject, settings: &Settings) -> Vec<LayerReport> 
     [tower.dataflow].into_iter().chain(tower.layers).collect()
 }
 
-/// The settings that were asked for, with the detail chosen by the text if they leave it open.
+/// The settings that were asked for, with the detail chosen by lot if they leave it open.
 fn analysis_settings(subject: &Subject, settings: &Settings) -> transformer::Settings {
     let mut analysis = settings.analysis.clone();
-    let lot = BuildHasherDefault::<FxHasher>::default().hash_one(&subject.text) >> 32;
     if settings.mixes_detail
-        && lot.is_multiple_of(FULL_DETAIL)
+        && subject.lot.is_multiple_of(FULL_DETAIL)
         && subject.program.labels().len() <= FULL_DETAIL_SIZE
     {
         analysis.detail = Detail::Full;
@@ -90,13 +87,22 @@ impl Tower<'_> {
 
         // A run without end has no finite relational map. Its prefix still lies within the other layers.
         let relational = if trace.outcome == Outcome::OutOfFuel {
-            self.layers[RELATIONAL].give_up("the run does not end within its fuel");
+            self.layers.iter_mut().for_each(|layer| layer.give_up_on(stimulus, reason::OUT_OF_FUEL));
             None
         } else {
-            self.analyse(RELATIONAL, || layers::relational(program, &trace, &exact, vectors), |exact| exact)
+            self.analyse(
+                RELATIONAL,
+                Some(stimulus),
+                || layers::relational(program, &trace, &exact, vectors),
+                |exact| exact,
+            )
         };
-        let collapsed =
-            self.analyse(COLLAPSED, || layers::collapsed(program, &trace, &exact, vectors), |exact| exact);
+        let collapsed = self.analyse(
+            COLLAPSED,
+            Some(stimulus),
+            || layers::collapsed(program, &trace, &exact, vectors),
+            |exact| exact,
+        );
 
         self.compare(RELATIONAL, relational.as_deref(), &run, None, stimulus);
         self.compare(COLLAPSED, collapsed.as_deref(), &run, relational.as_ref(), stimulus);
@@ -114,7 +120,7 @@ impl Tower<'_> {
     ) {
         let Some(layer) = layer else { return };
         let name = |label| place(self.subject, label);
-        let mut result = layer.covers(run, &name);
+        let mut result = layer.count_covered(run, &name);
         // What a faulty layer holds says nothing about the one above it.
         if let Some(below) =
             below.filter(|below| below.is_exact() && self.layers[index - 1].violation().is_none())
@@ -123,7 +129,13 @@ impl Tower<'_> {
         }
         let report = &mut self.layers[index];
         match result {
-            Ok(facts) => report.facts += facts,
+            Ok((facts, top_facts)) => {
+                report.facts += facts + u64::from(run.failure().is_some());
+                report.top_facts += top_facts;
+                if !run.is_complete() {
+                    report.give_up_on(stimulus, reason::PARTIAL_MAP);
+                }
+            }
             Err(miss) => report.violate(violation(report.layer, *miss).on(stimulus)),
         }
     }
@@ -146,10 +158,11 @@ impl Tower<'_> {
         self.settings.fuel.saturating_mul(rate * passes)
     }
 
-    /// Computes a layer, if it is wanted.
+    /// Computes a layer, of one run or of all, if it is wanted.
     fn analyse<'p, T>(
         &mut self,
         index: usize,
+        run: Option<&Stimulus>,
         compute: impl FnOnce() -> Result<T, Exhausted>,
         view: impl Fn(&T) -> &Analysis<'p>,
     ) -> Option<T> {
@@ -160,7 +173,10 @@ impl Tower<'_> {
             Err(reason @ Exhausted::Widening) => {
                 report.violate(Violation::new(report.layer, reason.to_string()))
             }
-            Err(reason) => report.give_up(reason.to_string()),
+            Err(reason) => match run {
+                Some(stimulus) => report.give_up_on(stimulus, reason.to_string()),
+                None => report.give_up(reason.to_string()),
+            },
         }
         result.ok()
     }

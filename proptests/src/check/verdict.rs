@@ -32,8 +32,18 @@ pub(super) fn check(subject: &Subject, settings: &Settings) -> Vec<LayerReport> 
         }
     }
     for stimulus in &subject.stimuli {
-        report.facts += 1;
-        let Outcome::Failure(failure) = operational::run(program, stimulus, settings.fuel) else { continue };
+        let outcome = operational::run(program, stimulus, settings.fuel);
+        if matches!(outcome, Outcome::Value(_) | Outcome::Failure(_)) {
+            // `unsafe` says nothing of other runs, and `unknown` only where they may fail.
+            let claims = match &verdict {
+                Verdict::Safe(_) => true,
+                Verdict::Unknown(doubt) => doubt.configuration.is_some(),
+                Verdict::Unsafe(_) => false,
+            };
+            report.facts += 1;
+            report.top_facts += u64::from(!claims);
+        }
+        let Outcome::Failure(failure) = outcome else { continue };
         let message = match &verdict {
             Verdict::Safe(_) => "a program that fails is called safe",
             Verdict::Unknown(doubt)

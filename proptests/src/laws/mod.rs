@@ -122,6 +122,11 @@ impl Report {
 
 /// Tests a domain against every law. A panic in the domain is a finding.
 pub fn check(domain: &AnyDomain, settings: &Settings) -> Report {
+    check_until(domain, settings, &|| false)
+}
+
+/// As [`check`], but once `is_over` it gives what it has, with a breach as small as it has got.
+pub(crate) fn check_until(domain: &AnyDomain, settings: &Settings, is_over: &dyn Fn() -> bool) -> Report {
     let fresh = |law: &Law| LawReport { law: *law, kind: law.kind(), checks: 0, finding: None };
     let mut report = Report { sequences: 0, laws: Law::ALL.iter().map(fresh).collect() };
     let (mut random, mut bytes) = (ChaCha8Rng::seed_from_u64(settings.seed), [0; SCRIPT_BYTES]);
@@ -131,11 +136,15 @@ pub fn check(domain: &AnyDomain, settings: &Settings) -> Report {
         random.fill_bytes(&mut bytes);
         let script = generate::script(&bytes);
         let outcome = run(domain, &script);
+        // An interrupt makes an outside domain fail, which is no breach.
+        if is_over() {
+            break;
+        }
         report.sequences += 1;
         for entry in &mut report.laws {
             entry.checks += outcome.checks.get(&entry.law).unwrap_or(&0);
             if entry.finding.is_none() && outcome.breaches.iter().any(|breach| breach.0 == entry.law) {
-                entry.finding = Some(finding(domain, &script, &outcome, entry.law));
+                entry.finding = Some(finding(domain, &script, &outcome, entry.law, is_over));
             }
         }
     }
@@ -147,11 +156,17 @@ pub fn check_bytes(domain: &AnyDomain, bytes: &[u8]) -> Option<Finding> {
     let script = generate::script(bytes);
     let outcome = run(domain, &script);
     let (law, _) = outcome.breaches.iter().find(|breach| breach.0.kind() != Kind::Imprecise)?;
-    Some(finding(domain, &script, &outcome, *law))
+    Some(finding(domain, &script, &outcome, *law, &|| false))
 }
 
 /// Describes the last breach that was seen while shrinking, so one that never recurs is not lost.
-fn finding(domain: &AnyDomain, script: &Script, outcome: &run::Outcome, law: Law) -> Finding {
+fn finding(
+    domain: &AnyDomain,
+    script: &Script,
+    outcome: &run::Outcome,
+    law: Law,
+    is_over: &dyn Fn() -> bool,
+) -> Finding {
     let describe = |script: &Script, outcome: &run::Outcome| {
         let message = outcome.breaches.iter().find(|breach| breach.0 == law)?.1.clone();
         let print = |element| catch_unwind(AssertUnwindSafe(|| format!("{element:?}"))).unwrap_or_default();
@@ -160,8 +175,8 @@ fn finding(domain: &AnyDomain, script: &Script, outcome: &run::Outcome, law: Law
     };
     let (mut best, start) = (describe(script, outcome), Instant::now());
     shrink::shrink(script.clone(), |script| {
-        let found =
-            (start.elapsed() < SHRINKING_TIME).then(|| describe(script, &run(domain, script))).flatten();
+        let goes_on = start.elapsed() < SHRINKING_TIME && !is_over();
+        let found = goes_on.then(|| describe(script, &run(domain, script))).flatten().filter(|_| !is_over());
         found.map(|found| best = Some(found)).is_some()
     });
     best.expect("the outcome breaks the law")
@@ -185,6 +200,7 @@ impl fmt::Display for Report {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let checks: u64 = self.laws.iter().map(|law| law.checks).sum();
         let result = match self.failures().count() {
+            0 if checks == 0 => "not tested".to_owned(),
             0 => "hold".to_owned(),
             broken => format!("{broken} broken"),
         };

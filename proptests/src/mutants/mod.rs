@@ -12,7 +12,7 @@ mod tower;
 use std::fmt;
 use std::sync::Arc;
 
-use crate::check::{Layer, Report, Settings, Subject, guarded};
+use crate::check::{Layer, Report, Settings, Subject, audited, guarded};
 use crate::generate::Mode;
 pub use hunt::{Hunt, Kill};
 
@@ -70,7 +70,8 @@ impl Mutant {
     /// Checks the mutant's layer on a subject, with the fault in place.
     pub fn check(&self, subject: &Subject, settings: &Settings) -> Report {
         let settings = settings.clone().with_layers([self.layer]);
-        guarded(&[self.layer], &settings, &|settings| (self.check)(subject, settings).layers).into()
+        let reports = guarded(&[self.layer], &settings, &|settings| (self.check)(subject, settings).layers);
+        audited(reports, subject, &settings)
     }
 }
 

@@ -275,8 +275,8 @@ impl<R: BinaryRelation, F: Fault<R>> BinaryRelation for Faulty<R, F> {
 impl<R: Concretised, F: Fault<R>> Concretised for Faulty<R, F> {
     const TYPED: bool = R::TYPED;
 
-    fn membership(calls: &dyn Calls) -> Membership<'_, Self> {
-        let mut membership = R::membership(calls);
+    fn membership(calls: &dyn Calls, steps: u64) -> Membership<'_, Self> {
+        let mut membership = R::membership(calls, steps);
         Box::new(move |relation, left, right| membership(&relation.0, left, right))
     }
 

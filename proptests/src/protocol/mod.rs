@@ -3,25 +3,29 @@
 //! `docs/protocol.md` lists the messages. When the process dies, hangs or answers nonsense, the
 //! operation unwinds with a message, so the laws and the campaigns report it as they do a panic.
 
-mod process;
 mod remote;
 mod wire;
 
 use std::collections::BTreeSet;
+use std::process::Command;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 use std::{fmt, io};
 
+use plumbline_abstract::child::{Dialogue, Silence};
 use plumbline_abstract::domain::AnyDomain;
 
-use process::Process;
 use remote::Remote;
 
 /// The version of the protocol.
 pub const VERSION: u64 = 1;
 
 /// The longest reply that is read, in bytes.
-pub const REPLY_LIMIT: usize = 4 << 20;
+pub const REPLY_LIMIT: usize = Dialogue::LINE_LIMIT;
+
+/// How often a wait for a reply looks for an interrupt.
+const POLL: Duration = Duration::from_millis(50);
 
 /// Why a command cannot serve as a domain.
 #[derive(Debug, thiserror::Error)]
@@ -48,10 +52,11 @@ pub struct External {
     idle: Arc<Mutex<Vec<Session>>>,
     /// The requests that got no reply in time. Shrinking sends them again and again.
     hung: Arc<Mutex<BTreeSet<String>>>,
+    interrupt: Arc<AtomicBool>,
 }
 
 struct Session {
-    process: Process,
+    process: Dialogue,
     /// The optional operations that it offers, once it has been greeted.
     optional: Option<Vec<String>>,
 }
@@ -60,9 +65,21 @@ impl External {
     /// Starts a command, which has `timeout` for each reply. It is split into words as a shell would
     /// split it, but no shell runs it.
     pub fn start(command: &str, timeout: Duration) -> Result<Self, Error> {
-        let external =
-            Self { command: command.to_owned(), timeout, idle: Arc::default(), hung: Arc::default() };
+        let external = Self {
+            command: command.to_owned(),
+            timeout,
+            idle: Arc::default(),
+            hung: Arc::default(),
+            interrupt: Arc::default(),
+        };
         Ok(Self { idle: Arc::new(Mutex::new(vec![external.session()?])), ..external })
+    }
+
+    /// Once this flag is set, every operation fails at once.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_interrupt(self, interrupt: Arc<AtomicBool>) -> Self {
+        Self { interrupt, ..self }
     }
 
     /// The domain, with a process to itself for as long as it lives.
@@ -70,17 +87,31 @@ impl External {
         AnyDomain::new(Remote { external: self.clone(), session: None.into() })
     }
 
-    fn exchange(&self, process: &mut Process, request: &str) -> Result<Vec<u8>, String> {
+    /// The reply, or what the process did instead. After an error the process is of no more use.
+    fn exchange(&self, process: &mut Dialogue, request: &str) -> Result<Vec<u8>, String> {
+        let late = || format!("sent no reply within {:?} (is its output flushed?)", self.timeout);
         if self.hung.lock().is_ok_and(|hung| hung.contains(request)) {
-            return Err(process::silence(self.timeout));
+            return Err(late());
         }
-        let reply = process.exchange(request, self.timeout);
-        if reply == Err(process::silence(self.timeout))
-            && let Ok(mut hung) = self.hung.lock()
-        {
-            hung.insert(request.to_owned());
+        process.send(request);
+        let start = Instant::now();
+        while !self.interrupt.load(Ordering::SeqCst) {
+            let left = self.timeout.saturating_sub(start.elapsed());
+            let complaint = match process.line(left.min(POLL)) {
+                Ok(line) => return Ok(line),
+                Err(Silence::Late) if left > POLL => continue,
+                Err(Silence::Late) => {
+                    self.hung.lock().iter_mut().for_each(|hung| _ = hung.insert(request.to_owned()));
+                    late()
+                }
+                Err(Silence::TooLong) => format!("sent a reply of more than {} MiB", REPLY_LIMIT >> 20),
+                Err(Silence::Closed) => {
+                    process.wait().map_or("closed its output".to_owned(), |it| format!("ended ({it})"))
+                }
+            };
+            return Err(complaint);
         }
-        reply
+        Err("was interrupted".to_owned())
     }
 
     fn session(&self) -> Result<Session, Error> {
@@ -89,7 +120,7 @@ impl External {
         }
         let words = shlex::split(&self.command).unwrap_or_default();
         let (program, arguments) = words.split_first().ok_or_else(|| Error::Words(self.command.clone()))?;
-        match Process::start(program, arguments) {
+        match Dialogue::start(Command::new(program).args(arguments)) {
             Ok(process) => Ok(Session { process, optional: None }),
             Err(cause) => Err(Error::Start { program: program.clone(), cause }),
         }

@@ -41,7 +41,7 @@ fn quote(text: &str) -> String {
 impl Remote {
     /// Drops the process and unwinds, which the laws and the campaigns report as a finding.
     fn fail(&self, complaint: &str, request: &str) -> ! {
-        let last_words = self.session.take().map(|session| session.process.kill()).unwrap_or_default();
+        let last_words = self.session.take().map(|mut session| session.process.kill()).unwrap_or_default();
         let mut message = format!("the process {}; the request was {}", quote(complaint), quote(request));
         if !last_words.is_empty() {
             message += &format!("; its standard error ends with: {}", quote(&last_words));

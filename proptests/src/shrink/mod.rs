@@ -29,6 +29,7 @@ use plumbline_semantics::{Int, Options, load_tree};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::generate::{Case, stimuli as fresh_stimuli};
+pub(crate) use stimuli::smaller_stimulus;
 use walk::{each_definition, each_pattern, each_term, term_at};
 
 /// How often [`shrink`] calls the predicate, at most.
@@ -46,10 +47,21 @@ pub fn shrink(case: &Case, holds: impl FnMut(&Case, &Program) -> bool) -> Case {
 }
 
 /// As [`shrink`], with at most `tests` calls of the predicate.
-pub fn shrink_within(case: &Case, tests: usize, mut holds: impl FnMut(&Case, &Program) -> bool) -> Case {
+pub fn shrink_within(case: &Case, tests: usize, holds: impl FnMut(&Case, &Program) -> bool) -> Case {
+    shrink_until(case, tests, &|| false, holds)
+}
+
+/// As [`shrink_within`], but it ends early once `is_over`.
+pub(crate) fn shrink_until(
+    case: &Case,
+    tests: usize,
+    is_over: &dyn Fn() -> bool,
+    mut holds: impl FnMut(&Case, &Program) -> bool,
+) -> Case {
     let Ok(program) = case.load() else { return case.clone() };
     let mut shrinker = Shrinker {
         holds: &mut holds,
+        is_over,
         tests,
         candidates: tests.saturating_mul(CANDIDATES_PER_TEST),
         refused: FxHashSet::default(),
@@ -105,6 +117,7 @@ impl Size {
 
 struct Shrinker<'a> {
     holds: &'a mut dyn FnMut(&Case, &Program) -> bool,
+    is_over: &'a dyn Fn() -> bool,
     tests: usize,
     candidates: usize,
     /// The hashes of the cases that were tried in vain.
@@ -160,7 +173,7 @@ impl Shrinker<'_> {
     }
 
     fn spent(&self) -> bool {
-        self.tests == 0 || self.candidates == 0
+        self.tests == 0 || self.candidates == 0 || (self.is_over)()
     }
 
     /// Tries each change to the program once, and tells whether any was kept.

@@ -30,7 +30,7 @@ fn smaller_data(datum: &Datum) -> Vec<Datum> {
     }
 }
 
-fn smaller_stimulus(Stimulus { inputs, draws }: &Stimulus) -> Vec<Stimulus> {
+pub(crate) fn smaller_stimulus(Stimulus { inputs, draws }: &Stimulus) -> Vec<Stimulus> {
     let prefixes = (0..draws.len()).map(|length| draws[..length].to_vec());
     let fewer = prefixes.chain(without_one(draws, 0)).chain(with_one_smaller(draws, smaller_integers));
     let smaller = with_one_smaller(inputs, smaller_data).into_iter();

@@ -12,11 +12,12 @@ mod precision;
 
 use std::fmt;
 use std::num::NonZeroUsize;
+use std::sync::atomic::Ordering;
 
 use plumbline_abstract::domain::{AnyDomain, Domain};
 use serde::Serialize;
 
-use crate::campaign::{self, Budget, Campaign, Soundness, Target, Trial};
+use crate::campaign::{self, Budget, Campaign, Finding, Progress, Soundness, Target, Trial};
 use crate::check::{self, Layer};
 use crate::generate;
 use crate::laws::{self, Kind};
@@ -91,7 +92,8 @@ impl Validation {
         run_campaign: impl FnOnce(&laws::Report, &Campaign, &dyn Target) -> Result<campaign::Report, E>,
     ) -> Result<Report, E> {
         let domain = (self.target.check.domain)();
-        let (laws, name) = (laws::check(&domain, &self.laws), domain.name());
+        let is_over = || self.campaign.interrupt.load(Ordering::SeqCst);
+        let (laws, name) = (laws::check_until(&domain, &self.laws, &is_over), domain.name());
         drop(domain);
         let mut campaign = self.campaign.clone();
         if laws.failures().any(|finding| finding.law.kind() != Kind::Unsound) {
@@ -100,7 +102,7 @@ impl Validation {
         let programs = run_campaign(&laws, &campaign, self)?;
         let mut report = Report { domain: name, laws, programs, precision: None };
         if report.holds() && self.compared > 0 {
-            report.precision = Some(precision::compare(&self.target, campaign.seed, self.compared));
+            report.precision = precision::compare(&self.target, campaign.seed, self.compared, &is_over);
         }
         Ok(report)
     }
@@ -111,11 +113,24 @@ impl Target for Validation {
         self.target.settings()
     }
 
-    /// `plumbline check` knows only the built-in domains, so a finding names the validation instead.
     fn trial(&self, seed: u64) -> Trial {
-        let mut trial = self.target.trial(seed);
-        trial.finding.iter_mut().for_each(|finding| finding.replay.clone_from(&self.replay));
-        trial
+        self.watched_trial(seed, Progress::UNWATCHED)
+    }
+
+    /// `plumbline check` knows only the built-in domains, so a finding names the validation instead.
+    fn watched_trial(&self, seed: u64, progress: Progress<'_>) -> Trial {
+        let renamed = |mut finding: Finding| {
+            finding.replay.clone_from(&self.replay);
+            finding
+        };
+        let keep = |program| progress.inconclusive.map_or((), |keep| keep(renamed(program)));
+        let progress = Progress {
+            found: &|finding| (progress.found)(renamed(finding)),
+            inconclusive: progress.inconclusive.and(Some(&keep)),
+            ..progress
+        };
+        let trial = self.target.watched_trial(seed, progress);
+        Trial { finding: trial.finding.map(renamed), ..trial }
     }
 }
 
@@ -142,12 +157,13 @@ impl Report {
     /// The lines that follow the findings: the counts of programs, the precision and the verdict.
     pub fn summary(&self) -> String {
         let campaign::Tally { programs, conclusive, facts, .. } = &self.programs.tally;
-        let counts = format!("({conclusive} of {programs} conclusive, {facts} facts)");
+        let top = self.programs.tally.layers.values().fold(0_u64, |sum, it| sum.saturating_add(it.top_facts));
+        let counts = format!("({conclusive} of {programs} conclusive, {facts} facts, {top} against ⊤)");
         let programs = match (programs, conclusive, self.programs.violations.len()) {
+            (.., 1..) => format!("violated {counts}"),
             (0, ..) => "none tried".to_owned(),
             (_, 0, _) => format!("inconclusive {counts}"),
-            (.., 0) => format!("sound {counts}"),
-            _ => format!("violated {counts}"),
+            _ => format!("sound {counts}"),
         };
         let precision = self.precision.as_ref().map(|precision| format!("{precision}\n")).unwrap_or_default();
         format!("programs: {programs}\n{precision}{}: {}", self.domain, self.verdict())

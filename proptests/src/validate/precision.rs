@@ -37,7 +37,13 @@ pub struct Rival {
     pub lost: u64,
 }
 
-pub(super) fn compare(target: &Soundness, seed: u64, programs: u64) -> Precision {
+/// There is no comparison if it is interrupted.
+pub(super) fn compare(
+    target: &Soundness,
+    seed: u64,
+    programs: u64,
+    is_over: &dyn Fn() -> bool,
+) -> Option<Precision> {
     let alarms = |program: &Program, domain: &AnyDomain| -> Option<BTreeSet<Failure>> {
         let analyse = || layers::types(program, domain.clone(), &target.check.analysis, None);
         Some(catch_unwind(AssertUnwindSafe(analyse)).ok()?.ok()?.alarms().collect())
@@ -47,7 +53,7 @@ pub(super) fn compare(target: &Soundness, seed: u64, programs: u64) -> Precision
         domain::names().filter_map(|name| Some((name, domain::named(name).ok()?))).collect();
     let rivals = built_in.iter().map(|(name, _)| Rival { domain: name, won: 0, lost: 0 }).collect();
     let mut precision = Precision { programs: 0, alarms: 0, rivals };
-    for index in 0..programs {
+    for index in (0..programs).take_while(|_| !is_over()) {
         let Ok(program) = Case::from_seed(program_seed(seed, index), &target.generate).load() else {
             continue;
         };
@@ -60,7 +66,7 @@ pub(super) fn compare(target: &Soundness, seed: u64, programs: u64) -> Precision
             rival.lost += ours.difference(&theirs).count() as u64;
         }
     }
-    precision
+    (!is_over()).then_some(precision)
 }
 
 impl fmt::Display for Precision {

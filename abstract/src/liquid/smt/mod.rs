@@ -1,7 +1,7 @@
 //! An SMT solver in a child process: z3, from version 4.8.12.
 //!
 //! The work on a query is bounded by z3's own count of steps, so answers do not depend on the load of
-//! the machine. The clock only ends the process.
+//! the machine. Some of its engines do not count, so a query also has a time limit.
 
 mod process;
 mod read;
@@ -13,13 +13,13 @@ use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use easy_smt::{Context, SExpr};
-use process::Process;
+use process::{Process, SExpr};
 use read::Reader;
 use rustc_hash::FxHashMap;
 use write::Smt;
 
 use super::{Error, Formula, Prover, System};
+use crate::child::Silence;
 use crate::domain::{Dim, Int};
 
 /// The steps of a query that should be easy.
@@ -29,18 +29,28 @@ pub(super) const EFFORT: u32 = 400_000;
 const SOLVE_HORN: &str = "(check-sat-using (using-params horn :engine spacer :xform.inline_linear false \
     :xform.inline_eager false :xform.slice false :xform.subsumption_checker false :xform.compress_unbound false))";
 
-/// After so many bytes of queries a new process takes over, which frees their memory.
-const MOST_BYTES: usize = 16 << 20;
+/// One query may take this part of the time that is allowed, so that others get their turn.
+const QUERY_SHARE: u32 = 4;
+/// A shorter limit would end easy queries on a busy machine.
+const LEAST_QUERY_TIME: Duration = Duration::from_millis(500);
 
 /// A solver. Its process starts at the first query, serves all later ones, and ends with this value.
 pub struct Solver {
-    program: PathBuf,
+    /// The files that may be the solver. The first that answers like one is used.
+    programs: Vec<PathBuf>,
     process: Option<Process>,
     deadline: Instant,
+    query_time: Duration,
     /// Commands to send with the next query.
     pending: String,
-    /// The constants that each open `push` declared.
-    declared: Vec<BTreeSet<Dim>>,
+    scopes: Vec<Scope>,
+}
+
+/// An open `push`.
+struct Scope {
+    declared: BTreeSet<Dim>,
+    /// The commands that opened it, for a process that takes over.
+    commands: String,
 }
 
 /// What a solver says of a formula or of Horn clauses.
@@ -50,7 +60,7 @@ pub enum Answer<T> {
     Satisfiable(T),
     /// There is none.
     Unsatisfiable,
-    /// The solver ran out of steps, or the question is beyond it.
+    /// The solver ran out of steps or of time for this query, or the question is beyond it.
     Unknown,
 }
 
@@ -78,25 +88,36 @@ impl Solver {
     pub fn find(name: impl AsRef<OsStr>) -> Result<Self, Error> {
         let name = Path::new(&name);
         let folders = std::env::var_os("PATH").unwrap_or_default();
-        let mut places = std::env::split_paths(&folders).map(|folder| folder.join(name));
-        let program = match name.components().count() {
-            1 => places.find(|place| place.is_file()),
-            _ => name.is_file().then(|| name.to_owned()),
+        let mut programs = match name.components().count() {
+            // An empty entry is the current folder. A bare name would be looked up again.
+            1 => std::env::split_paths(&folders).map(|it| Path::new(".").join(it).join(name)).collect(),
+            _ => vec![name.to_owned()],
         };
-        let program = program.ok_or_else(|| Error::NoSolver(name.display().to_string()))?;
-        let deadline = Instant::now() + Duration::from_secs(60);
-        Ok(Self { program, process: None, deadline, pending: String::new(), declared: Vec::new() })
+        programs.retain(|program| program.is_file());
+        if programs.is_empty() {
+            return Err(Error::NoSolver(name.display().to_string()));
+        }
+        let mut solver = Self {
+            programs,
+            process: None,
+            deadline: Instant::now(),
+            query_time: Duration::ZERO,
+            pending: String::new(),
+            scopes: Vec::new(),
+        };
+        solver.allow(Duration::from_secs(60));
+        Ok(solver)
     }
 
-    /// Allows the queries from now on this much time in all.
+    /// Allows the queries from now on this much time in all, and a quarter of it for one.
     pub fn allow(&mut self, time: Duration) {
-        // The watchdog may be about to strike.
-        let ending = self.deadline < Instant::now() + Duration::from_millis(50);
-        if ending || self.process.as_ref().is_some_and(|process| process.sent > MOST_BYTES) {
-            self.stop();
-        }
-        self.deadline = Instant::now() + time.min(Duration::from_secs(u32::MAX.into()));
-        self.process.iter().for_each(|process| process.set_deadline(self.deadline));
+        let time = time.min(Duration::from_secs(u32::MAX.into()));
+        self.deadline = Instant::now() + time;
+        self.query_time = (time / QUERY_SHARE).max(LEAST_QUERY_TIME);
+    }
+
+    fn is_declared(&self, dim: &Dim) -> bool {
+        self.scopes.iter().any(|scope| scope.declared.contains(dim))
     }
 
     pub(super) fn deadline(&self) -> Instant {
@@ -117,19 +138,17 @@ impl Solver {
         let flags = flags(formula);
         self.assuming(formula, |this| {
             this.check("(check-sat)", effort, |this| {
-                let known = wanted.iter().filter(|dim| this.declared.iter().any(|it| it.contains(dim)));
+                let known = wanted.iter().filter(|dim| this.is_declared(dim));
                 let known: Vec<_> = known.copied().collect();
                 if known.is_empty() {
-                    return Ok(Model::default());
+                    return Ok(Some(Model::default()));
                 }
                 let names = known
                     .iter()
                     .map(|dim| format!(" {}{}", if flags.contains(dim) { 'p' } else { 'x' }, dim.0));
-                this.ask(&format!("(get-value ({}))", names.collect::<String>()), |context, answer| {
-                    let pairs = context.get_list(answer).filter(|pairs| pairs.len() == known.len())?;
-                    let values = pairs
-                        .iter()
-                        .map(|&pair| Reader::new(context).constant(*context.get_list(pair)?.get(1)?));
+                this.ask(&format!("(get-value ({}))", names.collect::<String>()), |answer| {
+                    let pairs = answer.list().filter(|pairs| pairs.len() == known.len())?;
+                    let values = pairs.iter().map(|pair| Reader::new().constant(pair.list()?.get(1)?));
                     known
                         .iter()
                         .zip(values)
@@ -147,12 +166,11 @@ impl Solver {
         system: &System,
         effort: u32,
     ) -> Result<Answer<Vec<Option<Formula>>>, Error> {
-        _ = write!(self.pending, "(push 1)\n{}", Smt(&system.flattened()));
+        self.push(BTreeSet::new(), format!("(push 1)\n{}", Smt(&system.flattened())));
         let answer = self.check(SOLVE_HORN, effort, |this| {
-            this.ask("(get-model)", |context, model| {
+            this.ask("(get-model)", |model| {
                 let mut solution = vec![None; system.unknowns.len()];
-                let definitions =
-                    context.get_list(model)?.iter().filter_map(|&it| Reader::new(context).definition(it));
+                let definitions = model.list()?.iter().filter_map(|it| Reader::new().definition(it));
                 for (index, formula) in definitions.filter(|it| it.0 < system.unknowns.len()) {
                     let arity = system.unknowns[index].parameters.len() as u64;
                     solution[index] = formula.filter(|it| it.dimensions().iter().all(|dim| dim.0 < arity));
@@ -160,7 +178,7 @@ impl Solver {
                 Some(solution)
             })
         })?;
-        self.pending.push_str("(pop 1)");
+        self.pop();
         Ok(answer)
     }
 
@@ -172,66 +190,79 @@ impl Solver {
     ) -> Result<T, Error> {
         let flags = flags(formula);
         let mut new = &formula.dimensions() | &flags;
-        new.retain(|dim| !self.declared.iter().any(|it| it.contains(dim)));
-        self.pending.push_str("(push 1)");
+        new.retain(|dim| !self.is_declared(dim));
+        let mut commands = "(push 1)".to_owned();
         for dim in &new {
             let (letter, sort) = if flags.contains(dim) { ('p', "Bool") } else { ('x', "Int") };
-            _ = write!(self.pending, "(declare-const {letter}{} {sort})", dim.0);
+            _ = write!(commands, "(declare-const {letter}{} {sort})", dim.0);
         }
-        _ = writeln!(self.pending, "(assert {})", Smt(formula));
-        self.declared.push(new);
+        _ = writeln!(commands, "(assert {})", Smt(formula));
+        self.push(new, commands);
         let answer = queries(self)?;
-        self.declared.pop();
-        self.pending.push_str("(pop 1)");
+        self.pop();
         Ok(answer)
+    }
+
+    fn push(&mut self, declared: BTreeSet<Dim>, commands: String) {
+        self.pending += &commands;
+        self.scopes.push(Scope { declared, commands });
+    }
+
+    fn pop(&mut self) {
+        self.scopes.pop();
+        self.pending.push_str("(pop 1)");
     }
 
     fn check<T>(
         &mut self,
         command: &str,
         effort: u32,
-        solution: impl FnOnce(&mut Self) -> Result<T, Error>,
+        solution: impl FnOnce(&mut Self) -> Result<Option<T>, Error>,
     ) -> Result<Answer<T>, Error> {
         let command = format!("(set-option :rlimit {effort}){command}(set-option :rlimit 0)");
-        let answer = self.ask(&command, |context, answer| match context.get_atom(answer) {
+        let answer = self.ask(&command, |answer| match answer.atom() {
             Some("sat") => Some(Answer::Satisfiable(())),
             Some("unsat") => Some(Answer::Unsatisfiable),
             Some("unknown") => Some(Answer::Unknown),
             // A tactic reports the end of its steps as an error.
-            _ => is_interruption(&context.display(answer).to_string()).then_some(Answer::Unknown),
+            _ => answer.text().starts_with("(error \"tactic failed").then_some(Answer::Unknown),
         })?;
         Ok(match answer {
-            Answer::Satisfiable(()) => Answer::Satisfiable(solution(self)?),
-            Answer::Unsatisfiable => Answer::Unsatisfiable,
-            Answer::Unknown => Answer::Unknown,
+            Some(Answer::Satisfiable(())) => solution(self)?.map_or(Answer::Unknown, Answer::Satisfiable),
+            Some(Answer::Unsatisfiable) => Answer::Unsatisfiable,
+            Some(Answer::Unknown) | None => Answer::Unknown,
         })
     }
 
-    /// Sends a command and reads its answer. After any fault, the next query starts a new process.
-    fn ask<T>(&mut self, command: &str, read: impl FnOnce(&Context, SExpr) -> Option<T>) -> Result<T, Error> {
-        let commands = std::mem::take(&mut self.pending) + command;
+    /// Sends a command and reads its answer, or gives `None` if that takes too long for one query.
+    /// Unless there is an answer, the next query starts a new process. An error closes every scope.
+    fn ask<T>(&mut self, command: &str, read: impl FnOnce(&SExpr) -> Option<T>) -> Result<Option<T>, Error> {
+        let pending = std::mem::take(&mut self.pending);
         let attempt = || {
-            let started =
-                self.process.take().map_or_else(|| Process::start(&self.program, self.deadline), Ok);
-            let process =
-                self.process.insert(started.map_err(|_| "it did not start, or does not speak SMT-LIB")?);
-            let answer = process.ask(commands).map_err(|_| "it ended without an answer")?;
-            read(&process.context, answer)
-                .ok_or_else(|| format!("it answered {:.200}", process.context.display(answer).to_string()))
+            let (process, opening) = match self.process.take() {
+                Some(process) => (process, pending),
+                None => {
+                    let started = self.programs.iter().find_map(|it| Process::start(it, self.deadline));
+                    let scopes = self.scopes.iter().map(|scope| scope.commands.as_str());
+                    (started.ok_or("it did not start, or does not speak SMT-LIB")?, scopes.collect())
+                }
+            };
+            let limit = self.deadline.min(Instant::now() + self.query_time);
+            let answer = match process.ask(&(opening + command), limit) {
+                Ok(answer) => answer,
+                Err(Silence::Late) if limit < self.deadline => return Ok(None),
+                Err(Silence::TooLong) => return Err("its answer is too large".to_owned()),
+                Err(Silence::Late | Silence::Closed) => return Err("it ended without an answer".to_owned()),
+            };
+            let meaning = read(&answer).ok_or_else(|| format!("it answered {:.200}", answer.text()))?;
+            self.process = Some(process);
+            Ok(Some(meaning))
         };
-        attempt().map_err(|fault: String| {
-            self.stop();
+        attempt().map_err(|fault| {
+            self.scopes.clear();
             if Instant::now() < self.deadline { Error::Solver(fault) } else { Error::OutOfTime }
         })
     }
-
-    fn stop(&mut self) {
-        (self.process, self.pending, self.declared) = Default::default();
-    }
-}
-
-fn is_interruption(answer: &str) -> bool {
-    answer.starts_with("(error \"tactic failed")
 }
 
 fn flags(formula: &Formula) -> BTreeSet<Dim> {

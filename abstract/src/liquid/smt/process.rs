@@ -1,102 +1,135 @@
-//! The solver's process, and the watchdog that ends it when its time is up.
-//!
-//! `easy-smt` blocks while the solver thinks, and does not tell its process number. So a shell starts
-//! the solver: it answers the two options that `easy-smt` sets, prints its own number, and becomes
-//! the solver.
+//! The solver's process, and the S-expressions in which it answers.
 
-use std::ffi::OsStr;
-use std::io;
 use std::path::Path;
-use std::process::{Command, Stdio};
-use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
-use std::thread::JoinHandle;
+use std::process::Command;
 use std::time::Instant;
 
-use easy_smt::{Context, ContextBuilder, SExpr};
+use crate::child::{Dialogue, Silence};
 
-const SHELL: &str = "/bin/sh";
-const LAUNCH: &str = r#"echo success; echo success; echo $$; exec "$0" -smt2 -in 2>/dev/null"#;
+/// Limits on one answer. Dropping an expression recurses.
+const MOST_BYTES: usize = 16 << 20;
+const MOST_DEPTH: usize = 1_000;
 
-pub(super) struct Process {
-    /// Dropped before the context reaps the process, so it never signals a number that was reused.
-    watchdog: Watchdog,
-    pub context: Context,
-    /// The bytes sent so far, all of which the context keeps.
-    pub sent: usize,
+/// An answer, or a part of one. A string or a `|symbol|` is an atom, with its delimiters.
+#[derive(Debug, PartialEq, Eq)]
+pub(super) enum SExpr {
+    Atom(String),
+    List(Vec<Self>),
 }
 
-impl Process {
-    pub fn start(program: &Path, deadline: Instant) -> io::Result<Self> {
-        let arguments = [OsStr::new("-c"), OsStr::new(LAUNCH), program.as_os_str()];
-        let mut context = ContextBuilder::new().solver(SHELL).solver_args(arguments).build()?;
-        let number = context.raw_recv()?;
-        let number = context.get_u32(number).ok_or(io::ErrorKind::InvalidData)?;
-        let mut process = Self { watchdog: Watchdog::start(number, deadline)?, context, sent: 0 };
-        for _ in 0..2 {
-            if process.context.raw_recv()? != process.context.atoms().success {
-                return Err(io::Error::other("it does not speak SMT-LIB"));
+impl SExpr {
+    pub fn atom(&self) -> Option<&str> {
+        if let Self::Atom(atom) = self { Some(atom) } else { None }
+    }
+
+    pub fn list(&self) -> Option<&[Self]> {
+        if let Self::List(items) = self { Some(items) } else { None }
+    }
+
+    /// The expression as SMT-LIB text, on one line.
+    pub fn text(&self) -> String {
+        match self {
+            Self::Atom(atom) => atom.clone(),
+            Self::List(items) => format!("({})", items.iter().map(Self::text).collect::<Vec<_>>().join(" ")),
+        }
+    }
+}
+
+/// Reads one expression from the lines that it spans.
+#[derive(Default)]
+struct Parser {
+    /// The items of each list that is open.
+    open: Vec<Vec<SExpr>>,
+    atom: String,
+    /// The delimiter that will end the open string or symbol.
+    quote: Option<char>,
+}
+
+impl Parser {
+    /// The expression, if this line ends it.
+    fn line(&mut self, line: &str) -> Result<Option<SExpr>, Silence> {
+        for c in line.trim_end_matches('\n').chars().chain(['\n']) {
+            if self.quote.is_some() || !(c.is_whitespace() || c == '(' || c == ')') {
+                self.atom.push(c);
+                self.quote = match self.quote {
+                    Some(quote) => (c != quote).then_some(quote),
+                    None => matches!(c, '"' | '|').then_some(c),
+                };
+                continue;
+            }
+            let atom = Some(std::mem::take(&mut self.atom)).filter(|atom| !atom.is_empty());
+            let mut whole = atom.and_then(|atom| self.place(SExpr::Atom(atom)));
+            match c {
+                '(' if self.open.len() == MOST_DEPTH => return Err(Silence::TooLong),
+                '(' => self.open.push(Vec::new()),
+                ')' => {
+                    let closed = self.open.pop().map_or_else(|| SExpr::Atom(c.into()), SExpr::List);
+                    whole = whole.or_else(|| self.place(closed));
+                }
+                _ => {}
+            }
+            if whole.is_some() {
+                return Ok(whole);
             }
         }
-        process.send("(set-option :print-success false)".to_owned())?;
-        Ok(process)
+        Ok(None)
     }
 
-    pub fn set_deadline(&self, deadline: Instant) {
-        self.watchdog.deadlines.iter().for_each(|deadlines| _ = deadlines.send(deadline));
-    }
-
-    /// Sends commands of which only the last has an answer, and waits for that.
-    pub fn ask(&mut self, commands: String) -> io::Result<SExpr> {
-        self.send(commands)?;
-        self.context.raw_recv()
-    }
-
-    fn send(&mut self, commands: String) -> io::Result<()> {
-        self.sent += commands.len();
-        self.context.raw_send(self.context.atom(commands))
+    /// Adds an item to the open list, or gives it back if there is none.
+    fn place(&mut self, item: SExpr) -> Option<SExpr> {
+        let Some(list) = self.open.last_mut() else { return Some(item) };
+        list.push(item);
+        None
     }
 }
 
-struct Watchdog {
-    deadlines: Option<Sender<Instant>>,
-    thread: Option<JoinHandle<()>>,
-}
+pub(super) struct Process(Dialogue);
 
-impl Watchdog {
-    fn start(process: u32, mut deadline: Instant) -> io::Result<Self> {
-        let (deadlines, received) = channel();
-        let thread = std::thread::Builder::new().spawn(move || {
-            loop {
-                match received.recv_timeout(deadline.saturating_duration_since(Instant::now())) {
-                    Ok(later) => deadline = later,
-                    Err(RecvTimeoutError::Timeout) => return kill(&family(process)),
-                    Err(RecvTimeoutError::Disconnected) => return kill(&family(process)[1..]),
-                }
+impl Process {
+    /// A process of this program, if it starts and speaks SMT-LIB.
+    pub fn start(program: &Path, deadline: Instant) -> Option<Self> {
+        let process = Self(Dialogue::start(Command::new(program).args(["-smt2", "-in"])).ok()?);
+        for option in ["(set-option :print-success true)", "(set-option :produce-models true)"] {
+            process.ask(option, deadline).ok().filter(|answer| answer.atom() == Some("success"))?;
+        }
+        process.0.send("(set-option :print-success false)");
+        Some(process)
+    }
+
+    /// Sends commands of which only the last has an answer, and waits for that. After an error the
+    /// process is of no more use.
+    pub fn ask(&self, commands: &str, deadline: Instant) -> Result<SExpr, Silence> {
+        self.0.send(commands);
+        let (mut parser, mut bytes) = (Parser::default(), 0);
+        while bytes < MOST_BYTES {
+            let line = self.0.line(deadline.checked_duration_since(Instant::now()).ok_or(Silence::Late)?)?;
+            bytes += line.len();
+            if let Some(answer) = parser.line(&String::from_utf8_lossy(&line))? {
+                return Ok(answer);
             }
-        })?;
-        Ok(Self { deadlines: Some(deadlines), thread: Some(thread) })
+        }
+        Err(Silence::TooLong)
     }
 }
 
-impl Drop for Watchdog {
+/// A solver has nothing to save, and may be deep in a query.
+impl Drop for Process {
     fn drop(&mut self) {
-        self.deadlines = None;
-        self.thread.take().map(JoinHandle::join);
+        self.0.kill();
     }
 }
 
-/// A process and, where `/proc` lists them, its descendants: the solver may be a script around one.
-fn family(process: u32) -> Vec<u32> {
-    let children =
-        std::fs::read_to_string(format!("/proc/{process}/task/{process}/children")).unwrap_or_default();
-    let children = children.split_whitespace().filter_map(|child| child.parse().ok());
-    [process].into_iter().chain(children.flat_map(family)).collect()
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-fn kill(processes: &[u32]) {
-    if !processes.is_empty() {
-        let mut command = Command::new(SHELL);
-        command.args(["-c", r#"kill -s KILL "$@""#, "kill"]).args(processes.iter().map(u32::to_string));
-        _ = command.stdin(Stdio::null()).stderr(Stdio::null()).status();
+    #[test]
+    fn an_answer_may_span_lines_and_quote_parentheses() {
+        let mut parser = Parser::default();
+        assert_eq!(parser.line("((x1 (- 3))\r\n"), Ok(None));
+        let answer = parser.line("  (|a )| \"b \"\" (\"))").unwrap().unwrap();
+        assert_eq!(answer.text(), "((x1 (- 3)) (|a )| \"b \"\" (\"))");
+        assert_eq!(answer.list().unwrap()[1].list().unwrap().len(), 2);
+        assert_eq!(Parser::default().line(&"(".repeat(100_000)), Err(Silence::TooLong));
     }
 }

@@ -1,7 +1,6 @@
 //! Formulas from the solver's answers.
 
-use easy_smt::{Context, SExpr};
-
+use super::process::SExpr;
 use crate::domain::{Constraint, Dim, Int, Linear, Relation};
 use crate::liquid::formula::Formula;
 
@@ -20,19 +19,18 @@ enum Meaning {
     Term(Term),
 }
 
-pub(super) struct Reader<'c> {
-    context: &'c Context,
-    bound: Vec<(SExpr, Meaning)>,
+pub(super) struct Reader<'a> {
+    bound: Vec<(&'a SExpr, Meaning)>,
     fuel: usize,
 }
 
-impl<'c> Reader<'c> {
-    pub fn new(context: &'c Context) -> Self {
-        Self { context, bound: Vec::new(), fuel: FUEL }
+impl<'a> Reader<'a> {
+    pub fn new() -> Self {
+        Self { bound: Vec::new(), fuel: FUEL }
     }
 
     /// An integer, or a boolean as 0 or 1.
-    pub fn constant(mut self, value: SExpr) -> Option<Int> {
+    pub fn constant(mut self, value: &'a SExpr) -> Option<Int> {
         match self.read(value, 0)? {
             Meaning::Formula(truth) => truth.as_constant().map(Int::from),
             Meaning::Term(cases) => cases.first()?.1.as_constant().cloned(),
@@ -40,20 +38,19 @@ impl<'c> Reader<'c> {
     }
 
     /// `(define-fun k3 ((x Int)) Bool body)` as the index 2, and the body if it is within our logic.
-    pub fn definition(mut self, definition: SExpr) -> Option<(usize, Option<Formula>)> {
-        let &[_, name, parameters, _, body] = self.context.get_list(definition)? else { return None };
-        let unknown =
-            self.context.get_atom(name)?.strip_prefix('k')?.parse::<usize>().ok()?.checked_sub(1)?;
-        for (index, &parameter) in self.context.get_list(parameters)?.iter().enumerate() {
-            let name = *self.context.get_list(parameter)?.first()?;
+    pub fn definition(mut self, definition: &'a SExpr) -> Option<(usize, Option<Formula>)> {
+        let [_, name, parameters, _, body] = definition.list()? else { return None };
+        let unknown = name.atom()?.strip_prefix('k')?.parse::<usize>().ok()?.checked_sub(1)?;
+        for (index, parameter) in parameters.list()?.iter().enumerate() {
+            let name = parameter.list()?.first()?;
             self.bound.push((name, plain(Dim(index as u64).into())));
         }
         Some((unknown, self.read(body, 0).and_then(Meaning::formula)))
     }
 
-    fn read(&mut self, expression: SExpr, depth: usize) -> Option<Meaning> {
+    fn read(&mut self, expression: &'a SExpr, depth: usize) -> Option<Meaning> {
         self.fuel = self.fuel.checked_sub(1).filter(|_| depth < MOST_DEPTH)?;
-        if let Some(atom) = self.context.get_atom(expression) {
+        if let Some(atom) = expression.atom() {
             let Some((_, meaning)) = self.bound.iter().rfind(|it| it.0 == expression) else {
                 let truth = atom.parse().map(|truth| Meaning::Formula(Formula::constant(truth)));
                 return truth.ok().or_else(|| Some(plain(atom.parse::<Int>().ok()?.into())));
@@ -62,12 +59,12 @@ impl<'c> Reader<'c> {
                 self.fuel.checked_sub(if let Meaning::Formula(it) = meaning { it.size() } else { 0 })?;
             return Some(meaning.clone());
         }
-        let (&operator, operands) = self.context.get_list(expression)?.split_first()?;
-        match (self.context.get_atom(operator)?, operands) {
-            ("let", &[bindings, body]) => {
+        let (operator, operands) = expression.list()?.split_first()?;
+        match (operator.atom()?, operands) {
+            ("let", [bindings, body]) => {
                 let mut meanings = Vec::new();
-                for &binding in self.context.get_list(bindings)? {
-                    let &[name, value] = self.context.get_list(binding)? else { return None };
+                for binding in bindings.list()? {
+                    let [name, value] = binding.list()? else { return None };
                     meanings.push((name, self.read(value, depth + 1)?));
                 }
                 let outer = self.bound.len();
@@ -77,7 +74,7 @@ impl<'c> Reader<'c> {
                 meaning
             }
             (operator, _) => {
-                let operands = operands.iter().map(|&operand| self.read(operand, depth + 1));
+                let operands = operands.iter().map(|operand| self.read(operand, depth + 1));
                 operate(operator, operands.collect::<Option<_>>()?)
             }
         }

@@ -12,6 +12,7 @@ use serde_json::json;
 use super::{describe, located, proved, refuted};
 use crate::batch::Answer;
 use crate::diagnostic::{self, Error};
+use crate::flags::Language;
 use crate::source::Source;
 use crate::status::Status;
 
@@ -23,7 +24,7 @@ const SEARCH_FUEL: u64 = 20_000;
 pub struct Refining {
     /// The SMT solver for refinement: a z3, or `none` [default: z3, if it is installed]
     #[arg(long, value_name = "PATH")]
-    solver: Option<PathBuf>,
+    pub solver: Option<PathBuf>,
     /// Show each round of refinement, and the liquid types
     #[arg(long)]
     explain: bool,
@@ -49,6 +50,7 @@ impl Refining {
     pub fn liquid(
         &self,
         source: &Source,
+        language: &Language,
         program: &Program,
         qualifiers: &Qualifiers,
         timeout: Duration,
@@ -59,28 +61,42 @@ impl Refining {
             let mut search = Plan::default();
             (search.configurations, search.fuel, search.timeout) = (vec![], SEARCH_FUEL, Some(timeout / 5));
             if let verify::Verdict::Unsafe(witness) = verify::verify(program, &search) {
-                return refuted(source, program, &witness);
+                return refuted(source, language, program, &witness);
             }
         }
-        self.answer(source, program, "liquid", &inference)
+        self.answer(source, language, program, "liquid", &inference)
     }
 
     /// `--method cegar`.
     pub fn cegar(
         &self,
         source: &Source,
+        language: &Language,
         program: &Program,
         solver: &mut Solver,
         timeout: Duration,
     ) -> Answer {
         solver.allow(timeout);
-        self.answer(source, program, "cegar", &liquid::refine(program, &liquid::Settings::default(), solver))
+        self.answer(
+            source,
+            language,
+            program,
+            "cegar",
+            &liquid::refine(program, &liquid::Settings::default(), solver),
+        )
     }
 
-    fn answer(&self, source: &Source, program: &Program, method: &str, inference: &Inference) -> Answer {
+    fn answer(
+        &self,
+        source: &Source,
+        language: &Language,
+        program: &Program,
+        method: &str,
+        inference: &Inference,
+    ) -> Answer {
         let mut answer = match &inference.verdict {
             Verdict::Safe => proved(source, &format!("--method {method}")),
-            Verdict::Unsafe(witness) => refuted(source, program, witness),
+            Verdict::Unsafe(witness) => refuted(source, language, program, witness),
             Verdict::Unknown(reason) => {
                 let alarms: Vec<_> =
                     inference.alarms.iter().map(|&alarm| located(source, program, alarm)).collect();

@@ -1,7 +1,7 @@
 //! The layer `flows` (Amtoft and Turbak 2000).
 //!
 //! The analysis under each built-in policy must be valid and cover the runs. Then one policy, which
-//! the program's text picks from those that are safe if any is, is put to the paper's theorems: as
+//! the subject's lot picks from those that are safe if any is, is put to the paper's theorems: as
 //! solved, and with junk added.
 
 mod junk;
@@ -82,8 +82,6 @@ impl System for Specification {}
 /// Checks the layer, with this system in place of the specification.
 pub fn check_system(system: &dyn System, subject: &Subject, settings: &Settings) -> LayerReport {
     let program = Curried::new(&subject.program);
-    let seed =
-        subject.text.bytes().fold(0, |seed: u64, byte| seed.wrapping_mul(31).wrapping_add(byte.into()));
     let mut checker = Checker {
         system,
         subject,
@@ -92,7 +90,7 @@ pub fn check_system(system: &dyn System, subject: &Subject, settings: &Settings)
         policy: String::new(),
         report: LayerReport::new(Layer::Flows, RULES),
     };
-    if let Err(violation) = checker.all(&mut ChaCha8Rng::seed_from_u64(seed)) {
+    if let Err(violation) = checker.all(&mut ChaCha8Rng::seed_from_u64(subject.lot)) {
         checker.report.violate(violation.in_scope([("policy".to_owned(), checker.policy)]));
     }
     checker.report

@@ -11,7 +11,7 @@ use plumbline_semantics::program::{Failure, FailureKind, Label};
 use plumbline_semantics::source::position;
 
 use super::{Checked, Checker};
-use crate::check::{Layer, Violation};
+use crate::check::{Layer, Violation, reason};
 
 impl Checker<'_> {
     // ANCHOR: covers_runs
@@ -22,7 +22,11 @@ impl Checker<'_> {
         for stimulus in &self.subject.stimuli {
             let covered = cover_run(self.program, analysis, stimulus, self.fuel)
                 .map_err(|uncovered| self.uncovered(analysis, uncovered).on(stimulus))?;
-            self.report.facts += covered.base_values;
+            self.report.facts += covered.base_values + covered.closures;
+            self.report.facts += u64::from(sort_error(&covered.outcome).is_some());
+            if covered.outcome == Outcome::OutOfFuel {
+                self.report.give_up_on(stimulus, reason::OUT_OF_FUEL);
+            }
             self.report.rules.extend([("closure covered", covered.closures), ("data covered", covered.data)]);
             if let Some(label) = sort_error(&covered.outcome) {
                 let here = |alarm: &SortAlarm| self.program.origin(alarm.node.point) == label;

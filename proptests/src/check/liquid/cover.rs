@@ -32,8 +32,14 @@ impl Types<'_> {
                 continue;
             }
             report.rules.add("call", 1);
-            report.facts +=
-                (scalars(&arguments).len() + result(call).map_or(0, |it| scalars(it).len())) as u64;
+            let facts = (scalars(&arguments).len() + result(call).map_or(0, |it| scalars(it).len())) as u64;
+            report.facts += facts;
+            if templates
+                .iter()
+                .any(|it| [it.arguments, it.result].iter().all(|&it| self.assignment.0[it].is_empty()))
+            {
+                report.top_facts += facts;
+            }
             if !templates
                 .iter()
                 .any(|template| self.fits(template, &stimulus.inputs, &arguments, result(call)))
@@ -52,6 +58,7 @@ impl Types<'_> {
         }
         if let Outcome::Failure(failure) = run.outcome {
             report.rules.add("alarm", 1);
+            report.facts += 1;
             if !self.alarms.contains(&failure) {
                 let violation = Violation::new(Layer::Liquid, "a failure has no alarm");
                 report.violate(violation.at(program.span(failure.label)).on(stimulus));

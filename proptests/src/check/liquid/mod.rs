@@ -129,9 +129,16 @@ impl Check<'_> {
             }
             Answer::Unsatisfiable if trace.is_exact => {
                 self.report.rules.add("unsatisfiable", 1);
+                // The formula claims that these runs do not fail.
+                let within = |run| !trace.is_cut || is_within(self.program, run, DEPTH);
+                let ended = self
+                    .runs
+                    .iter()
+                    .filter(|(_, run)| matches!(run.outcome, Outcome::Value(_)) && within(run));
+                self.report.facts += ended.count() as u64;
                 for (stimulus, run) in &self.runs {
                     if let Outcome::Failure(failure) = run.outcome
-                        && (!trace.is_cut || is_within(self.program, run, DEPTH))
+                        && within(run)
                     {
                         let violation =
                             Violation::new(Layer::Liquid, "the trace formula misses a failing run");

@@ -21,8 +21,7 @@ const SUPPORT_SIZE: u32 = 2_000;
 /// The function under test. A mutant replaces it.
 pub(crate) type Denotation = fn(&Term, &Environment) -> Relation;
 
-/// A run that the machine does not finish has no result to agree on. The layer is inconclusive if
-/// no run has one, or if only the machine finishes.
+/// A run that the machine does not finish has no result to agree on, unless it provably diverges.
 pub(crate) fn adequacy(subject: &Subject, settings: &Settings, denote: Denotation) -> LayerReport {
     let program = &subject.program;
     on_term(LayerReport::new(Layer::Stable, RULES), program, |translation, report| {
@@ -36,9 +35,6 @@ pub(crate) fn adequacy(subject: &Subject, settings: &Settings, denote: Denotatio
             if let Err(violation) = run(program, translation, &relation, (stimulus, settings.fuel), report) {
                 return report.violate(violation.on(stimulus));
             }
-        }
-        if report.facts == 0 {
-            report.give_up("no run ended within the fuel");
         }
     })
 }
@@ -66,7 +62,7 @@ fn run(
         (Outcome::OutOfFuel, Err(Halt::Diverges)) => "divergence",
         (Outcome::OutOfFuel, _) => return Ok(()),
         (_, Err(Halt::OutOfFuel)) => {
-            report.give_up("the small-step semantics ran out of fuel");
+            report.give_up_on(stimulus, "the small-step semantics ran out of fuel");
             return Ok(());
         }
         (Outcome::Value(datum), Ok(value)) if translation.encodes(value, datum, &world) => "value",
@@ -106,7 +102,7 @@ fn run(
                 let message = "the denotation differs from the small-step semantics";
                 return violation(message, format!("{expected:?}"), format!("{values:?}"));
             }
-            Err(_) => report.give_up("the denotation ran out of fuel"),
+            Err(_) => report.give_up_on(stimulus, "the denotation ran out of fuel"),
         }
         report.rules.add(rule, 1);
     }

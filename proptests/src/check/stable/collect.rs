@@ -29,6 +29,8 @@ pub(super) struct Fact {
 #[derive(Default)]
 pub(super) struct Collection {
     pub(super) facts: Vec<Fact>,
+    /// Whether the run ended at [`DEPTH`].
+    pub(super) is_too_deep: bool,
     /// By address: each function that was made, and the subterm that it was made from.
     closures: FxHashMap<usize, Fact>,
     /// By address: each function that was called, and some of its calls.
@@ -52,11 +54,21 @@ impl Collection {
         typed: bool,
         world: &mut World,
     ) -> (Result<Value, Halt>, Self) {
-        let mut collection = Self { kept: KEPT, ..Self::default() };
-        let result = collection.evaluate(term, substitution, world);
+        let (result, mut collection) = Self::without_trials(term, substitution, world);
+        let is_too_deep = collection.is_too_deep;
         collection.kept = 2 * KEPT;
         collection.try_functions(typed, &mut world.clone());
-        (result, collection)
+        (result, Self { is_too_deep, ..collection })
+    }
+
+    /// The result of a term, with the facts of that run alone.
+    pub(super) fn without_trials(
+        term: &Term,
+        substitution: &Substitution,
+        world: &mut World,
+    ) -> (Result<Value, Halt>, Self) {
+        let mut collection = Self { kept: KEPT, ..Self::default() };
+        (collection.evaluate(term, substitution, world), collection)
     }
 
     /// Calls the function of each fact. That adds facts, so the results of curried functions are reached.
@@ -137,7 +149,10 @@ impl Collection {
     fn call(&mut self, function: &Value, argument: &Value, world: &mut World) -> Result<Value, Halt> {
         let result = match self.closures.get(&function.address()) {
             None => evaluate(&Term::apply(function.clone(), argument.clone()), world),
-            Some(_) if self.depth == DEPTH => Err(Halt::OutOfFuel),
+            Some(_) if self.depth == DEPTH => {
+                self.is_too_deep = true;
+                Err(Halt::OutOfFuel)
+            }
             Some(Fact { term, substitution, .. }) => {
                 let (lambda, substitution) = match term.form() {
                     Form::Fix(f, lambda) => (lambda.clone(), substitution.update(*f, function.clone())),

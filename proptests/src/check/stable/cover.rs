@@ -6,9 +6,10 @@ use plumbline_semantics::stable::{Form, Name, Term, Type, Value};
 use rustc_hash::FxHashMap;
 
 use super::collect::{Collection, Fact};
+use crate::check::Settings;
 
-/// The solver's steps for the facts of one run.
-const SOLVER_STEPS: u64 = 400_000;
+/// The solver's steps for the facts of one run, for each step of fuel.
+const SOLVER_STEPS: u64 = 40;
 
 /// The rules of the analysis, as coverage names them.
 pub(super) const RULES: [&str; 11] = [
@@ -49,7 +50,7 @@ pub(crate) trait Concretised: BinaryRelation + 'static {
     /// Whether it is sound for well-typed terms only.
     const TYPED: bool;
 
-    fn membership(calls: &dyn Calls) -> Membership<'_, Self>;
+    fn membership(calls: &dyn Calls, steps: u64) -> Membership<'_, Self>;
 
     fn is_well_formed(&self, left: &Type, right: &Type) -> bool;
 }
@@ -57,8 +58,8 @@ pub(crate) trait Concretised: BinaryRelation + 'static {
 impl Concretised for Symbolic {
     const TYPED: bool = false;
 
-    fn membership(calls: &dyn Calls) -> Membership<'_, Self> {
-        let mut solver = Solver::new(calls, SOLVER_STEPS);
+    fn membership(calls: &dyn Calls, steps: u64) -> Membership<'_, Self> {
+        let mut solver = Solver::new(calls, steps);
         Box::new(move |relation, left, right| {
             Some(solver.relates(relation, left, right)).filter(|&related| !related || !solver.is_spent())
         })
@@ -73,7 +74,7 @@ impl Concretised for Symbolic {
 impl Concretised for Correlation {
     const TYPED: bool = true;
 
-    fn membership(calls: &dyn Calls) -> Membership<'_, Self> {
+    fn membership(calls: &dyn Calls, _: u64) -> Membership<'_, Self> {
         Box::new(move |correlation, left, right| Some(correlation.relates(left, right, calls)))
     }
 
@@ -117,8 +118,14 @@ impl<R: Concretised> Analysed<R> {
         &self.terms[&term.address()]
     }
 
-    pub(super) fn cover<'a>(&self, collection: &'a Collection) -> Cover<'a> {
-        let (mut membership, mut decided) = (R::membership(collection), true);
+    /// Whether the analysis plainly says nothing of a subterm.
+    pub(super) fn is_top(&self, term: &Term) -> bool {
+        Pointwise::top().is_included_in(self.at(term))
+    }
+
+    pub(super) fn cover<'a>(&self, collection: &'a Collection, fuel: u64) -> Cover<'a> {
+        let steps = fuel.max(Settings::FUEL).saturating_mul(SOLVER_STEPS);
+        let (mut membership, mut decided) = (R::membership(collection, steps), true);
         let mut relates = |relation: &R, left: &Value, right: &Value| {
             let answer = membership(relation, left, right);
             decided &= answer.is_some();

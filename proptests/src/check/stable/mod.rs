@@ -8,7 +8,7 @@ mod terms;
 use plumbline_abstract::correlations::Correlation;
 use plumbline_abstract::pointwise::Symbolic;
 use plumbline_semantics::program::{Program, Var};
-use plumbline_semantics::stable::{Name, Term, Translation, Type, World, denote, with_stack_for};
+use plumbline_semantics::stable::{Halt, Name, Term, Translation, Type, World, denote, with_stack_for};
 
 pub(crate) use adequacy::{Denotation, adequacy};
 use collect::{Collection, Fact};
@@ -16,7 +16,7 @@ use cover::{Analysed, Cover, RULES, rule};
 pub(crate) use cover::{Concretised, Membership};
 pub use terms::{TermReport, check_term};
 
-use super::{Layer, LayerReport, Settings, Subject, Violation};
+use super::{Layer, LayerReport, Settings, Subject, Violation, reason};
 
 /// Substitution and symbolic relations take time in proportion to the free variables of all subterms,
 /// which can be quadratic in the size of a program.
@@ -58,8 +58,9 @@ pub(crate) fn abstraction<R: Concretised>(
     subject: &Subject,
     settings: &Settings,
 ) -> LayerReport {
-    let (program, report) = (&subject.program, LayerReport::new(layer, RULES));
+    let (program, mut report) = (&subject.program, LayerReport::new(layer, RULES));
     if R::TYPED && !program.is_typed() {
+        report.give_up(reason::UNTYPED);
         return report;
     }
     on_term(report, program, |translation, report| {
@@ -67,12 +68,27 @@ pub(crate) fn abstraction<R: Concretised>(
         for stimulus in &subject.stimuli {
             let world = &mut World::new(settings.fuel).with_draws(&stimulus.draws);
             let Some(inputs) = translation.substitution(&stimulus.inputs, world) else { continue };
-            let (_, collection) = Collection::of_run(translation.term(), &inputs, program.is_typed(), world);
+            let mut start = world.clone();
+            let (result, with_trials) =
+                Collection::of_run(translation.term(), &inputs, program.is_typed(), world);
+            let (mut collection, mut cover) = (&with_trials, analysed.cover(&with_trials, settings.fuel));
+            // The trial calls go beyond the run. If they show nothing and are too many, the run is decided alone.
+            let alone;
+            if matches!(cover, Cover::Undecided) {
+                alone = Collection::without_trials(translation.term(), &inputs, &mut start).1;
+                (collection, cover) = (&alone, analysed.cover(&alone, settings.fuel));
+            }
             report.facts += collection.facts.len() as u64;
+            report.top_facts +=
+                collection.facts.iter().filter(|fact| analysed.is_top(&fact.term)).count() as u64;
             report.rules.extend(collection.facts.iter().map(|fact| (rule(&fact.term), 1)));
-            match analysed.cover(&collection) {
+            if matches!(result, Err(Halt::OutOfFuel)) {
+                let reason = if collection.is_too_deep { reason::TOO_DEEP } else { reason::OUT_OF_FUEL };
+                report.give_up_on(stimulus, reason);
+            }
+            match cover {
                 Cover::Complete => {}
-                Cover::Undecided => report.give_up("the membership tests ran out of steps"),
+                Cover::Undecided => report.give_up_on(stimulus, "the membership tests ran out of steps"),
                 Cover::Misses(fact) => {
                     return report.violate(miss(layer, program, fact, &analysed).on(stimulus));
                 }

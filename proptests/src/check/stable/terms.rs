@@ -266,7 +266,7 @@ fn covers<R: Concretised>(case: &TermCase, term: &Term, collection: &Collection)
             whole.this().is_well_formed(&Type::Unit, result) && case.environment.iter().all(fits);
         require(well_formed, || format!("{whole} is not well formed"))?;
     }
-    match analysed.cover(collection) {
+    match analysed.cover(collection, crate::check::Settings::FUEL) {
         Cover::Complete => Ok(()),
         Cover::Undecided => Err(Stop::Undecided),
         Cover::Misses(fact) => Err(Stop::Violation(format!(
