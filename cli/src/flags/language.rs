@@ -29,13 +29,16 @@ enum OrderName {
 impl Language {
     /// The flags that make another command read a program in the same way, as words.
     pub fn words(&self) -> Vec<String> {
-        let Self { untyped, order } = self;
+        let Self { untyped, order, entry } = self;
         let mut words = Vec::new();
         if *untyped {
             words.push("--untyped".to_owned());
         }
         if matches!(order, OrderName::Papers) {
             words.extend(["--order".to_owned(), "papers".to_owned()]);
+        }
+        if let Some(entry) = entry {
+            words.extend(["--entry".to_owned(), entry.clone()]);
         }
         words
     }
