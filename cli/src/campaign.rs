@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
-use plumbline_proptests::campaign::{Budget, Campaign, Report, Shard, Target};
+use plumbline_proptests::campaign::{self, Budget, Campaign, Report, Shard, Target};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
@@ -103,8 +103,32 @@ impl Plan {
         campaign
     }
 
-    /// Runs the campaign. As text, each finding is printed when it occurs.
+    /// Runs the campaign, and waits for each program that it has begun.
     pub fn run(&self, target: &dyn Target, output: Output) -> Result<Report, Error> {
+        self.show(output, |campaign, watch| campaign.run_watched(target, watch))
+    }
+
+    /// Runs a campaign that ends on time, since the process ends with it.
+    pub fn run_last(&self, target: impl Target + Send + 'static, output: Output) -> Result<Report, Error> {
+        let mut is_left = false;
+        let report = self.show(output, |campaign, watch| {
+            let report;
+            (report, is_left) = campaign.run_and_leave(target, watch)?;
+            Ok(report)
+        })?;
+        if is_left {
+            let index = self.campaign().shard.index(report.tally.programs);
+            output::note(format_args!("note: program {index} was still running, so the counts end before it"));
+        }
+        Ok(report)
+    }
+
+    /// Shows progress. As text, each finding is printed when it occurs.
+    fn show(
+        &self,
+        output: Output,
+        run: impl FnOnce(&Campaign, &mut dyn FnMut(&Report)) -> Result<Report, campaign::Error>,
+    ) -> Result<Report, Error> {
         let campaign = self.campaign();
         // The bar draws itself only if standard error is a terminal.
         let bar = ProgressBar::new(match campaign.budget {
@@ -113,7 +137,7 @@ impl Plan {
         });
         bar.set_style(ProgressStyle::with_template("{bar:30} {percent:>3}%  {msg}")?);
         let mut shown = 0;
-        let report = campaign.run_watched(target, &mut |report| {
+        let report = run(&campaign, &mut |report| {
             for finding in report.violations[shown..].iter().filter(|_| !output.is_json()) {
                 bar.suspend(|| output::line(summary::finding(finding, Some(self.folder()))));
             }

@@ -40,7 +40,8 @@ pub fn add(answer: &mut Answer, warnings: &[Warning], source: &Source, program: 
     answer.status = strict.status(answer.status, !warnings.is_empty());
 }
 
-fn explain(warning: &Warning, program: &Program) -> (Option<Span>, String) {
+/// The place and the words of a warning.
+pub fn explain(warning: &Warning, program: &Program) -> (Option<Span>, String) {
     match warning {
         Warning::NoMain => (
             None,

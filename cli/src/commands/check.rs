@@ -5,6 +5,7 @@ mod answer;
 use std::path::PathBuf;
 
 use clap::Args;
+use plumbline_abstract::verify::Warning;
 use plumbline_proptests::campaign::{Replay, Run};
 use plumbline_proptests::check::{self, Layer, Outcome, Subject};
 use plumbline_semantics::Int;
@@ -18,6 +19,7 @@ use crate::flags::{Checking, Recorded, Strict, stimulus};
 use crate::output::Output;
 use crate::source::Source;
 use crate::status::Status;
+use crate::warnings;
 
 /// Check every layer against concrete runs of programs
 ///
@@ -113,7 +115,10 @@ pub(super) fn checked(
     let vacuous = report.layers.iter().filter(|it| it.outcome == Outcome::Sound && it.top_facts == it.facts);
     let vacuous = vacuous
         .map(|it| format!("the layer {} claims nothing of these runs: every fact is against ⊤", it.layer));
-    let warnings = checking.warning().into_iter().chain(vacuous).collect();
+    let unused = Warning::of_dead_code(&subject.program, None);
+    let is_idle = replay.is_none() && matches!(unused[..], [Warning::NoMain, _, ..]);
+    let idle = is_idle.then(|| warnings::explain(&Warning::NoMain, &subject.program).1);
+    let warnings = checking.warning().into_iter().chain(idle).chain(vacuous).collect();
     let mutant = checking.mutant.as_ref().map(|mutant| mutant.name);
     Ok(Checked { subject, settings, mutant, report, replaced, warnings })
 }

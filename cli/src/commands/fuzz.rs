@@ -49,8 +49,8 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
     plan.prepare(outside.words().iter().map(String::as_str).chain(checking.value("--qualifiers")))?;
     warnings.iter().for_each(output::warning);
     let report = match analyzer {
-        Some(analyzer) => plan.run(&analyzer, arguments.output)?,
-        None => plan.run(&soundness(arguments), arguments.output)?,
+        Some(analyzer) => plan.run_last(analyzer, arguments.output)?,
+        None => plan.run_last(soundness(arguments), arguments.output)?,
     };
     let status = plan.conclude(&report, Vec::new(), &warnings);
     let is_json = arguments.output.is_json();

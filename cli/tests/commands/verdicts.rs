@@ -141,3 +141,11 @@ fn run_names_the_limit_that_stopped_it() {
         assert_eq!(answer, json!({ "file": "a.ml", "outcome": "out-of-fuel", "limit": limit }));
     }
 }
+
+#[test]
+fn check_warns_when_no_function_gets_inputs_and_assertions_lie_idle() {
+    let folder = Folder::new().with("a.ml", "let mian n = assert (n > 0) let _ = 1 + 2");
+    let notes = |flags| folder.run(&format!("check a.ml --layer types --format json {flags}")).json()["notes"].to_string();
+    assert!(notes("").contains("no `main`"));
+    assert_eq!(notes("--entry mian"), "[]");
+}

@@ -19,7 +19,8 @@ mod tally;
 use std::num::NonZeroUsize;
 use std::panic::resume_unwind;
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::ops::ControlFlow;
+use std::sync::{Arc, mpsc};
 use std::sync::atomic::AtomicBool;
 use std::thread;
 use std::time::Duration;
@@ -132,8 +133,43 @@ impl Campaign {
 
     /// Runs the campaign, and shows `watch` the report so far about ten times a second.
     pub fn run_watched(&self, target: &dyn Target, watch: &mut dyn FnMut(&Report)) -> Result<Report, Error> {
+        self.start(target, watch, None)
+    }
+
+    /// As [`Campaign::run_watched`], for a process that ends with the campaign. Trials that overrun the
+    /// time or an interrupt are left running and are not counted; the flag tells whether any were.
+    #[doc(hidden)]
+    pub fn run_and_leave(
+        &self,
+        target: impl Target + Send + 'static,
+        watch: &mut dyn FnMut(&Report),
+    ) -> Result<(Report, bool), Error> {
+        let (campaign, (sender, receiver)) = (self.clone(), mpsc::channel());
+        let supervisor = thread::Builder::new().spawn(move || {
+            let end = |is_left, result: Result<Report, Error>| {
+                drop(sender.send(ControlFlow::Break(result.map(|report| (report, is_left)))));
+            };
+            let mut watch = |report: &Report| drop(sender.send(ControlFlow::Continue(report.clone())));
+            end(false, campaign.start(&target, &mut watch, Some(&|result| end(true, result))));
+        });
+        let supervisor = supervisor.map_err(Error::Thread)?;
+        for message in receiver {
+            match message {
+                ControlFlow::Continue(report) => watch(&report),
+                ControlFlow::Break(result) => return result,
+            }
+        }
+        resume_unwind(supervisor.join().expect_err("only a panic ends the campaign without a result"))
+    }
+
+    fn start(
+        &self,
+        target: &dyn Target,
+        watch: &mut dyn FnMut(&Report),
+        leave: Option<schedule::Leave<'_>>,
+    ) -> Result<Report, Error> {
         let fresh = Report::empty(target.settings(), self.seed, self.shard);
-        let Some(path) = &self.checkpoint else { return schedule::run(self, target, fresh, None, watch) };
+        let Some(path) = &self.checkpoint else { return schedule::run(self, target, fresh, None, watch, leave) };
         let is_ours = |earlier: &Report| {
             identity(earlier) == identity(&fresh) && (self.resume || self.repeats(earlier))
         };
@@ -148,7 +184,7 @@ impl Campaign {
                 None => fresh,
             },
         };
-        schedule::run(self, target, start, Some(checkpoint), watch)
+        schedule::run(self, target, start, Some(checkpoint), watch, leave)
     }
 
     /// Whether this campaign tries again all that an earlier one with the same flags did, in vain.

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
-use std::sync::atomic::Ordering;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -16,6 +16,8 @@ use crate::check::catch_panic;
 /// How far the threads may run ahead of a slow trial. It bounds the results that wait in memory.
 const WINDOW: u64 = 2048;
 const TICK: Duration = Duration::from_millis(100);
+/// How long after its end a campaign that may leave trials behind still waits for them.
+const GRACE: Duration = Duration::from_millis(400);
 const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(1);
 
 struct Schedule<'a> {
@@ -26,6 +28,8 @@ struct Schedule<'a> {
     earlier: Duration,
     state: Mutex<State>,
     checkpoint: Option<Mutex<Checkpoint>>,
+    /// The report is final, and what a trial still finds is dropped.
+    is_closed: AtomicBool,
     /// Signalled when a thread ends.
     ended: Condvar,
     /// Signalled when the window moves.
@@ -54,6 +58,9 @@ impl State {
     }
 }
 
+/// Takes the result of a campaign whose trials overrun its end, without waiting for them.
+pub(super) type Leave<'a> = &'a dyn Fn(Result<Report, Error>);
+
 /// Carries on from `report`, which has exactly one part.
 pub(super) fn run(
     campaign: &Campaign,
@@ -61,6 +68,7 @@ pub(super) fn run(
     mut report: Report,
     checkpoint: Option<Checkpoint>,
     watch: &mut dyn FnMut(&Report),
+    leave: Option<Leave<'_>>,
 ) -> Result<Report, Error> {
     let unshrunk = report.violations.extract_if(.., |finding| finding.unshrunk.is_some());
     let unshrunk = unshrunk.map(|finding| (finding.index, finding)).collect();
@@ -79,6 +87,7 @@ pub(super) fn run(
             report,
         }),
         checkpoint: checkpoint.map(Mutex::new),
+        is_closed: AtomicBool::new(false),
         ended: Condvar::new(),
         moved: Condvar::new(),
     };
@@ -94,23 +103,32 @@ pub(super) fn run(
             }
         }
         drop(state);
-        schedule.supervise(watch);
+        schedule.supervise(watch, leave.is_some());
+        let is_overrun = schedule.lock().threads > 0;
+        if let Some(leave) = leave.filter(|_| is_overrun) {
+            leave(schedule.close(watch));
+        }
     });
-    let mut state = schedule.lock();
-    if schedule.has_enough_findings(&state) {
-        // These lie past the end of the campaign, where one thread would not have got.
-        std::mem::take(&mut state.unshrunk).values().for_each(|finding| schedule.remove(finding));
-    }
-    drop(state);
-    let mut report = schedule.with_unshrunk();
-    report.finished = schedule.is_spent(&schedule.lock(), report.parts[0].programs);
-    let saved = schedule.save(&report);
-    watch(&report);
-    schedule.lock().error.take().map_or(saved, Err)?;
-    Ok(report)
+    schedule.close(watch)
 }
 
 impl Schedule<'_> {
+    fn close(&self, watch: &mut dyn FnMut(&Report)) -> Result<Report, Error> {
+        let was_closed = self.is_closed.swap(true, Ordering::SeqCst);
+        let mut state = self.lock();
+        if self.has_enough_findings(&state) {
+            // These lie past the end of the campaign, where one thread would not have got.
+            std::mem::take(&mut state.unshrunk).values().for_each(|finding| self.remove(finding));
+        }
+        drop(state);
+        let mut report = self.with_unshrunk();
+        report.finished = self.is_spent(&self.lock(), report.parts[0].programs);
+        let saved = if was_closed { Ok(()) } else { self.save(&report) };
+        watch(&report);
+        self.lock().error.take().map_or(saved, Err)?;
+        Ok(report)
+    }
+
     fn lock(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -150,7 +168,7 @@ impl Schedule<'_> {
     }
 
     fn is_interrupted(&self) -> bool {
-        self.campaign.interrupt.load(Ordering::SeqCst)
+        self.campaign.interrupt.load(Ordering::SeqCst) || self.is_closed.load(Ordering::SeqCst)
     }
 
     fn has_enough_findings(&self, state: &State) -> bool {
@@ -166,12 +184,19 @@ impl Schedule<'_> {
             }
     }
 
-    /// Shows progress and writes checkpoints until every thread has ended.
-    fn supervise(&self, watch: &mut dyn FnMut(&Report)) {
-        let mut last_saved = Instant::now();
+    /// Shows progress and writes checkpoints until every thread has ended, or may be left behind.
+    fn supervise(&self, watch: &mut dyn FnMut(&Report), may_leave: bool) {
+        let (mut last_saved, mut over) = (Instant::now(), None);
         loop {
             let waited = self.ended.wait_timeout_while(self.lock(), TICK, |state| state.threads > 0);
             if waited.unwrap_or_else(PoisonError::into_inner).0.threads == 0 {
+                return;
+            }
+            let is_late = matches!(self.campaign.budget, Budget::Time(time) if self.elapsed() >= time);
+            if may_leave
+                && (is_late || self.is_interrupted())
+                && over.get_or_insert_with(Instant::now).elapsed() >= GRACE
+            {
                 return;
             }
             watch(&self.snapshot());

@@ -39,7 +39,8 @@ impl Shard {
     }
 
     /// The number in the whole campaign of this shard's program at `position`.
-    pub(super) fn index(self, position: u64) -> u64 {
+    #[doc(hidden)]
+    pub fn index(self, position: u64) -> u64 {
         position.wrapping_mul(self.count.into()).wrapping_add(u64::from(self.number) - 1)
     }
 }

@@ -204,3 +204,31 @@ fn a_finding_that_cannot_be_saved_is_in_the_error() {
     campaign.findings = Some(folder.path().join("file"));
     assert!(campaign.run(&Arithmetic).unwrap_err().to_string().contains("let main x = x + "));
 }
+
+/// Its third program never ends.
+struct Stuck;
+
+impl Target for Stuck {
+    fn settings(&self) -> String {
+        Arithmetic.settings()
+    }
+
+    fn trial(&self, seed: u64) -> Trial {
+        while seed == program_seed(0, 2) {
+            std::thread::park();
+        }
+        Arithmetic.trial(seed)
+    }
+}
+
+#[test]
+fn a_program_that_does_not_end_is_left_behind_and_not_counted() {
+    let campaign = Campaign::new(0, Budget::Programs(9));
+    let stop = |report: &Report| campaign.interrupt.store(report.tally.programs == 2, Ordering::SeqCst);
+    let (report, is_left) = campaign.run_and_leave(Stuck, &mut |report| stop(report)).unwrap();
+    assert_eq!((report.tally.programs, report.finished, is_left), (2, false, true));
+
+    let timed = Campaign::new(0, Budget::Time(Duration::from_millis(50)));
+    let (report, _) = timed.run_and_leave(Stuck, &mut |_| ()).unwrap();
+    assert!(report.finished && report.tally.programs <= 2);
+}
