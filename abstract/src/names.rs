@@ -45,8 +45,9 @@ impl Names {
             }
             variables.sort_by_key(|variable| scopes[variable.index()].start);
         }
-        let (variables, last_definition) =
-            (program.variables().to_vec(), program.definitions().last().copied());
+        // The parts of a tuple pattern are bound from the right.
+        let last_definition = program.definitions().iter().copied().max_by_key(|it| scopes[it.index()].start);
+        let variables = program.variables().to_vec();
         Self { variables, last_definition, spots, scopes, numbers, namesakes }
     }
 

@@ -62,7 +62,11 @@ const PROGRAMS: [(&str, &str); 25] = [
 fn measure(folder: &Path, arguments: &str, limit: f64) -> bool {
     let mut command = Command::new("sh");
     command.args(["-c", &format!("ulimit -v 2000000 && exec \"$0\" {arguments} {limit}")]);
-    command.arg(env!("CARGO_BIN_EXE_plumbline")).current_dir(folder).stdout(Stdio::null()).stderr(Stdio::null());
+    command
+        .arg(env!("CARGO_BIN_EXE_plumbline"))
+        .current_dir(folder)
+        .stdout(Stdio::null())
+        .stderr(Stdio::null());
     let start = Instant::now();
     let (status, seconds) = (command.status().unwrap(), start.elapsed().as_secs_f64());
     // Every program is safe and within the limits.

@@ -118,7 +118,9 @@ impl Plan {
         })?;
         if is_left {
             let index = self.campaign().shard.index(report.tally.programs);
-            output::note(format_args!("note: program {index} was still running, so the counts end before it"));
+            output::note(format_args!(
+                "note: program {index} was still running, so the counts end before it"
+            ));
         }
         Ok(report)
     }

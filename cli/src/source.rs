@@ -35,7 +35,9 @@ impl Source {
             File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes))
         };
         read.map_err(|cause| Error::new(format!("cannot read the file: {cause}")))?;
-        Ok(Self { name: path.display().to_string(), path: path.to_owned(), text: source::decode(&bytes)? })
+        // A line break in a name could pass for a verdict of its own.
+        let name = path.display().to_string().replace('\n', "\\u000a");
+        Ok(Self { name, path: path.to_owned(), text: source::decode(&bytes)? })
     }
 
     /// Parses, types and elaborates the text.

@@ -1,6 +1,6 @@
 //! Stable relations and their abstractions, on generated terms and programs.
 
-use plumbline_proptests::check::{Layer, Outcome, Settings, Subject, TermReport, check, check_term};
+use plumbline_proptests::check::{Layer, Outcome, Settings, Subject, TermReport, check, check_term, reason};
 use plumbline_proptests::generate::{self, Case, Mode, TermCase, stimuli};
 use plumbline_proptests::{mutants, targets};
 use plumbline_semantics::stable::Extent;
@@ -14,7 +14,9 @@ fn cases(default: u64) -> u64 {
 }
 
 fn outcome(subject: &Subject) -> Outcome {
-    check(subject, &Settings::default().with_layers(LAYERS)).outcome().clone()
+    let layers =
+        LAYERS.into_iter().filter(|&layer| layer != Layer::Correlations || subject.program.is_typed());
+    check(subject, &Settings::default().with_layers(layers)).outcome().clone()
 }
 
 fn outcome_of_text(text: &str, typed: bool) -> Outcome {
@@ -92,7 +94,6 @@ fn the_layers_hold_on_corners_of_the_language() {
         "let f x = assert (x > 0); fun y -> y let main n = f n (1 / n)",
         "let main n = let a = Array.make 2 n in let b = a in b.(0) <- 7; (a, a = b, a.(n))",
         "type t = A | B of int | C | D of bool let main x = match x with B n -> D (n > 0) | _ -> x",
-        "let rec f x = f x let main () = f 0",
         "let f a b c d e g h i j k l m = m let main n = f n n n n n n n n n n n n",
     ] {
         assert_eq!(outcome_of_text(text, true), Outcome::Sound, "{text}");
@@ -103,8 +104,9 @@ fn the_layers_hold_on_corners_of_the_language() {
 
 #[test]
 fn a_run_without_an_end_is_inconclusive() {
-    let outcome = outcome_of_text("let rec f x = f (x + 1) let main () = f 0", true);
-    assert_eq!(outcome, Outcome::Inconclusive("no run ended within the fuel".into()));
+    for text in ["let rec f x = f (x + 1) let main () = f 0", "let rec f x = f x let main () = f 0"] {
+        assert_eq!(outcome_of_text(text, true), Outcome::Inconclusive(reason::OUT_OF_FUEL.into()));
+    }
 }
 
 #[test]

@@ -77,8 +77,7 @@ pub(super) fn checked(
         Some(replay) => flags_to_replay(given, replay)?,
         None => given.clone(),
     };
-    let applies = |layer: &Layer| *layer != Layer::Correlations || !checking.language.untyped;
-    let settings = checking.settings(usual.into_iter().filter(applies));
+    let settings = checking.settings(usual);
     let check = |subject: &Subject, settings: &check::Settings| match &checking.mutant {
         Some(mutant) => mutant.check(subject, settings),
         None => check::check(subject, settings),

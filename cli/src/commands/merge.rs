@@ -45,15 +45,17 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
     if let Some(junit) = &arguments.junit {
         destination::check_junit(junit, files.iter().chain(&kept).chain(&joined))?;
     }
-    let (report, warnings) = merged(&files, &kept)?;
+    let (report, left_out) = merged(&files, &kept)?;
+    let warnings: Vec<_> = left_out.iter().map(|it| it.warning.clone()).collect();
     warnings.iter().for_each(output::warning);
     if let Some((out, joined)) = arguments.out.as_ref().zip(joined) {
         report.save_beside(&joined)?;
         report.violations.iter().try_for_each(|finding| finding.save(out))?;
         summary::note_kept_reports(&joined);
     }
-    let missing = summary::missing_shards(&report).collect();
-    let status = summary::conclude(&report, missing, &warnings, arguments.strict, arguments.junit.as_deref());
+    let unsettled = left_out.into_iter().filter(|it| it.has_findings).map(|it| it.warning);
+    let doubts = summary::missing_shards(&report).chain(unsettled).collect();
+    let status = summary::conclude(&report, doubts, &warnings, arguments.strict, arguments.junit.as_deref());
     if arguments.output.is_json() {
         output::line(report.to_json());
     } else {
@@ -88,21 +90,31 @@ fn reports(paths: &[PathBuf]) -> Result<(Vec<PathBuf>, Vec<PathBuf>), Error> {
     Ok((files, kept))
 }
 
-/// The joined report, and a warning for each of the `kept` ones that does not go with the others.
-fn merged(files: &[PathBuf], kept: &[PathBuf]) -> Result<(Report, Vec<String>), Error> {
+/// A report that was moved aside and does not go with the others.
+struct LeftOut {
+    warning: String,
+    /// Then the merge does not pass.
+    has_findings: bool,
+}
+
+/// The joined report, and the `kept` ones that it leaves out.
+fn merged(files: &[PathBuf], kept: &[PathBuf]) -> Result<(Report, Vec<LeftOut>), Error> {
     let (first, rest) = files.split_first().ok_or_else(|| Error::new("there is no report to merge"))?;
     let at = |path: &Path, cause| format!("{}: {cause}", path.display());
     let mut report = rest.iter().try_fold(Report::read(first)?, |merged, path| {
         merged.merge(Report::read(path)?).map_err(|cause| Error::new(at(path, cause)))
     })?;
-    let mut warnings = Vec::new();
+    let mut left_out = Vec::new();
     for path in kept {
         let earlier = Report::read(path)?;
-        let findings = counted(earlier.violations.len() as u64, "finding");
+        let findings = earlier.violations.len() as u64;
         match report.clone().merge(earlier) {
             Ok(merged) => report = merged,
-            Err(cause) => warnings.push(format!("left out, with {findings}: {}", at(path, cause))),
+            Err(cause) => left_out.push(LeftOut {
+                warning: format!("left out, with {}: {}", counted(findings, "finding"), at(path, cause)),
+                has_findings: findings > 0,
+            }),
         }
     }
-    Ok((report, warnings))
+    Ok((report, left_out))
 }

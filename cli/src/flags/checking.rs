@@ -46,7 +46,11 @@ impl Checking {
 
     /// The settings of the check, which has the `usual` layers unless `--layer` was given.
     pub fn settings(&self, usual: impl IntoIterator<Item = Layer>) -> Settings {
-        let layers = if self.names_layers() { self.layer.concat() } else { usual.into_iter().collect() };
+        let mut layers = if self.names_layers() { self.layer.concat() } else { usual.into_iter().collect() };
+        // A layer that needs types is left out for an untyped program, unless it is asked for by name.
+        if self.language.untyped && !self.layer.contains(&&[Layer::Correlations][..]) {
+            layers.retain(|&layer| layer != Layer::Correlations);
+        }
         let mut settings = Settings::default().with_layers(layers);
         settings.fuel = self.fuel;
         self.analysis.apply(&mut settings);

@@ -1,6 +1,6 @@
 //! `sound` needs evidence, and says how much there is.
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::Folder;
 
@@ -102,6 +102,10 @@ fn every_example_is_sound_by_default() {
     for line in lines.iter_mut().filter(|line| line["error"].is_string()) {
         *line = check(line["file"].as_str().unwrap(), "--untyped").json();
     }
-    let others: Vec<_> = lines.iter().filter(|line| line["result"] != "sound").collect();
+    // These two show shape widening: no finite type describes them.
+    let expected = |line: &Value| {
+        if line["file"].as_str().unwrap().ends_with("hungry.ml") { "inconclusive" } else { "sound" }
+    };
+    let others: Vec<_> = lines.iter().filter(|line| line["result"] != expected(line)).collect();
     assert!(lines.len() > 20 && others.is_empty(), "{others:#?}");
 }

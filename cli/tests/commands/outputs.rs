@@ -78,3 +78,12 @@ fn an_output_that_is_an_input_or_a_program_is_refused() {
     }
     assert!(files() == before && !folder.path("new").exists());
 }
+
+#[test]
+fn a_merge_that_leaves_out_findings_does_not_pass() {
+    let folder = Folder::new();
+    let faulty = "fuzz --size 20 --mutant flows-cover-keeps-one-memento --max-findings 1 --out out";
+    assert_eq!(folder.run(faulty).status, 1);
+    assert_eq!(folder.run(&format!("{FUZZ} --programs 2 --out out")).status, 0);
+    assert_eq!(folder.run("merge out").status, 3);
+}

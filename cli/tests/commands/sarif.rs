@@ -6,9 +6,10 @@ use crate::Folder;
 
 fn folder() -> Folder {
     Folder::new()
-        .with("safe.ml", "let main x = assert (x + 1 > x)")
+        .with("safe.ml", "let main x = if x > 0 then assert (x >= 0)")
         .with("é dir/un#safe.ml", "let main x =\n  (* é *) 10 / (x - 1)")
         .with("unknown.ml", "let main x y = if x < y then assert (x <> y)")
+        .with("wraps.ml", "let main () = assert (max_int + 50 > 0)")
         .with("broken.ml", "let x = 1\nlet y = z")
 }
 
@@ -50,9 +51,11 @@ fn a_witness_is_an_error_and_an_alarm_is_a_warning() {
 }
 
 #[test]
-fn only_a_safe_program_has_no_result() {
+fn only_a_safe_program_without_warnings_has_no_result() {
     let (status, run) = scan("safe.ml");
     assert_eq!((status, &run["results"]), (0, &json!([])));
+    let (status, run) = scan("wraps.ml");
+    assert_eq!((status, &run["results"][0]["ruleId"]), (0, &json!("overflow")));
     let (status, run) = scan("unknown.ml --timeout 0");
     assert_eq!((status, &run["results"][0]["ruleId"]), (3, &json!("undecided")));
     assert_eq!(run["results"][0]["locations"], at("unknown.ml", 1, 1, 45));

@@ -145,7 +145,41 @@ fn run_names_the_limit_that_stopped_it() {
 #[test]
 fn check_warns_when_no_function_gets_inputs_and_assertions_lie_idle() {
     let folder = Folder::new().with("a.ml", "let mian n = assert (n > 0) let _ = 1 + 2");
-    let notes = |flags| folder.run(&format!("check a.ml --layer types --format json {flags}")).json()["notes"].to_string();
+    let notes = |flags| {
+        folder.run(&format!("check a.ml --layer types --format json {flags}")).json()["notes"].to_string()
+    };
     assert!(notes("").contains("no `main`"));
     assert_eq!(notes("--entry mian"), "[]");
+}
+
+#[test]
+fn a_polymorphic_input_that_may_be_a_top_level_array_of_another_sort_is_refused() {
+    for parameters in ["a x", "x a"] {
+        let text = format!(
+            "let t = [|true|] let main {parameters} = if Array.length a > 0 then a.(0) <- x; assert t.(0)"
+        );
+        Folder::new().with("a.ml", &text).run("verify a.ml").is_refused_for("'a array");
+    }
+    assert_verdicts("", &[("let t = [|1|] let main a x = if Array.length a > 0 then a.(0) <- x", "safe")]);
+}
+
+#[test]
+fn an_entry_that_gets_no_inputs_is_warned_of() {
+    for (text, flags) in [("let f n = 10 / n let main = f", "--untyped"), ("let g = 1", "--entry g")] {
+        assert_eq!(verify(text, flags)["warnings"][0]["kind"], "no-main", "{text}");
+    }
+}
+
+#[test]
+fn each_warning_has_its_own_place() {
+    let answer = verify("let f x = assert x; (* é *) assert x;\n  assert x\nlet main () = ()", "");
+    let places = answer["warnings"].as_array().unwrap().iter().map(|it| json!([it["line"], it["column"]]));
+    assert_eq!(Value::from_iter(places), json!([[1, 11], [1, 29], [2, 3]]));
+}
+
+#[test]
+fn a_name_means_its_last_definition_also_in_a_tuple() {
+    let types =
+        Folder::new().with("a.ml", "let f = 1 let f, g = (2, 3)").run("types a.ml --format json").json();
+    assert!(types["types"]["f"].as_str().unwrap().contains('2'), "{types}");
 }

@@ -17,11 +17,11 @@ mod store;
 mod tally;
 
 use std::num::NonZeroUsize;
+use std::ops::ControlFlow;
 use std::panic::resume_unwind;
 use std::path::PathBuf;
-use std::ops::ControlFlow;
-use std::sync::{Arc, mpsc};
 use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, mpsc};
 use std::thread;
 use std::time::Duration;
 
@@ -169,7 +169,9 @@ impl Campaign {
         leave: Option<schedule::Leave<'_>>,
     ) -> Result<Report, Error> {
         let fresh = Report::empty(target.settings(), self.seed, self.shard);
-        let Some(path) = &self.checkpoint else { return schedule::run(self, target, fresh, None, watch, leave) };
+        let Some(path) = &self.checkpoint else {
+            return schedule::run(self, target, fresh, None, watch, leave);
+        };
         let is_ours = |earlier: &Report| {
             identity(earlier) == identity(&fresh) && (self.resume || self.repeats(earlier))
         };

@@ -269,6 +269,9 @@ impl Schedule<'_> {
             inconclusive: self.campaign.inconclusive.is_some().then_some(&keep_inconclusive),
             is_over: &|| self.is_interrupted() || self.has_enough_findings(&self.lock()),
         };
+        // A violation stands, also after a panic while shrinking, or if a resumed trial does not show it again.
+        let found =
+            || self.lock().unshrunk.get(&index).map(|found| Finding { unshrunk: None, ..found.clone() });
         let mut trial = catch_panic(|| self.target.watched_trial(seed, progress)).unwrap_or_else(|message| {
             let program = format!("(* The trial of the program with seed {seed} did not end. *)");
             let Campaign { seed, .. } = self.campaign;
@@ -276,11 +279,9 @@ impl Schedule<'_> {
             let finding = Finding::new("harness", &program, &message, &(replay + &self.target.settings()));
             let mut tally = Tally::one(true);
             tally.layer("harness").violations = 1;
-            // A panic while shrinking must not cost the violation.
-            let found =
-                self.lock().unshrunk.get(&index).map(|found| Finding { unshrunk: None, ..found.clone() });
-            Trial { tally, finding: found.or(Some(finding)) }
+            Trial { tally, finding: found().or(Some(finding)) }
         });
+        trial.finding = trial.finding.or_else(found);
         if let Some(finding) = &mut trial.finding {
             self.stamp(finding, index);
         }

@@ -6,7 +6,7 @@ use super::{Label, Program};
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Annex {
-    /// Whether the top level defines the entry, which is `main` by default.
+    /// Whether the top level defines the entry, which is `main` by default, and it is run.
     pub has_entry: bool,
     /// The `if` of each precondition, in order. Its second branch is [`super::Expr::Reject`].
     pub preconditions: Vec<Label>,

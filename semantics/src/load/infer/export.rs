@@ -67,6 +67,8 @@ pub(super) struct Sorter<'s, 'a> {
     pub(super) span: Span,
     /// The parts of the sort so far. Variants are written out, so it may outgrow the type.
     pub(super) size: usize,
+    /// Whether a variable that stands for the elements of an array was made `int`.
+    pub(super) has_generic_cells: bool,
 }
 
 impl Sorter<'_, '_> {
@@ -84,6 +86,7 @@ impl Sorter<'_, '_> {
             ));
         }
         let Form::Applied(head, parts) = self.store.form(ty) else {
+            self.has_generic_cells |= self.is_cell(ty);
             self.store.default_to(ty, Head::Int);
             return Ok(Sort::Int);
         };
@@ -116,6 +119,10 @@ impl Sorter<'_, '_> {
                 ));
             }
         })
+    }
+
+    fn is_cell(&mut self, ty: Ty) -> bool {
+        matches!(self.store.form(ty), Form::Variable { demand: Demand::Base, .. })
     }
 
     fn variant(&mut self, family: usize, arguments: &[Ty], depth: Depth) -> Result<Sort, Error> {

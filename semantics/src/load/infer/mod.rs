@@ -24,6 +24,8 @@ pub(super) struct Typing {
     pub(super) inputs: Vec<Input>,
     /// The type of `main` at its call.
     pub(super) main: Option<TypeId>,
+    /// An input whose type leaves the elements of an array open.
+    pub(super) generic_cells: Option<Span>,
     pub(super) namesakes: Namesakes,
 }
 
@@ -40,6 +42,7 @@ struct Inference<'a> {
     /// Each constructor of a variant, by its family and its name.
     constructors: FxHashMap<(u32, &'a str), Variant>,
     namesakes: Namesakes,
+    generic_cells: Option<Span>,
     depth: Depth,
 }
 
@@ -57,6 +60,7 @@ pub(super) fn infer(resolved: &Resolved, typed: bool, depth: Depth) -> Result<Ty
             .map(|(name, variant)| ((variant.family, name.as_str()), *variant))
             .collect(),
         namesakes: Namesakes::default(),
+        generic_cells: None,
         depth,
     };
     if typed {
@@ -97,7 +101,8 @@ impl Inference<'_> {
         let names = self.names.iter().zip(&resolved.names).map(|(&ty, name)| export(ty, name.span));
         let names = names.collect::<Result<_, _>>()?;
         let main = export(main_type, Span::default())?;
-        Ok(Typing { table: exporter.table, nodes, patterns, names, inputs, main, namesakes: self.namesakes })
+        let Self { namesakes, generic_cells, .. } = self;
+        Ok(Typing { table: exporter.table, nodes, patterns, names, inputs, main, generic_cells, namesakes })
     }
 
     /// The inputs, which are all the arguments that the type of `main` takes, and that type.
@@ -138,8 +143,10 @@ impl Inference<'_> {
         for (index, &ty) in types.iter().enumerate() {
             let written = main.parameters.get(index).map(|parameter| &self.resolved.names[parameter.input.0]);
             let span = written.unwrap_or(&self.resolved.names[main.name.0]).span;
-            let sort = Sorter { store: &mut self.store, resolved: self.resolved, span, size: 0 }
-                .sort(ty, self.depth)?;
+            let (store, resolved) = (&mut self.store, self.resolved);
+            let mut sorter = Sorter { store, resolved, span, size: 0, has_generic_cells: false };
+            let sort = sorter.sort(ty, self.depth)?;
+            self.generic_cells = self.generic_cells.or(sorter.has_generic_cells.then_some(span));
             let name = written.map_or_else(|| format!("input{}", index + 1), |input| input.name.clone());
             inputs.push(Input { name, sort });
         }

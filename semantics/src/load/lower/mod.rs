@@ -10,7 +10,7 @@ mod sharing;
 mod term;
 
 use super::infer::Typing;
-use super::resolved::{Resolved, Statement};
+use super::resolved::{Main, Resolved, Statement};
 use super::{Options, Order};
 use crate::Error;
 use crate::limits::Depth;
@@ -69,6 +69,11 @@ fn lower_as(
     options: &Options,
     depth: Depth,
 ) -> Result<Program, Error> {
+    // Without types, or under another name, an entry that gets no inputs may well be meant to.
+    let is_run = |main: &Main| {
+        !typing.inputs.is_empty() || options.typed && resolved.names[main.name.0].name == "main"
+    };
+    let has_entry = resolved.main.as_ref().is_some_and(is_run);
     let mut lowering = Lowering {
         resolved,
         effects: order::effects(resolved, &typing, options.typed),
@@ -81,7 +86,7 @@ fn lower_as(
         variables: Vec::new(),
         variable_types: Vec::new(),
         definitions: Vec::new(),
-        annex: Annex { has_entry: resolved.main.is_some(), ..Annex::default() },
+        annex: Annex { has_entry, ..Annex::default() },
     };
     lowering.program(reading, depth)?;
     lowering.check_limits()?;
@@ -125,6 +130,7 @@ impl Lowering<'_> {
         }
         self.definitions(&resolved.statements[done..], &mut frames, depth)?;
         self.annex.shared_arrays = self.shared_arrays(&frames);
+        self.refuse_generic_sharing()?;
         let result = match (&resolved.main, resolved.result) {
             (Some(main), _) if !inputs.is_empty() => {
                 let span = resolved.names[main.name.0].span;

@@ -4,9 +4,23 @@ use rustc_hash::FxHashMap;
 
 use super::Lowering;
 use super::builder::Frame;
-use crate::program::{Expr, Label, Located, Operator};
+use crate::Error;
+use crate::program::{Expr, Label, Located, MlType, Operator, TypeId};
 
 impl Lowering<'_> {
+    /// A type variable of an input counts as `int`, so no array of another sort would be given for it.
+    pub(super) fn refuse_generic_sharing(&self) -> Result<(), Error> {
+        let table = &self.typing.table;
+        let has_other_cells = |&ty: &TypeId| matches!(table[ty].form, MlType::Array(cell) if matches!(table[cell].form, MlType::Bool | MlType::Unit));
+        match self.typing.generic_cells.filter(|_| !self.annex.shared_arrays.is_empty()) {
+            Some(span) if self.typing.nodes.iter().flatten().any(has_other_cells) => Err(Error::unsupported(
+                span,
+                "inputs of type `'a array` that could be a top-level array of `bool` or `unit`",
+            )),
+            _ => Ok(()),
+        }
+    }
+
     /// Each `Array.make` in the values of the top level, and in the functions that those mention.
     pub(super) fn shared_arrays(&self, top_level: &[Frame]) -> Vec<Label> {
         let writes = |it: &Located| matches!(it.expr, Expr::Primitive { operator: Operator::ArraySet, .. });
