@@ -21,7 +21,7 @@ mod logic;
 pub(crate) mod notation;
 mod typing;
 
-use std::fmt::{self, Write};
+use std::fmt;
 use std::time::Instant;
 
 pub use format::{FILE_BYTES, FormatError, VERSION};
@@ -93,19 +93,5 @@ impl fmt::Debug for Certificate {
 ///
 /// It only gives a mix-up a clear message: the rules would reject a false typing without it.
 pub fn fingerprint(program: &Program) -> String {
-    /// FNV-1a, by Fowler, Noll and Vo.
-    struct Digest(u64);
-    impl Write for Digest {
-        fn write_str(&mut self, text: &str) -> fmt::Result {
-            self.0 =
-                text.bytes().fold(self.0, |sum, byte| (sum ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
-            Ok(())
-        }
-    }
-    let mut digest = Digest(0xcbf2_9ce4_8422_2325);
-    let mut add = |part: &dyn fmt::Debug| write!(digest, "{part:?}").expect("a digest takes any text");
-    add(&program.is_typed());
-    program.inputs().iter().for_each(|input| add(&input.sort));
-    program.labels().for_each(|label| add(&program[label]));
-    format!("{:016x}", digest.0)
+    format!("{:016x}", program.digest())
 }

@@ -1,6 +1,7 @@
 //! Core programs: what the front end produces and every semantics consumes.
 
 mod annex;
+mod digest;
 mod expr;
 mod lexical;
 mod types;

@@ -2,6 +2,7 @@
 
 mod behaviour;
 mod core;
+mod digest;
 mod errors;
 mod limits;
 mod round_trip;

@@ -1,0 +1,46 @@
+//! The digests that the first release wrote into certificates. None may ever change.
+
+use std::collections::HashSet;
+use std::mem::discriminant;
+
+use plumbline_semantics::program::Expr;
+use plumbline_semantics::syntax::{File, ItemKind, Term};
+use plumbline_semantics::{Int, Options, load, load_tree};
+
+/// Each line is a digest, `typed` or `untyped`, and a program.
+const RELEASED: &str = include_str!("digest.txt");
+
+#[test]
+fn every_construct_keeps_its_released_digest() {
+    let (mut forms, mut operators, mut constructors) = (HashSet::new(), HashSet::new(), HashSet::new());
+    for line in RELEASED.lines() {
+        let [digest, mode, text] = Vec::from_iter(line.splitn(3, ' '))[..] else { panic!("{line}") };
+        let program = load(text, &Options::default().with_types(mode == "typed")).unwrap();
+        assert_eq!(format!("{:016x}", program.digest()), digest, "{text}");
+        for expr in program.labels().map(|label| &program[label]) {
+            forms.insert(discriminant(expr));
+            match expr {
+                Expr::Primitive { operator, .. } => operators.extend([*operator]),
+                Expr::Construct { constructor, .. } => constructors.extend([discriminant(constructor)]),
+                _ => {}
+            }
+        }
+    }
+    assert_eq!((forms.len(), operators.len(), constructors.len()), (13, 20, 6));
+}
+
+/// Only a tree can hold these literals.
+#[test]
+fn long_integers_keep_their_released_digests() {
+    let power = |base: u8, exponent| Int::from(base).pow(exponent);
+    for (value, digest) in [
+        (power(2, 128) - 1, 0x50c8_e1eb_61c8_633f),
+        (power(2, 128), 0xdb83_a791_2259_1d40),
+        (-power(2, 128), 0xb838_0319_6167_145b),
+        (power(10, 61) + 7, 0x9916_6b23_983a_5d16),
+        (power(10, 50) - 1, 0x46dd_c01b_ecc5_c208),
+    ] {
+        let file = File { items: vec![ItemKind::Term(Term::integer(value)).into()] };
+        assert_eq!(load_tree(&file, &Options::default()).unwrap().digest(), digest, "{file}");
+    }
+}
