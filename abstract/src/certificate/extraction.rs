@@ -9,11 +9,11 @@ use rustc_hash::FxHashMap;
 use super::logic::Refinements;
 use super::typing::{Case, Entry, Key, Type, Typing};
 use super::{Certificate, fingerprint};
-use crate::transformer::Analysis;
-use crate::transformer::context::{self, Context};
-use crate::transformer::head::Head;
-use crate::transformer::refinements::Refinement;
-use crate::transformer::types::{self, Part};
+use crate::refinement::engine::Analysis;
+use crate::refinement::engine::context::{self, Context};
+use crate::refinement::engine::refinements::Refinement;
+use crate::refinement::engine::types::{self, Part};
+use crate::refinement::vocabulary::Head;
 
 impl Certificate {
     /// The typing that an analysis found. If the analysis has alarms, [`Certificate::check`] rejects it,

@@ -14,7 +14,7 @@ use super::logic::{Formula, Refinements};
 use super::notation::{parse_head, parse_location, parse_place, show_head, show_location, show_place};
 use super::typing::{self, Case, Entry, Key, Type, Typing};
 use crate::domain::{Constraint, Int, Linear, Relation};
-use crate::transformer::place::Place;
+use crate::refinement::vocabulary::Place;
 
 /// The version of the format that is written and read.
 pub const VERSION: u64 = 1;

@@ -8,8 +8,7 @@ use crate::domain::{
     self, AnyDomain, AnyElement, Constraint, Dim, Disjunction, Linear, Nonlinear, Polyhedra, Polyhedron,
     Relation,
 };
-use crate::transformer::place::{Place, Root};
-use crate::transformer::refinements::View;
+use crate::refinement::vocabulary::{Place, Root, View};
 
 /// A disjunction of conjunctions.
 pub(super) type Formula = Vec<Vec<Constraint>>;

@@ -3,8 +3,7 @@
 use plumbline_semantics::dataflow::Location;
 use plumbline_semantics::program::{Constructor, Label, Var, Variant};
 
-use crate::transformer::head::Head;
-use crate::transformer::place::{Place, ROOT_LIMIT, Root};
+use crate::refinement::vocabulary::{Head, Place, ROOT_LIMIT, Root};
 
 /// A letter for the kind of root, its number, and field numbers: `v1.0`.
 pub(crate) fn show_place(place: Place) -> String {

@@ -1,6 +1,6 @@
 //! What a certificate says: a type for each expression in each frame (PSW §4).
 //!
-//! Types are finite trees, with the nesting levels of [`crate::transformer::types`]. A table is an
+//! Types are finite trees, with the nesting levels of `Root::Subject`. A table is an
 //! intersection of function types, so its keys are mere names: any way of choosing them is sound.
 
 use plumbline_semantics::dataflow::Location;
@@ -8,8 +8,7 @@ use plumbline_semantics::program::Label;
 use plumbline_semantics::stack::Site;
 use rustc_hash::FxHashMap;
 
-use crate::transformer::context::Partition;
-use crate::transformer::head::Head;
+use crate::refinement::vocabulary::{Head, Partition};
 
 /// The number of an abstract stack. The top level has 0.
 pub(super) type Stack = u32;

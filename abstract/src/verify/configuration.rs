@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::domain::{self, AnyDomain};
-use crate::transformer::{Scoping, Settings, Widening};
+use crate::refinement::engine::{Scoping, Settings, Widening};
 
 /// A domain with the settings to analyse in it.
 #[derive(Clone, Debug)]

@@ -8,9 +8,8 @@ use plumbline_semantics::program::{Expr, Sort};
 
 use super::search::LONGEST;
 use crate::domain::{AnyDomain, AnyElement, Constraint, Int, Range};
-use crate::transformer::Analysis;
-use crate::transformer::head::Head;
-use crate::transformer::place::{Place, Root};
+use crate::refinement::engine::Analysis;
+use crate::refinement::vocabulary::{Head, Place, Root};
 
 /// How many path conditions are solved.
 const CONDITIONS: usize = 32;

@@ -18,8 +18,8 @@ pub use warnings::{Reached, Warning};
 pub use witness::Witness;
 
 use crate::certificate::{Certificate, Rejection, Sharing};
-use crate::layers;
-use crate::transformer::{Analysis, Exhausted};
+use crate::refinement::engine::{Analysis, Exhausted};
+use crate::refinement::layers;
 use search::{Effort, Search};
 
 /// The rounds of the search for a witness: before any analysis, after each one, and at the end.

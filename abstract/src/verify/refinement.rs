@@ -7,7 +7,7 @@ use plumbline_semantics::program::Program;
 use super::{Configuration, Plan, Verdict, verify};
 use crate::domain;
 use crate::liquid::{self, Inference, Qualifiers, Solver};
-use crate::transformer::Settings;
+use crate::refinement::engine::Settings;
 
 /// The solver's time when the plan has no limit.
 const PATIENCE: Duration = Duration::from_secs(600);

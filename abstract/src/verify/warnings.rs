@@ -8,8 +8,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::search::{Effort, Search};
 use super::{Configuration, Witness};
-use crate::layers;
-use crate::transformer::Analysis;
+use crate::refinement::engine::Analysis;
+use crate::refinement::layers;
 
 /// The search for an overflow. A program with one run gets all of its fuel at once.
 const QUICK: Effort = Effort { candidates: 300, fuel: 1_000, stalls: 30 };

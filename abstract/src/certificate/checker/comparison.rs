@@ -9,7 +9,7 @@ use super::{Checked, Checker};
 use crate::certificate::logic::Fact;
 use crate::certificate::typing::Type;
 use crate::domain::{Constraint, Relation};
-use crate::transformer::head::Head;
+use crate::refinement::vocabulary::Head;
 
 /// Whether a comparison is true of operands in this order.
 fn holds(comparison: Comparison, order: Ordering) -> bool {

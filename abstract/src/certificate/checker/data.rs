@@ -8,8 +8,7 @@ use super::{Checked, Checker};
 use crate::certificate::logic::Fact;
 use crate::certificate::typing::ELEMENT;
 use crate::domain::Constraint;
-use crate::transformer::head::Head;
-use crate::transformer::place::{Place, Root};
+use crate::refinement::vocabulary::{Head, Place, Root};
 
 /// What a head says of the measure at a place.
 fn measure_of(head: Head, place: Place) -> Option<Constraint> {

@@ -7,8 +7,7 @@ use plumbline_semantics::program::{Constructor, Expr, FailureKind, Label, Operat
 use super::values::{Operand, Value};
 use super::{Checked, Checker};
 use crate::certificate::logic::Fact;
-use crate::transformer::head::Head;
-use crate::transformer::place::Root;
+use crate::refinement::vocabulary::{Head, Root};
 
 /// The name of the rule for an expression.
 pub(super) fn rule_name(expr: &Expr) -> &'static str {

@@ -8,9 +8,7 @@ use super::values::{Operand, Value};
 use super::{Checked, Checker};
 use crate::certificate::logic::Fact;
 use crate::certificate::typing::Stack;
-use crate::transformer::context::Partition;
-use crate::transformer::head::Head;
-use crate::transformer::place::{Place, Root};
+use crate::refinement::vocabulary::{Head, Partition, Place, Root};
 
 /// A function with all its arguments, called at a site on top of a stack.
 struct Call<'a, 'c> {

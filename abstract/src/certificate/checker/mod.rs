@@ -28,7 +28,7 @@ use super::typing::{BOTTOM, Frame, Stack, Type, Typing};
 use super::{Rejection, Sharing};
 use crate::domain::Dim;
 use crate::names::{Names, show_input};
-use crate::transformer::place::{Place, ROOT_LIMIT, Root};
+use crate::refinement::vocabulary::{Place, ROOT_LIMIT, Root};
 
 /// The most steps of one check. A step is an expression, a case of a type, or a split of a call.
 const STEPS: u64 = 20_000_000;

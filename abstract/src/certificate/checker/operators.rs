@@ -7,7 +7,7 @@ use super::{Checked, Checker};
 use crate::certificate::logic::Fact;
 use crate::certificate::typing::{ELEMENT, WRITTEN};
 use crate::domain::{Constraint, Linear, Nonlinear};
-use crate::transformer::head::Head;
+use crate::refinement::vocabulary::Head;
 
 /// The heads that each operand of an operator may have.
 fn signature(operator: Operator) -> &'static [fn(Head) -> bool] {

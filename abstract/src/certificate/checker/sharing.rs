@@ -5,7 +5,7 @@ use super::{Checked, Checker};
 use crate::certificate::logic::Fact;
 use crate::certificate::typing::{ELEMENT, WRITTEN};
 use crate::domain::Constraint;
-use crate::transformer::head::Head;
+use crate::refinement::vocabulary::Head;
 
 impl<'c> Checker<'c> {
     /// What may be written to an input's array of the same length and sort may be read from this one.

@@ -7,7 +7,7 @@ use super::{Checked, Checker};
 use crate::certificate::logic::Fact;
 use crate::certificate::notation::show_head;
 use crate::certificate::typing::{ELEMENT, WRITTEN};
-use crate::transformer::head::Head;
+use crate::refinement::vocabulary::Head;
 
 impl<'c> Checker<'c> {
     // ANCHOR: subtyping

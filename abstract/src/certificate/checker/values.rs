@@ -7,9 +7,7 @@ use super::{Checked, Checker};
 use crate::certificate::logic::Fact;
 use crate::certificate::typing::{Entry, Type};
 use crate::domain::{Constraint, Linear};
-use crate::transformer::head::Head;
-use crate::transformer::place::Place;
-use crate::transformer::refinements::View;
+use crate::refinement::vocabulary::{Head, Place, View};
 
 /// A value of some type.
 #[derive(Clone)]

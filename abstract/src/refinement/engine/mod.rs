@@ -1,0 +1,133 @@
+//! The abstract transformer of Pavlinovic, Su and Wies (2021, §§6–7), extended to the whole core.
+//!
+//! The relational, collapsed and type layers are this one transformer with different stacks and base
+//! refinements: see [`crate::layers`].
+
+pub(crate) mod context;
+pub(crate) mod coverage;
+pub(crate) mod layout;
+pub(crate) mod reference;
+pub(crate) mod refinements;
+pub(crate) mod scopes;
+#[doc(hidden)]
+#[allow(missing_docs, reason = "for the seeded faults alone")]
+pub mod seams;
+mod settings;
+pub(crate) mod state;
+mod thresholds;
+pub(crate) mod types;
+mod widening;
+
+use std::cell::OnceCell;
+use std::collections::BTreeMap;
+
+pub use coverage::RULES;
+use plumbline_semantics::fixpoint::Agenda;
+use plumbline_semantics::program::{Failure, Label, Program};
+use rustc_hash::FxHashMap;
+pub use settings::{Detail, Exhausted, Scoping, Settings, Widening};
+pub(crate) use state::{Mode, Observations};
+
+use crate::domain::AnyDomain;
+use crate::refinement::layers::names::Naming;
+use crate::refinement::vocabulary::Place;
+use context::Contexts;
+use coverage::Rule;
+use layout::Layout;
+use refinements::{Refinement, Refinements};
+use state::{Alarms, Point, State, Task};
+use thresholds::Thresholds;
+use types::{Frame, TypeMap};
+
+/// A fixpoint of the abstract transformer: a type for each node, and the alarms.
+pub struct Analysis<'p> {
+    pub(crate) program: &'p Program,
+    pub(crate) settings: Settings,
+    pub(crate) layout: Layout,
+    pub(crate) refinements: Refinements,
+    pub(crate) contexts: Contexts,
+    pub(crate) map: TypeMap,
+    pub(crate) alarms: Alarms,
+    pub(crate) naming: OnceCell<Naming>,
+    paths: FxHashMap<Point, Refinement>,
+    rules: [u64; Rule::COUNT],
+}
+
+impl<'p> Analysis<'p> {
+    pub(crate) fn compute(
+        program: &'p Program,
+        domain: AnyDomain,
+        contexts: Contexts,
+        settings: &Settings,
+        mode: Mode<'_>,
+    ) -> Result<Self, Exhausted> {
+        let layer = match (mode.observations, contexts.k) {
+            (None, _) => seams::Layer::Types,
+            (_, Some(_)) => seams::Layer::Collapsed,
+            (_, None) => seams::Layer::Relational,
+        };
+        let seams = settings.seams.as_deref().filter(|seams| seams.applies_to(layer));
+        let mut layout = Layout::of(program, settings, mode.interrupt)?;
+        if let Some(seams) = seams {
+            layout
+                .scopes
+                .extend(program, |label| Some(Place::of(seams.also_in_scope(program, label)?).root()));
+        }
+        let mut state = State {
+            program,
+            settings,
+            layout: &layout,
+            mode,
+            seams,
+            running: program.root(),
+            thresholds: Thresholds::new(program, &layout, &settings.thresholds),
+            refinements: Refinements::new(domain),
+            contexts,
+            map: TypeMap::default(),
+            paths: Default::default(),
+            alarms: BTreeMap::new(),
+            agenda: Agenda::new(settings.engine, Task::Step(State::root(program))),
+            exhausted: None,
+            rules: [0; Rule::COUNT],
+        };
+        let rounds = if mode.observations.is_some() { 0 } else { settings.narrowing };
+        state.solve()?;
+        for _ in 0..rounds {
+            state.narrow();
+            state.solve()?;
+        }
+        let State { refinements, contexts, map, alarms, paths, rules, .. } = state;
+        Ok(Self {
+            program,
+            settings: settings.clone(),
+            layout,
+            refinements,
+            contexts,
+            map,
+            alarms,
+            naming: OnceCell::new(),
+            paths,
+            rules,
+        })
+    }
+
+    /// The condition under which an expression is reached, if it is.
+    pub(crate) fn path(&self, label: Label, frame: Frame) -> Option<Refinement> {
+        self.paths.get(&Point { label, frame }).copied()
+    }
+
+    /// The expressions that are reached in some frame, apart from operands that are read in place.
+    pub(crate) fn reached(&self) -> impl Iterator<Item = Label> {
+        self.paths.keys().map(|point| point.label)
+    }
+
+    /// The failures that the analysis cannot rule out, in the order of their labels.
+    pub fn alarms(&self) -> impl Iterator<Item = Failure> {
+        self.alarms.keys().copied()
+    }
+
+    /// How often each of [`RULES`] has run.
+    pub fn rule_counts(&self) -> impl Iterator<Item = (&'static str, u64)> {
+        RULES.iter().copied().zip(self.rules)
+    }
+}

@@ -1,0 +1,83 @@
+//! The points at which a test can change what the transformer does. Every default changes nothing.
+//!
+//! The seeded faults of `plumbline mutants` implement [`Seams`], so that none of them is in this crate.
+//! This module is for them alone, and may change in any release.
+
+use std::fmt::Debug;
+
+use plumbline_semantics::program::{FailureKind, Label, Program, Var};
+use plumbline_semantics::stack::Site;
+
+use crate::domain::{Constraint, Dim};
+use crate::refinement::vocabulary::{Place, Root};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Layer {
+    Relational,
+    Collapsed,
+    Types,
+}
+
+/// What a type describes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Role {
+    #[default]
+    Node,
+    Field,
+    Element,
+    Written,
+    Input,
+    Output,
+}
+
+/// A type is about to get more values.
+#[derive(Clone, Copy, Debug)]
+pub struct Growth {
+    pub role: Role,
+    /// How many parts lead from a node to the type.
+    pub depth: u32,
+    pub in_recursive_call: bool,
+    /// Whether the type has values of this head already, and of another sort.
+    pub has_head: bool,
+    pub has_other_sort: bool,
+    pub is_false: bool,
+}
+
+pub trait Seams: Debug + Send + Sync {
+    fn applies_to(&self, layer: Layer) -> bool;
+
+    /// The rule for `label` is about to assume these constraints.
+    fn assume(&self, _program: &Program, _label: Label, _constraints: &mut Vec<Constraint>) {}
+
+    /// Whether the rule for `label` lets a type grow.
+    fn grows(&self, _program: &Program, _label: Label, _growth: Growth) -> bool {
+        true
+    }
+
+    /// Whether an alarm is raised.
+    fn raises(&self, _kind: FailureKind) -> bool {
+        true
+    }
+
+    /// The site that a call pushes, if any.
+    fn pushes(&self, site: Site, _top: Option<Site>) -> Option<Site> {
+        Some(site)
+    }
+
+    /// One more value that the type of `label` may mention.
+    fn also_in_scope(&self, _program: &Program, _label: Label) -> Option<Dim> {
+        None
+    }
+}
+
+pub fn arguments_of(lambda: Label) -> Dim {
+    Place::from(Root::Arguments(lambda)).dim()
+}
+
+pub fn value_of(expression: Label) -> Dim {
+    Place::from(Root::Expression(expression)).dim()
+}
+
+pub fn list_variable(variable: Var) -> Dim {
+    Place::from(Root::Variable(variable)).dim()
+}

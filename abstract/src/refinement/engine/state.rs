@@ -1,0 +1,202 @@
+//! The state that the rules read and update, and the iteration that drives them.
+
+use std::collections::BTreeMap;
+
+use plumbline_semantics::dataflow::Location;
+use plumbline_semantics::datum::Datum;
+use plumbline_semantics::fixpoint::Agenda;
+use plumbline_semantics::program::{Failure, FailureKind, Label, Program};
+use plumbline_semantics::stack::{Site, Stack};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::context::{Context, Contexts, Key};
+use super::layout::Layout;
+use super::refinements::{Refinement, Refinements};
+use super::seams::Seams;
+use super::settings::{Exhausted, Settings};
+use super::thresholds::Thresholds;
+use super::types::{Frame, Type, TypeMap};
+use crate::domain::Constraint;
+use crate::refinement::vocabulary::Head;
+
+/// An expression in one frame.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Point {
+    pub(crate) label: Label,
+    pub(crate) frame: Frame,
+}
+
+impl Point {
+    pub(crate) fn child(self, label: Label) -> Self {
+        Self { label, ..self }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Task {
+    Step(Point),
+    Body(Point, Key),
+}
+
+/// What a task may depend on.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Watched {
+    Path(Point),
+    Cases(Type),
+    Calls(Type),
+}
+
+/// A rule's result. `None` means that no run gets further, as far as is known yet.
+pub(crate) type Step<T = ()> = Option<T>;
+
+/// The values that one run has drawn, read or been given, by location and abstract stack.
+pub(crate) type Observations = FxHashMap<(Label, Stack), Vec<Datum>>;
+
+/// Each possible failure, with the frames in which and the conditions under which it may happen.
+pub(crate) type Alarms = BTreeMap<Failure, BTreeMap<Frame, Refinement>>;
+
+/// What makes one layer differ from another, besides its domain and stacks.
+#[derive(Clone, Copy)]
+pub(crate) struct Mode<'a> {
+    /// For the exact layers, which describe one run and are not widened.
+    pub(crate) observations: Option<&'a Observations>,
+    /// Asked at each unit of work; stops the analysis.
+    pub(crate) interrupt: &'a dyn Fn() -> Option<Exhausted>,
+}
+
+pub(crate) struct State<'a> {
+    pub(crate) program: &'a Program,
+    pub(crate) settings: &'a Settings,
+    pub(crate) layout: &'a Layout,
+    pub(crate) mode: Mode<'a>,
+    pub(crate) seams: Option<&'a dyn Seams>,
+    /// The expression whose rule is running.
+    pub(crate) running: Label,
+    pub(crate) thresholds: Thresholds<'a>,
+    pub(crate) refinements: Refinements,
+    pub(crate) contexts: Contexts,
+    pub(crate) map: TypeMap,
+    /// The path condition (Su Fig. 2.4): what is known of the scope where an expression is reached.
+    /// It stands for the paper's strengthening `t[Γ]`.
+    pub(crate) paths: FxHashMap<Point, Refinement>,
+    pub(crate) alarms: Alarms,
+    pub(crate) agenda: Agenda<Task, Watched>,
+    pub(crate) exhausted: Option<Exhausted>,
+    pub(crate) rules: [u64; super::coverage::Rule::COUNT],
+}
+
+impl State<'_> {
+    pub(crate) fn root(program: &Program) -> Point {
+        Point { label: program.root(), frame: Frame::TOP_LEVEL }
+    }
+
+    /// Iterates from the present map until it is a fixpoint.
+    pub(crate) fn solve(&mut self) -> Result<(), Exhausted> {
+        let root = Self::root(self.program);
+        self.agenda = Agenda::new(self.settings.engine, Task::Step(root));
+        self.paths.insert(root, Refinement::TOP);
+        while let Some(task) = self.agenda.start_next() {
+            self.perform(task);
+            if let Some(reason) = self.exhausted {
+                return Err(reason);
+            }
+        }
+        Ok(())
+    }
+
+    fn perform(&mut self, task: Task) {
+        let (Task::Step(at) | Task::Body(at, _)) = task;
+        let outer = std::mem::replace(&mut self.running, at.label);
+        self.agenda.watch(Watched::Path(at));
+        if let (Some(()), Some(&path)) = (self.tick(), self.paths.get(&at)) {
+            match task {
+                Task::Step(_) => self.step(at, path),
+                Task::Body(_, key) => self.body(at, key, path),
+            };
+        }
+        self.agenda.finish();
+        self.running = outer;
+    }
+
+    /// Spends one unit of work, and goes on only within the budgets.
+    pub(crate) fn tick(&mut self) -> Step {
+        self.refinements.work += 1;
+        if self.refinements.work > self.settings.work {
+            self.exhausted.get_or_insert(Exhausted::Work);
+        }
+        self.exhausted = self.exhausted.or_else(self.mode.interrupt);
+        self.exhausted.is_none().then_some(())
+    }
+
+    /// Runs a task now, or sees to it that it runs.
+    pub(crate) fn demand(&mut self, task: Task) {
+        if self.agenda.demand(task) {
+            self.perform(task);
+        }
+    }
+
+    /// Analyses a subexpression, which is reached under the condition `path`.
+    pub(crate) fn evaluate(&mut self, at: Point, path: Refinement) -> Step {
+        let scopes = &self.layout.scopes;
+        let path = self.refinements.restrict(path, scopes.of_context(at.label), scopes)?;
+        if !self.paths.get(&at).is_some_and(|&old| self.refinements.leq(path, old)) {
+            self.paths.insert(at, path);
+            self.agenda.notify(&Watched::Path(at));
+        }
+        self.demand(Task::Step(at));
+        Some(())
+    }
+
+    /// `path ∧ constraints`.
+    pub(crate) fn assume(&mut self, path: Refinement, mut constraints: Vec<Constraint>) -> Step<Refinement> {
+        if let Some(seams) = self.seams {
+            seams.assume(self.program, self.running, &mut constraints);
+        }
+        self.refinements.assume(path, constraints)
+    }
+
+    /// `site ·̂ Ŝ`.
+    pub(crate) fn push(&mut self, site: Site, below: Context) -> Context {
+        let top = || self.contexts.stacks.sites(below.stack).next();
+        let site = self.seams.map_or(Some(site), |seams| seams.pushes(site, top()));
+        site.map_or(below, |site| self.contexts.push(self.program, site, below))
+    }
+
+    /// The heads of a type with their refinements.
+    pub(crate) fn cases(&mut self, ty: Type) -> SmallVec<[(Head, Refinement); 2]> {
+        self.agenda.watch(Watched::Cases(ty));
+        self.map.cases(ty).iter().map(|case| (case.head, case.refinement)).collect()
+    }
+
+    /// The entries of a type's table for functions of this arity.
+    pub(crate) fn calls(&mut self, ty: Type, arity: u32) -> Vec<Key> {
+        self.agenda.watch(Watched::Calls(ty));
+        self.map.case(ty, Head::Function(arity)).map_or(vec![], |case| case.calls.clone())
+    }
+
+    /// Reports that the program may fail here, under the condition `path`.
+    pub(crate) fn alarm(&mut self, at: Point, kind: FailureKind, path: Refinement) {
+        if self.seams.is_none_or(|seams| seams.raises(kind)) {
+            self.alarms.entry(Failure { label: at.label, kind }).or_default().insert(at.frame, path);
+        }
+    }
+
+    /// An operation may meet a head that it is not defined for. In a typed program that value comes
+    /// from another use of a polymorphic function, and never arrives.
+    pub(crate) fn wrong_sort(&mut self, at: Point, path: Refinement) {
+        if !self.program.is_typed() {
+            self.alarm(at, FailureKind::WrongSort, path);
+        }
+    }
+
+    /// What the run has seen here, if this layer describes one run.
+    pub(crate) fn observed(&self, at: Point) -> Option<Vec<Datum>> {
+        let stack = self.map.activation(at.frame).context.stack;
+        self.mode.observations.map(|all| all.get(&(at.label, stack)).cloned().unwrap_or_default())
+    }
+
+    pub(crate) fn result_location(&self, at: Point) -> Location {
+        self.layout.result(at.label)
+    }
+}

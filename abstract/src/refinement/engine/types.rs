@@ -1,0 +1,194 @@
+//! Data flow refinement types (PSW §4), and the map from nodes to them.
+//!
+//! A type is a union of cases, one for each [`Head`]. A case has a base refinement, and parts that
+//! are types in turn. Types grow in place, and a part that nothing has reached is ⊥.
+//!
+//! A type at nesting level `n` calls its value `Subject(n)`. A field has the level of its tuple and
+//! speaks of the same subject. An element or a table's input is one level down, and an output two,
+//! so that it can mention the input.
+
+use plumbline_semantics::dataflow::Location;
+use plumbline_semantics::program::Label;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::context::{Context, Key};
+use super::refinements::{Refinement, Visible};
+use super::seams::Role;
+use crate::refinement::vocabulary::Head;
+
+/// The name of a type in a [`TypeMap`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Type(u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Part {
+    /// A field of a tuple or variant.
+    Field(u32),
+    /// Any element of a list, or anything that may be read from an array.
+    Element,
+    /// Anything that is written to an array from here on. It flows back, like an input.
+    Written,
+    Input(Key),
+    Output(Key),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Case {
+    pub(crate) head: Head,
+    pub(crate) refinement: Refinement,
+    /// For a function, the entries of its table.
+    pub(crate) calls: Vec<Key>,
+    /// How often the refinement has grown.
+    pub(crate) growth: u32,
+    /// The join of what has flowed here, without widening: what narrowing returns to.
+    pub(crate) received: Option<Refinement>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Cell {
+    /// Sorted by head.
+    pub(crate) cases: SmallVec<[Case; 1]>,
+    pub(crate) visible: Visible,
+    pub(crate) position: Position,
+}
+
+/// Where a type stands in the type of its node.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Position {
+    pub(crate) role: Role,
+    /// How many parts lead here.
+    pub(crate) depth: u32,
+    pub(crate) level: u32,
+    /// Its number, if it is a field. The tuple's refinement then covers its measure.
+    pub(crate) field: Option<u32>,
+    /// Whether it is a field of a tuple of arguments.
+    pub(crate) in_arguments: bool,
+    /// The function or array that the node makes, if any: cycles are cut in its parts.
+    pub(crate) owner: Option<Label>,
+    /// Whether it is part of a call that its function makes to itself.
+    pub(crate) recursive: bool,
+}
+
+/// The name of an abstract environment: a function's body in one calling context.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Frame(u32);
+
+impl Frame {
+    pub(crate) const TOP_LEVEL: Self = Self(0);
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Activation {
+    /// The function, the frame that it was made in, and its table's entry. The top level has none.
+    pub(crate) call: Option<(Label, Frame, Key)>,
+    pub(crate) context: Context,
+    /// How many functions enclose it.
+    pub(crate) level: u32,
+}
+
+pub(crate) struct TypeMap {
+    cells: Vec<Cell>,
+    nodes: FxHashMap<(Location, Frame), Type>,
+    parts: FxHashMap<(Type, Head, Part), Type>,
+    activations: Vec<Activation>,
+    frames: FxHashMap<(Label, Frame, Key), Frame>,
+}
+
+impl Default for TypeMap {
+    fn default() -> Self {
+        Self {
+            cells: Vec::new(),
+            nodes: FxHashMap::default(),
+            parts: FxHashMap::default(),
+            activations: vec![Activation::default()],
+            frames: FxHashMap::default(),
+        }
+    }
+}
+
+impl TypeMap {
+    pub(crate) fn cell(&self, ty: Type) -> &Cell {
+        &self.cells[ty.0 as usize]
+    }
+
+    pub(crate) fn cell_mut(&mut self, ty: Type) -> &mut Cell {
+        &mut self.cells[ty.0 as usize]
+    }
+
+    pub(crate) fn cells_mut(&mut self) -> &mut [Cell] {
+        &mut self.cells
+    }
+
+    pub(crate) fn cases(&self, ty: Type) -> &[Case] {
+        &self.cell(ty).cases
+    }
+
+    pub(crate) fn case(&self, ty: Type, head: Head) -> Option<&Case> {
+        self.cases(ty).iter().find(|case| case.head == head)
+    }
+
+    pub(crate) fn case_mut(&mut self, ty: Type, head: Head) -> Option<&mut Case> {
+        self.cell_mut(ty).cases.iter_mut().find(|case| case.head == head)
+    }
+
+    pub(crate) fn node(&self, location: Location, frame: Frame) -> Option<Type> {
+        self.nodes.get(&(location, frame)).copied()
+    }
+
+    pub(crate) fn nodes(&self) -> impl Iterator<Item = (Location, Frame, Type)> {
+        self.nodes.iter().map(|(&(location, frame), &ty)| (location, frame, ty))
+    }
+
+    pub(crate) fn part(&self, ty: Type, head: Head, part: Part) -> Option<Type> {
+        self.parts.get(&(ty, head, part)).copied()
+    }
+
+    fn add(&mut self, cell: Cell) -> Type {
+        self.cells.push(cell);
+        Type(self.cells.len() as u32 - 1)
+    }
+
+    pub(crate) fn add_node(&mut self, location: Location, frame: Frame, cell: Cell) -> Type {
+        let ty = self.add(cell);
+        self.nodes.insert((location, frame), ty);
+        ty
+    }
+
+    pub(crate) fn add_part(&mut self, whole: Type, head: Head, part: Part, cell: Cell) -> Type {
+        let ty = self.add(cell);
+        self.parts.insert((whole, head, part), ty);
+        ty
+    }
+
+    pub(crate) fn activation(&self, frame: Frame) -> Activation {
+        self.activations[frame.0 as usize]
+    }
+
+    /// Every frame, after the one that its function was made in.
+    pub(crate) fn frames(&self) -> impl Iterator<Item = Frame> + use<> {
+        (0..self.activations.len() as u32).map(Frame)
+    }
+
+    pub(crate) fn frame(&self, lambda: Label, parent: Frame, key: Key) -> Option<Frame> {
+        self.frames.get(&(lambda, parent, key)).copied()
+    }
+
+    pub(crate) fn enter(&mut self, lambda: Label, parent: Frame, key: Key, context: Context) -> Frame {
+        let level = self.activation(parent).level + 1;
+        *self.frames.entry((lambda, parent, key)).or_insert_with(|| {
+            self.activations.push(Activation { call: Some((lambda, parent, key)), context, level });
+            Frame(self.activations.len() as u32 - 1)
+        })
+    }
+
+    /// The frame at this level among those that enclose `frame`.
+    pub(crate) fn enclosing(&self, mut frame: Frame, level: u32) -> Frame {
+        while let Activation { call: Some((_, parent, _)), level: own, .. } = self.activation(frame)
+            && own > level
+        {
+            frame = parent;
+        }
+        frame
+    }
+}

@@ -1,0 +1,119 @@
+//! The rule for `=`, `<` and their kin, which OCaml defines on all data.
+
+use std::cmp::Ordering;
+
+use plumbline_semantics::program::{Comparison, FailureKind};
+
+use super::operand::Operand;
+use crate::domain::{Constraint, Linear};
+use crate::refinement::engine::refinements::Refinement;
+use crate::refinement::engine::state::{Point, State, Step};
+use crate::refinement::engine::types::{Part, Type};
+use crate::refinement::vocabulary::Head;
+
+/// The constraint under which a comparison of two integers has this outcome.
+fn condition(comparison: Comparison, outcome: bool, left: &Linear, right: &Linear) -> Constraint {
+    match (comparison, outcome) {
+        (Comparison::Equal, true) | (Comparison::NotEqual, false) => Constraint::equal(left, right),
+        (Comparison::Equal, false) | (Comparison::NotEqual, true) => Constraint::not_equal(left, right),
+        (Comparison::Less, true) | (Comparison::GreaterEqual, false) => Constraint::less(left, right),
+        (Comparison::Less, false) | (Comparison::GreaterEqual, true) => Constraint::at_most(right, left),
+        (Comparison::Greater, true) | (Comparison::LessEqual, false) => Constraint::less(right, left),
+        (Comparison::Greater, false) | (Comparison::LessEqual, true) => Constraint::at_most(left, right),
+    }
+}
+
+fn outcome(comparison: Comparison, order: Ordering) -> bool {
+    condition(comparison, true, &(order as i64).into(), &0.into()).holds(&|_| 0.into())
+}
+
+impl State<'_> {
+    pub(super) fn comparison(
+        &mut self,
+        at: Point,
+        comparison: Comparison,
+        operands: [&Operand; 2],
+        path: Refinement,
+    ) -> Step {
+        for (left, path) in self.heads(operands[0], path) {
+            for (right, path) in self.heads(operands[1], path) {
+                match (left, right) {
+                    (Head::Int, Head::Int) => self.compare_integers(at, comparison, operands, path),
+                    (Head::Data(left), Head::Data(right))
+                        if left.same_family(right) && (left != right || left.arity() == 0) =>
+                    {
+                        self.produce_constant(at, Head::bool(outcome(comparison, left.cmp(&right))), path);
+                    }
+                    (Head::Function(_), Head::Function(_)) => self.alarm(at, FailureKind::Raise, path),
+                    _ if left == right => drop(self.compare_structures(at, comparison, operands, path)),
+                    _ => self.wrong_sort(at, path),
+                }
+            }
+        }
+        Some(())
+    }
+
+    fn compare_integers(
+        &mut self,
+        at: Point,
+        comparison: Comparison,
+        [left, right]: [&Operand; 2],
+        path: Refinement,
+    ) {
+        for outcome in [false, true] {
+            let condition = condition(comparison, outcome, &left.measure(), &right.measure());
+            self.assume(path, vec![condition])
+                .and_then(|path| self.produce_constant(at, Head::bool(outcome), path));
+        }
+    }
+
+    /// Two values with the same head and with parts. If they are equal, so are their measures; and
+    /// if their measures are all there is to them, they differ only if a measure does.
+    fn compare_structures(
+        &mut self,
+        at: Point,
+        comparison: Comparison,
+        [left, right]: [&Operand; 2],
+        path: Refinement,
+    ) -> Step {
+        let (left, right) = (left.reference()?, right.reference()?);
+        let mut heads = Vec::new();
+        self.heads_within(left.ty, &mut heads);
+        if heads.iter().any(|head| matches!(head, Head::Function(_))) {
+            self.alarm(at, FailureKind::Raise, path);
+        }
+        self.wrong_sort(at, path);
+
+        let mut equalities = Vec::new();
+        self.equate(left, right.place, &mut equalities)?;
+        let equal = self.assume(path, equalities.clone());
+        let different =
+            if heads.iter().all(|&head| head.is_scalar() || !head.is_measured() && head.fields() > 0) {
+                let cases =
+                    equalities.iter().map(|equality| Constraint::not_equal(&equality.expression, &0.into()));
+                let cases: Vec<_> = cases.filter_map(|case| self.assume(path, vec![case])).collect();
+                self.refinements.join_all(cases)
+            } else {
+                Some(path)
+            };
+        let paths = match comparison {
+            Comparison::Equal => [different, equal],
+            Comparison::NotEqual => [equal, different],
+            Comparison::Less | Comparison::Greater => [Some(path), different],
+            Comparison::LessEqual | Comparison::GreaterEqual => [different, Some(path)],
+        };
+        self.either_truth(at, paths)
+    }
+
+    /// The heads of a type and of its fields and elements.
+    fn heads_within(&mut self, ty: Type, heads: &mut Vec<Head>) {
+        for (head, _) in self.cases(ty) {
+            heads.push(head);
+            for part in
+                (0..head.fields()).map(Part::Field).chain((head == Head::CONS).then_some(Part::Element))
+            {
+                self.part(ty, head, part).into_iter().for_each(|part| self.heads_within(part, heads));
+            }
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! The rules that build data and take it apart.
+//!
+//! A tuple has one refinement over the measures of all its fields. A list has its length, and one
+//! type that holds each of its elements.
+
+use plumbline_semantics::dataflow::Location;
+use plumbline_semantics::program::{Arm, Label, Var};
+
+use super::operand::{ARGUMENTS, Operand, RESULT};
+use crate::domain::{Constraint, Linear};
+use crate::refinement::engine::coverage::Rule;
+use crate::refinement::engine::reference::Reference;
+use crate::refinement::engine::refinements::Refinement;
+use crate::refinement::engine::state::{Point, State, Step};
+use crate::refinement::engine::types::Part;
+use crate::refinement::vocabulary::{Head, Place, Root};
+
+impl State<'_> {
+    /// `C (e₁, …, eₙ)`: each operand flows into its field.
+    pub(super) fn construct(&mut self, at: Point, head: Head, fields: &[Label], path: Refinement) -> Step {
+        let (operands, path) = self.operands(at, fields, path)?;
+        let result = self.node(at, RESULT);
+        let path = self.place_fields(&operands, RESULT, path)?;
+        let path = self.assume(path, measure_facts(head, result.place))?;
+        self.join_into(&result, head, path)?;
+        for (index, operand) in (0..).zip(&operands) {
+            let field = self.field(&result, head, index)?;
+            self.pass(operand, None, &field, path);
+        }
+        Some(())
+    }
+
+    // ANCHOR: cons
+    /// `e₁ :: e₂`: one longer than the tail, with the head and the tail's elements as its elements.
+    pub(super) fn cons(&mut self, at: Point, fields: &[Label], path: Refinement) -> Step {
+        let (operands, path) = self.operands(at, fields, path)?;
+        let (first, tail) = (&operands[0], &operands[1]);
+        let result = self.node(at, RESULT);
+        let longer = Constraint::equal(&result.place.measure(), &(&tail.measure() + &1.into()));
+        let path = self.assume(path, vec![longer])?;
+        for (head, path) in self.heads(tail, path) {
+            if !head.is_list() {
+                self.wrong_sort(at, path);
+                continue;
+            }
+            self.join_into(&result, Head::CONS, path);
+            let element = self.descend(&result, Head::CONS, Part::Element, &[ARGUMENTS.into()])?;
+            self.copy(first, &element, path);
+            if let (Head::CONS, Operand::Typed(tail)) = (head, tail) {
+                self.propagate_part(tail, &result, head, Part::Element, path, 0);
+            }
+        }
+        Some(())
+    }
+    // ANCHOR_END: cons
+
+    /// `match`: each case of the scrutinee's type is the path condition of its arm. The variables of
+    /// a tuple or variant need no rule: they name its fields.
+    pub(super) fn case(
+        &mut self,
+        at: Point,
+        scrutinee: Label,
+        arms: &[Arm],
+        default: Option<Label>,
+        path: Refinement,
+    ) -> Step {
+        let (value, alternatives) = self.scrutinee(at.child(scrutinee), path)?;
+        let mut unmatched = Vec::new();
+        for (head, path) in alternatives {
+            match (arms.iter().find(|arm| Head::Data(arm.constructor) == head), &value) {
+                (Some(arm), Operand::Typed(list)) if head == Head::CONS => {
+                    self.split_list(at, list, &arm.fields, path)
+                        .and_then(|path| self.continue_with(at, arm.body, path));
+                }
+                (Some(arm), _) => drop(self.continue_with(at, arm.body, path)),
+                (None, _) => unmatched.push(path),
+            }
+        }
+        let path = self.refinements.join_all(unmatched)?;
+        match default {
+            Some(default) => return self.continue_with(at, default, path),
+            None => self.wrong_sort(at, path),
+        }
+        None
+    }
+
+    /// `x :: rest`: `x` is some element, and `rest` is one shorter, with the same elements.
+    fn split_list(
+        &mut self,
+        at: Point,
+        list: &Reference,
+        variables: &[Var],
+        path: Refinement,
+    ) -> Step<Refinement> {
+        self.count(Rule::SplitList);
+        let [first, rest] = [0, 1]
+            .map(|index| variables[index])
+            .map(|x| self.inner_node(at, Location::Variable(x), Root::Variable(x)));
+        let length = rest.place.measure();
+        let shorter = Constraint::equal(&(&length + &1.into()), &list.place.measure());
+        let path = self.assume(path, vec![shorter, Constraint::at_most(&0.into(), &length)])?;
+        for head in [Head::NIL, Head::CONS] {
+            let Some(path) = self.assume(path, measure_facts(head, rest.place)) else { continue };
+            self.join_into(&rest, head, path);
+            if head == Head::CONS {
+                self.propagate_part(list, &rest, head, Part::Element, path, 0);
+            }
+        }
+        let element = self.descend(list, Head::CONS, Part::Element, &[first.place])?;
+        let alternatives = self.alternatives(&element, path);
+        for &(head, path) in &alternatives {
+            self.propagate_case(&element, head, &first, path, 0);
+        }
+        self.refinements.join_all(alternatives.into_iter().map(|alternative| alternative.1))
+    }
+}
+
+/// What a head says of the measure of its value.
+pub(super) fn measure_facts(head: Head, place: Place) -> Vec<Constraint> {
+    let at_least = |least: i64| vec![Constraint::at_most(&least.into(), &place.measure())];
+    match (head, head.fixed_measure()) {
+        (_, Some(measure)) => vec![Constraint::equal(&place.measure(), &Linear::from(measure))],
+        (Head::CONS, _) => at_least(1),
+        (Head::Array, _) => at_least(0),
+        _ => vec![],
+    }
+}

@@ -1,0 +1,160 @@
+//! The rule for the inputs of `main`: any value of their sort, or for an exact layer the run's own.
+
+use plumbline_semantics::datum::Datum;
+use plumbline_semantics::program::{Expr, Sort};
+
+use super::data::measure_facts;
+use super::operand::{Operand, RESULT};
+use crate::domain::{Constraint, Int};
+use crate::refinement::engine::reference::Reference;
+use crate::refinement::engine::refinements::Refinement;
+use crate::refinement::engine::state::{Point, State, Step};
+use crate::refinement::engine::types::{Frame, Part};
+use crate::refinement::vocabulary::{Head, Place, Root};
+
+impl State<'_> {
+    pub(super) fn input(&mut self, at: Point, sort: &Sort, path: Refinement) -> Step {
+        let result = self.node(at, RESULT);
+        match self.observed(at) {
+            None => self.any_value(sort, &result, path, 0),
+            Some(inputs) => inputs.iter().try_for_each(|datum| self.this_value(datum, &result, path, 0)),
+        }
+    }
+
+    fn any_value(&mut self, sort: &Sort, to: &Reference, path: Refinement, depth: u32) -> Step {
+        let forms: Vec<(Head, &[Sort])> = match sort {
+            Sort::Int => vec![(Head::Int, &[])],
+            Sort::List(element) => vec![(Head::NIL, &[]), (Head::CONS, std::slice::from_ref(element))],
+            Sort::Array(element) => vec![(Head::Array, std::slice::from_ref(element))],
+            Sort::Data(constructors) => {
+                constructors.iter().map(|(head, fields)| (Head::Data(*head), &fields[..])).collect()
+            }
+        };
+        for (head, parts) in forms {
+            let mut facts = measure_facts(head, to.place);
+            (0..head.fields())
+                .zip(parts)
+                .for_each(|(index, field)| length_facts(field, to.place.field(index), &mut facts));
+            let path = self.assume(path, facts)?;
+            self.join_into(to, head, path)?;
+            for (index, sort) in (0..).zip(parts) {
+                let part = self.content(to, head, index, depth)?;
+                self.any_value(sort, &part, path, depth + 1)?;
+            }
+            // Without types, the program may write a value of another sort and read it back.
+            if head == Head::Array && !self.program.is_typed() {
+                self.read_what_is_written(to, path, depth)?;
+            }
+        }
+        Some(())
+    }
+
+    fn this_value(&mut self, datum: &Datum, to: &Reference, path: Refinement, depth: u32) -> Step {
+        let mut equalities = Vec::new();
+        measures(datum, to.place, &mut equalities);
+        let (head, _, parts) = take_apart(datum);
+        let path = self.assume(path, equalities)?;
+        self.join_into(to, head, path)?;
+        for (index, datum) in (0..).zip(parts) {
+            let part = self.content(to, head, index, depth)?;
+            self.this_value(datum, &part, path, depth + 1)?;
+        }
+        if head == Head::Array {
+            self.read_what_is_written(to, path, depth)?;
+        }
+        Some(())
+    }
+
+    /// An array that the top level makes may be one of an input's, if it has that length and sort. Then it
+    /// holds what is written there. The inputs of one run share nothing.
+    pub(super) fn read_what_inputs_are_given(
+        &mut self,
+        at: Point,
+        array: &Reference,
+        first: &Operand,
+        path: Refinement,
+    ) -> Step {
+        let program = self.program;
+        if self.mode.observations.is_some() || program.annex().shared_arrays.binary_search(&at.label).is_err()
+        {
+            return Some(());
+        }
+        let sorts = self.heads(first, path);
+        let inputs = program.labels().take_while(|&label| matches!(program[label], Expr::Input(_)));
+        let mut pending: Vec<_> = inputs
+            .map(|label| (self.node(Point { label, frame: Frame::TOP_LEVEL }, Root::Expression(label)), 0))
+            .collect();
+        while let Some((part, depth)) = pending.pop() {
+            for (head, _) in self.cases(part.ty) {
+                for index in 0..if head == Head::CONS { 1 } else { head.fields() } {
+                    pending.push((self.content(&part, head, index, depth)?, depth + 1));
+                }
+                let same_length = Constraint::equal(&part.place.measure(), &array.place.measure());
+                let Some(path) =
+                    (head == Head::Array).then(|| self.assume(path, vec![same_length])).flatten()
+                else {
+                    continue;
+                };
+                let element = [Root::Nested(depth).into()];
+                let written = self.descend(&part, head, Part::Written, &element)?;
+                let read = self.descend(array, head, Part::Element, &element)?;
+                for (head, path) in self.alternatives(&written, path) {
+                    if sorts.iter().any(|sort| sort.0.has_sort_of(head)) {
+                        self.join_into(&read, head, path);
+                    }
+                }
+            }
+        }
+        Some(())
+    }
+
+    /// The type of a field, or of the elements.
+    fn content(&mut self, whole: &Reference, head: Head, index: u32, depth: u32) -> Step<Reference> {
+        match head {
+            Head::CONS | Head::Array => {
+                self.descend(whole, head, Part::Element, &[Root::Nested(depth).into()])
+            }
+            _ => self.field(whole, head, index),
+        }
+    }
+}
+
+/// Lengths are not negative, also within tuples.
+fn length_facts(sort: &Sort, place: Option<Place>, facts: &mut Vec<Constraint>) {
+    let Some(place) = place else { return };
+    match sort {
+        Sort::List(_) | Sort::Array(_) => facts.extend(measure_facts(Head::Array, place)),
+        Sort::Data(constructors) if constructors.len() == 1 => {
+            (0..)
+                .zip(&constructors[0].1)
+                .for_each(|(index, field)| length_facts(field, place.field(index), facts));
+        }
+        _ => {}
+    }
+}
+
+/// The head, the measure, and the fields or elements of a value from outside.
+pub(super) fn take_apart(datum: &Datum) -> (Head, Int, &[Datum]) {
+    match datum {
+        Datum::Int(value) => (Head::Int, value.clone(), &[]),
+        Datum::Data(constructor, fields) => {
+            (Head::Data(*constructor), Head::Data(*constructor).fixed_measure().unwrap_or_default(), fields)
+        }
+        Datum::List(items) => {
+            (if items.is_empty() { Head::NIL } else { Head::CONS }, items.len().into(), items)
+        }
+        Datum::Array(items) => (Head::Array, items.len().into(), items),
+        Datum::Function => (Head::Function(1), Int::ZERO, &[]),
+    }
+}
+
+/// The equalities which say that a place holds this value.
+pub(super) fn measures(datum: &Datum, place: Place, equalities: &mut Vec<Constraint>) {
+    let (head, measure, parts) = take_apart(datum);
+    if head.is_measured() {
+        equalities.push(Constraint::equal(&place.measure(), &measure.into()));
+    }
+    for (field, place) in parts.iter().zip((0..head.fields()).map_while(|index| place.field(index))) {
+        measures(field, place, equalities);
+    }
+}

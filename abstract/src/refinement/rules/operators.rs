@@ -1,0 +1,215 @@
+//! The rules for operators and arrays (Su Fig. 2.4 and §3.1.1).
+//!
+//! An operator that can fail raises an alarm unless the path condition rules that out, and goes on
+//! under the condition that it did not fail.
+
+use plumbline_semantics::datum::Datum;
+use plumbline_semantics::program::{Constructor, FailureKind, Label, Operator};
+
+use super::inputs::measures;
+use super::operand::{ARGUMENTS, Operand, RESULT};
+use crate::domain::{Constraint, Linear, Nonlinear};
+use crate::refinement::engine::layout::linear_result;
+use crate::refinement::engine::reference::Reference;
+use crate::refinement::engine::refinements::Refinement;
+use crate::refinement::engine::state::{Point, State, Step};
+use crate::refinement::engine::types::Part;
+use crate::refinement::vocabulary::{Head, Place, Root};
+
+/// Whether an operator takes a value with this head as its operand at this position.
+fn accepts(operator: Operator, position: usize, head: Head) -> bool {
+    match (operator, position) {
+        (Operator::Compare(_), _) => true,
+        (Operator::Not, _) => matches!(head, Head::Data(Constructor::Bool(_))),
+        (Operator::ListLength, _) => head.is_list(),
+        (Operator::ArrayLength | Operator::ArrayGet | Operator::ArraySet, 0) => head == Head::Array,
+        (Operator::ArrayMake, 1) | (Operator::ArraySet, 2) => head.is_scalar(),
+        _ => head == Head::Int,
+    }
+}
+
+impl State<'_> {
+    // ANCHOR: primitive
+    pub(super) fn primitive(
+        &mut self,
+        at: Point,
+        operator: Operator,
+        labels: &[Label],
+        path: Refinement,
+    ) -> Step {
+        let (operands, path) = self.operands(at, labels, path)?;
+        let path = self.well_sorted(at, operator, &operands, path)?;
+        let measures: Vec<_> = operands.iter().map(Operand::measure).collect();
+        if let Some(result) = linear_result(operator, &measures) {
+            return self.produce(at, Head::Int, result, path);
+        }
+        match operator {
+            Operator::Multiply => self.nonlinear(at, Nonlinear::Multiply, &measures, path),
+            Operator::Divide | Operator::Modulo => {
+                let nonzero = Constraint::not_equal(&measures[1], &0.into());
+                let path = self.require(at, FailureKind::DivisionByZero, nonzero, path)?;
+                self.nonlinear(
+                    at,
+                    if operator == Operator::Divide { Nonlinear::Divide } else { Nonlinear::Modulo },
+                    &measures,
+                    path,
+                )
+            }
+            Operator::Not => self.negation(at, &operands[0], path),
+            Operator::Compare(comparison) => {
+                self.comparison(at, comparison, [&operands[0], &operands[1]], path)
+            }
+            Operator::ArrayMake => self.make_array(at, &measures[0], &operands[1], path),
+            Operator::ArrayGet | Operator::ArraySet => self.access_array(at, &operands, path),
+            Operator::RandomInt => self.random_int(at, &measures[0], path),
+            Operator::RandomBool => self.either_truth(at, [Some(path), Some(path)]),
+            Operator::Add
+            | Operator::Subtract
+            | Operator::Negate
+            | Operator::ListLength
+            | Operator::ArrayLength => None,
+        }
+    }
+
+    /// Raises an alarm unless the condition holds, and goes on where it does.
+    fn require(
+        &mut self,
+        at: Point,
+        kind: FailureKind,
+        condition: Constraint,
+        path: Refinement,
+    ) -> Step<Refinement> {
+        for violation in condition.negation()? {
+            if let Some(path) = self.assume(path, vec![violation]) {
+                self.alarm(at, kind, path);
+            }
+        }
+        self.assume(path, vec![condition])
+    }
+    // ANCHOR_END: primitive
+
+    /// Goes on where each operand has a head that the operator takes.
+    fn well_sorted(
+        &mut self,
+        at: Point,
+        operator: Operator,
+        operands: &[Operand],
+        mut path: Refinement,
+    ) -> Step<Refinement> {
+        for (position, operand) in operands.iter().enumerate() {
+            let fits = |head| accepts(operator, position, head);
+            if operand.reference().is_some_and(|value| self.cases(value.ty).iter().all(|case| fits(case.0))) {
+                continue;
+            }
+            let (fitting, others): (Vec<_>, Vec<_>) =
+                self.heads(operand, path).into_iter().partition(|case| fits(case.0));
+            others.into_iter().for_each(|(_, path)| self.wrong_sort(at, path));
+            path = self.refinements.join_all(fitting.into_iter().map(|case| case.1))?;
+        }
+        Some(path)
+    }
+
+    fn nonlinear(&mut self, at: Point, operation: Nonlinear, operands: &[Linear], path: Refinement) -> Step {
+        let result = self.node(at, RESULT);
+        let path =
+            self.refinements.assume_result(path, result.place, operation, [&operands[0], &operands[1]])?;
+        self.join_into(&result, Head::Int, path)
+    }
+
+    fn negation(&mut self, at: Point, operand: &Operand, path: Refinement) -> Step {
+        for (head, path) in self.heads(operand, path) {
+            if let Head::Data(Constructor::Bool(value)) = head {
+                self.produce_constant(at, Head::bool(!value), path);
+            }
+        }
+        Some(())
+    }
+
+    /// `Array.make`: the array holds its first element, and whatever is written to it anywhere.
+    fn make_array(&mut self, at: Point, length: &Linear, first: &Operand, path: Refinement) -> Step {
+        let path =
+            self.require(at, FailureKind::NegativeLength, Constraint::at_most(&0.into(), length), path)?;
+        let array = self.node(at, RESULT);
+        let path = self.assume(path, vec![Constraint::equal(&array.place.measure(), length)])?;
+        self.join_into(&array, Head::Array, path)?;
+        self.store(first, &array, Part::Element, path);
+        self.read_what_inputs_are_given(at, &array, first, path);
+        self.read_what_is_written(&array, path, 0)
+    }
+
+    /// Closes the loop at an array's origin, where all writes arrive.
+    pub(super) fn read_what_is_written(&mut self, array: &Reference, path: Refinement, depth: u32) -> Step {
+        let element = [Root::Nested(depth).into()];
+        let written = self.descend(array, Head::Array, Part::Written, &element)?;
+        let read = self.descend(array, Head::Array, Part::Element, &element)?;
+        self.propagate(&written, &read, path, depth + 1);
+        Some(())
+    }
+
+    fn store(&mut self, value: &Operand, array: &Reference, part: Part, path: Refinement) -> Step {
+        let element = self.descend(array, Head::Array, part, &[ARGUMENTS.into()])?;
+        let path = self.place_operands([(value, Some(element.place))], path)?;
+        for (head, path) in self.heads(value, path).into_iter().filter(|case| case.0.is_scalar()) {
+            self.join_into(&element, head, path);
+        }
+        Some(())
+    }
+
+    /// `Array.get` and `Array.set`.
+    fn access_array(&mut self, at: Point, operands: &[Operand], path: Refinement) -> Step {
+        let (array, index) = (operands[0].reference()?, operands[1].measure());
+        let path =
+            self.require(at, FailureKind::IndexOutOfBounds, Constraint::at_most(&0.into(), &index), path)?;
+        let path = self.require(
+            at,
+            FailureKind::IndexOutOfBounds,
+            Constraint::less(&index, &array.place.measure()),
+            path,
+        )?;
+        if let Some(value) = operands.get(2) {
+            self.store(value, array, Part::Written, path);
+            return self.produce_constant(at, Head::UNIT, path);
+        }
+        let result = self.node(at, RESULT);
+        let element = self.descend(array, Head::Array, Part::Element, &[result.place])?;
+        for path in self.as_observed(at, path) {
+            self.propagate(&element, &result, path, 0);
+        }
+        Some(())
+    }
+
+    fn random_int(&mut self, at: Point, bound: &Linear, path: Refinement) -> Step {
+        let (zero, result) = (Linear::default(), self.node(at, RESULT));
+        let path = self.require(at, FailureKind::Raise, Constraint::at_most(&zero, bound), path)?;
+        let drawn = result.place.measure();
+        for path in self.as_observed(at, path) {
+            let within = vec![Constraint::at_most(&zero, &drawn), Constraint::less(&drawn, bound)];
+            for facts in [within, vec![Constraint::equal(bound, &zero)]] {
+                self.assume(path, facts).and_then(|path| self.join_into(&result, Head::Int, path));
+            }
+        }
+        Some(())
+    }
+
+    /// A boolean that may be `false` under the first condition and `true` under the second.
+    pub(super) fn either_truth(&mut self, at: Point, paths: [Option<Refinement>; 2]) -> Step {
+        let observed = self.observed(at);
+        for (value, path) in [false, true].into_iter().zip(paths) {
+            if observed.as_ref().is_none_or(|seen| seen.contains(&Datum::bool(value))) {
+                path.and_then(|path| self.produce_constant(at, Head::bool(value), path));
+            }
+        }
+        Some(())
+    }
+
+    /// For an exact layer, `path` with each result that the run has seen here. Otherwise `path` alone.
+    fn as_observed(&mut self, at: Point, path: Refinement) -> Vec<Refinement> {
+        let Some(observed) = self.observed(at) else { return vec![path] };
+        let with = |datum| {
+            let mut equalities = Vec::new();
+            measures(datum, Place::from(RESULT), &mut equalities);
+            self.assume(path, equalities)
+        };
+        observed.iter().filter_map(with).collect()
+    }
+}
