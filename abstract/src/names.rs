@@ -5,8 +5,7 @@
 
 use std::ops::Range;
 
-use plumbline_semantics::dataflow::Location;
-use plumbline_semantics::program::{Expr, Label, Program, Var, Variable};
+use plumbline_semantics::program::{Location, Program, Role, Var, Variable};
 use rustc_hash::FxHashMap;
 
 /// An expression, by its number in preorder. So a scope is a range of them.
@@ -117,14 +116,15 @@ fn scopes(program: &Program) -> (Vec<u32>, Vec<Range<u32>>) {
             spots[child.index()] = next;
             next += sizes[child.index()];
         }
-        let mut bind = |variables: &[Var], within: Label| {
+        let parts = program[label].parts();
+        for child in &parts {
+            let within = match child.role {
+                Role::Definition => parts[parts.len() - 1].label,
+                Role::Recursion => label,
+                Role::Operand | Role::Body | Role::Rest | Role::Branch | Role::Arm => child.label,
+            };
             let start = spots[within.index()];
-            variables.iter().for_each(|it| scopes[it.index()] = start..start + sizes[within.index()]);
-        };
-        match &program[label] {
-            Expr::Let { body, .. } | Expr::Lambda { body, .. } => bind(&program[label].binders(), *body),
-            Expr::Case { arms, .. } => arms.iter().for_each(|arm| bind(&arm.fields, arm.body)),
-            other => bind(&other.binders(), label),
+            child.variables.iter().for_each(|it| scopes[it.index()] = start..start + sizes[within.index()]);
         }
     }
     (spots, scopes)

@@ -40,6 +40,9 @@ const LARGE_STACK_BYTES: usize = 192 << 20;
 pub(crate) struct Depth(usize);
 
 impl Depth {
+    /// For work on the core, whose caller provides the stack.
+    pub(crate) const CORE: Self = Self(CORE_NESTING);
+
     pub(crate) fn deeper(self, span: Span) -> Result<Self, Error> {
         self.0.checked_sub(1).map(Self).ok_or_else(|| too_deep(span))
     }

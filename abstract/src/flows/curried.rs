@@ -143,18 +143,16 @@ impl<'a> Curried<'a> {
         Point(self.terms.len() as u32 - 1)
     }
 
-    fn bind(&mut self, variables: impl IntoIterator<Item = Var>, depth: u32) {
-        for variable in variables {
-            self.binders[variable.index()] = Binder { depth, is_parameter: false };
-        }
-    }
-
     /// The term for a label whose depth is known. Sets the depths of its children.
     fn lower(&mut self, label: Label) -> Term {
         let (program, depth) = (self.program, self.terms[label.index()].depth);
         let point = |label: &Label| Point(label.0);
-        for child in program[label].children() {
-            self.terms[child.index()].depth = depth;
+        for child in program[label].parts() {
+            self.terms[child.label.index()].depth = depth;
+            child
+                .variables
+                .iter()
+                .for_each(|it| self.binders[it.index()] = Binder { depth, is_parameter: false });
         }
         match &program[label] {
             Expr::Integer(value) => Term::Constant(Constant::Int(value.clone())),
@@ -168,11 +166,9 @@ impl<'a> Curried<'a> {
                 })
             }
             Expr::Let { variable, bound, body } => {
-                self.bind([*variable], depth);
                 Term::Let { variable: *variable, bound: point(bound), body: point(body) }
             }
             Expr::LetRec { bindings, body } => {
-                self.bind(bindings.iter().map(|binding| binding.0), depth);
                 let bindings = bindings.iter().map(|(variable, bound)| (*variable, point(bound))).collect();
                 Term::LetRec { bindings, body: point(body) }
             }
@@ -187,10 +183,7 @@ impl<'a> Curried<'a> {
                 || Term::Construct { constructor: *constructor, fields: fields.iter().map(point).collect() },
                 Term::Constant,
             ),
-            Expr::Case { scrutinee, arms, default } => {
-                self.bind(arms.iter().flat_map(|arm| arm.fields.iter().copied()), depth);
-                lower_match(*scrutinee, arms, *default)
-            }
+            Expr::Case { scrutinee, arms, default } => lower_match(*scrutinee, arms, *default),
             Expr::Fail(kind) => Term::Stop(Some(*kind)),
             Expr::Reject => Term::Stop(None),
             Expr::Input(index) => self.lower_input(point(&label), *index, &program.inputs()[*index].sort),

@@ -1,7 +1,7 @@
 //! The language of AT §2, where functions and applications are unary, with the rest of the core.
 
 use plumbline_semantics::Int;
-use plumbline_semantics::program::{Constructor, FailureKind, Operator, Var};
+use plumbline_semantics::program::{Constructor, FailureKind, Operator, Slot, Var};
 
 /// The label `l` of a term of a [`super::Curried`] program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -29,11 +29,7 @@ impl Base {
     }
 
     pub(super) fn of(constructor: Constructor) -> Option<Self> {
-        match constructor {
-            Constructor::Bool(_) => Some(Self::Bool),
-            Constructor::Unit => Some(Self::Unit),
-            _ => None,
-        }
+        Constant::of(constructor).map(|constant| constant.sort())
     }
 
     pub(super) fn constructors(self) -> &'static [Constructor] {
@@ -57,7 +53,7 @@ impl Constant {
         match constructor {
             Constructor::Bool(value) => Some(Self::Bool(value)),
             Constructor::Unit => Some(Self::Unit),
-            _ => None,
+            Constructor::Tuple(_) | Constructor::Nil | Constructor::Cons | Constructor::Variant(_) => None,
         }
     }
 
@@ -156,21 +152,21 @@ pub enum Demand {
 }
 
 /// What an operator needs, and the sort of its result unless that is an array or comes from one.
-pub(super) fn signature(operator: Operator) -> (&'static [Demand], Option<Base>) {
-    use Operator::*;
-    const INT: Demand = Demand::Base(Base::Int);
-    match operator {
-        Add | Subtract | Multiply | Divide | Modulo => (&[INT, INT], Some(Base::Int)),
-        Negate | RandomInt => (&[INT], Some(Base::Int)),
-        Not => (&[Demand::Base(Base::Bool)], Some(Base::Bool)),
-        RandomBool => (&[], Some(Base::Bool)),
-        Compare(_) => (&[Demand::Comparable, Demand::Comparable], Some(Base::Bool)),
-        ListLength => (&[Demand::List], Some(Base::Int)),
-        ArrayMake => (&[INT, Demand::Element], None),
-        ArrayLength => (&[Demand::Array], Some(Base::Int)),
-        ArrayGet => (&[Demand::Array, INT], None),
-        ArraySet => (&[Demand::Array, INT, Demand::Element], Some(Base::Unit)),
-    }
+pub(super) fn signature(operator: Operator) -> (impl Iterator<Item = Demand>, Option<Base>) {
+    let demand = |slot: &Slot| match slot {
+        Slot::Int => Demand::Base(Base::Int),
+        Slot::Bool => Demand::Base(Base::Bool),
+        Slot::Unit => Demand::Base(Base::Unit),
+        Slot::Comparable => Demand::Comparable,
+        Slot::List => Demand::List,
+        Slot::Array => Demand::Array,
+        Slot::Element => Demand::Element,
+    };
+    let row = operator.signature();
+    (
+        row.operands.iter().map(demand),
+        if let Demand::Base(sort) = demand(&row.result) { Some(sort) } else { None },
+    )
 }
 
 impl Term {
@@ -206,17 +202,15 @@ impl Term {
             Self::Construct { constructor, .. } => Some(match constructor {
                 Constructor::Nil | Constructor::Cons => "a list",
                 Constructor::Tuple(_) => "a tuple",
-                _ => "a variant",
+                Constructor::Unit | Constructor::Bool(_) | Constructor::Variant(_) => "a variant",
             }),
             Self::Case(_) => Some("a match on data"),
             Self::OneOf(_) => Some("an input that is not a base value"),
-            Self::Primitive { operator, .. } => {
-                signature(*operator).0.iter().find_map(|demand| match demand {
-                    Demand::List => Some("a list"),
-                    Demand::Array | Demand::Element => Some("an array"),
-                    _ => None,
-                })
-            }
+            Self::Primitive { operator, .. } => signature(*operator).0.find_map(|demand| match demand {
+                Demand::List => Some("a list"),
+                Demand::Array | Demand::Element => Some("an array"),
+                _ => None,
+            }),
             _ => None,
         }
     }

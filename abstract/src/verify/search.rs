@@ -5,7 +5,7 @@
 
 use plumbline_semantics::datum::{Datum, Stimulus};
 use plumbline_semantics::operational::{Execution, Integers, Outcome, execute};
-use plumbline_semantics::program::{Expr, Failure, Operator, Program, Sort};
+use plumbline_semantics::program::{Effect, Expr, Failure, Program, Sort};
 use plumbline_semantics::word;
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{RngCore, SeedableRng};
@@ -45,9 +45,7 @@ impl<'a> Search<'a> {
             .collect();
         constants.sort();
         constants.dedup();
-        let has_draws = expressions().any(|expr| {
-            matches!(expr, Expr::Primitive { operator: Operator::RandomInt | Operator::RandomBool, .. })
-        });
+        let has_draws = expressions().any(|expr| expr.effect() == Effect::Draw);
         let random = ChaCha8Rng::seed_from_u64(0);
         Self {
             program,

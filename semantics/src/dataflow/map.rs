@@ -8,19 +8,8 @@ use std::rc::Rc;
 use im::OrdMap;
 
 use super::value::Value;
-use crate::program::{Expr, Failure, Label, Program, Var};
+use crate::program::{Failure, Label, Location};
 use crate::stack::{Site, Stack, Stacks};
-
-/// A place in the program that holds a value.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Location {
-    /// An expression. A `let` variable shares the location of the expression that it names.
-    Expression(Label),
-    /// A variable of a function or of a match.
-    Variable(Var),
-    /// The function that an application has computed before its argument with this index.
-    Intermediate(Label, u32),
-}
 
 /// A point of the execution.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -107,21 +96,4 @@ impl ExecutionMap {
             ..self.clone()
         }
     }
-}
-
-/// The location that holds each variable's value, indexed by [`Var::index`].
-pub fn binding_locations(program: &Program) -> Vec<Location> {
-    let mut locations: Vec<_> =
-        (0..program.variables().len()).map(|index| Location::Variable(Var(index as u32))).collect();
-    for label in program.labels() {
-        let named: &[(Var, Label)] = match &program[label] {
-            Expr::Let { variable, bound, .. } => &[(*variable, *bound)],
-            Expr::LetRec { bindings, .. } => bindings,
-            _ => &[],
-        };
-        for &(variable, bound) in named {
-            locations[variable.index()] = Location::Expression(bound);
-        }
-    }
-    locations
 }

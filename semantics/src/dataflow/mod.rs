@@ -14,7 +14,8 @@ mod value;
 
 use std::rc::Rc;
 
-pub use map::{Activation, ExecutionMap, Location, Node, binding_locations};
+pub use crate::program::{Location, binding_locations};
+pub use map::{Activation, ExecutionMap, Node};
 pub use notation::Notation;
 pub use propagation::propagate;
 pub use value::{Data, Entry, Table, Value};

@@ -1,8 +1,8 @@
 //! Values and maps in the notation of PSW §5: `[q ◁ 1 → 1, a ◁ 2 → 2]`.
 
-use super::map::{Location, Node};
+use super::map::Node;
 use super::value::Value;
-use crate::program::{Constructor, Label, Program};
+use crate::program::{Constructor, Label, Location, Program};
 use crate::stack::{Site, Stack, Stacks};
 
 /// Writes nodes, stacks and values.

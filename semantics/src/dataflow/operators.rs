@@ -24,37 +24,38 @@ impl State<'_> {
     }
 
     fn result(&self, at: Point, operator: Operator, operands: &[Value]) -> Step<Value> {
+        use Operator::*;
         use Value::{Array, Data, Int as Number};
         let fail = |kind| Err(Halt::Failed(kind));
         let within = |index: &Int, length: &Int| Int::ZERO <= *index && index < length;
         Ok(match (operator, operands) {
-            (Operator::Add, [Number(a), Number(b)]) => Number(a + b),
-            (Operator::Subtract, [Number(a), Number(b)]) => Number(a - b),
-            (Operator::Multiply, [Number(a), Number(b)]) => Number(a * b),
-            (Operator::Divide | Operator::Modulo, [Number(_), Number(b)]) if b.is_zero() => {
+            (Add, [Number(a), Number(b)]) => Number(a + b),
+            (Subtract, [Number(a), Number(b)]) => Number(a - b),
+            (Multiply, [Number(a), Number(b)]) => Number(a * b),
+            (Divide | Modulo, [Number(_), Number(b)]) if b.is_zero() => {
                 return fail(FailureKind::DivisionByZero);
             }
-            (Operator::Divide, [Number(a), Number(b)]) => Number(a / b),
-            (Operator::Modulo, [Number(a), Number(b)]) => Number(a - a / b * b),
-            (Operator::Negate, [Number(a)]) => Number(Int::ZERO - a),
-            (Operator::Not, [Data(a)]) if a.constructor().same_family(Constructor::Bool(true)) => {
+            (Divide, [Number(a), Number(b)]) => Number(a / b),
+            (Modulo, [Number(a), Number(b)]) => Number(a - a / b * b),
+            (Negate, [Number(a)]) => Number(Int::ZERO - a),
+            (Not, [Data(a)]) if a.constructor().same_family(Constructor::Bool(true)) => {
                 truth(a.constructor() == Constructor::Bool(false))
             }
-            (Operator::Compare(comparison), [a, b]) => match order(a, b)? {
+            (Compare(comparison), [a, b]) => match order(a, b)? {
                 Some(order) => truth(orders_that_satisfy(comparison).contains(&order)),
                 None => self.observation(at)?,
             },
-            (Operator::ListLength, [Data(list)]) if list.constructor().same_family(Constructor::Nil) => {
+            (ListLength, [Data(list)]) if list.constructor().same_family(Constructor::Nil) => {
                 Number(list.length().into())
             }
-            (Operator::ArrayMake, [Number(length), element]) if is_element(element) => {
+            (ArrayMake, [Number(length), element]) if is_element(element) => {
                 if *length < Int::ZERO {
                     return fail(FailureKind::NegativeLength);
                 }
                 Array(length.clone())
             }
-            (Operator::ArrayLength, [Array(length)]) => Number(length.clone()),
-            (Operator::ArrayGet | Operator::ArraySet, [Array(length), Number(index), written @ ..])
+            (ArrayLength, [Array(length)]) => Number(length.clone()),
+            (ArrayGet | ArraySet, [Array(length), Number(index), written @ ..])
                 if written.iter().all(is_element) =>
             {
                 if !within(index, length) {
@@ -66,9 +67,12 @@ impl State<'_> {
                     Value::data(Constructor::Unit, vec![])
                 }
             }
-            (Operator::RandomInt, [Number(bound)]) if *bound < Int::ZERO => return fail(FailureKind::Raise),
-            (Operator::RandomInt, [Number(_)]) | (Operator::RandomBool, []) => self.observation(at)?,
-            _ => return fail(FailureKind::WrongSort),
+            (RandomInt, [Number(bound)]) if *bound < Int::ZERO => return fail(FailureKind::Raise),
+            (RandomInt, [Number(_)]) | (RandomBool, []) => self.observation(at)?,
+            (Add | Subtract | Multiply | Divide | Modulo | Negate | Not | Compare(_) | ListLength, _)
+            | (ArrayMake | ArrayLength | ArrayGet | ArraySet | RandomInt | RandomBool, _) => {
+                return fail(FailureKind::WrongSort);
+            }
         })
     }
 

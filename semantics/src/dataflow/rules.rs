@@ -4,11 +4,11 @@
 //! body as well as after (PSW §5.2 allows it); an operand is evaluated only once the one before it
 //! has a value; and a failure is recorded at its place, where the paper has `M⊤`.
 
-use super::map::{Activation, Location, Node};
+use super::map::{Activation, Node};
 use super::propagation::propagate;
 use super::state::{Halt, Point, State, Step, Task};
 use super::value::{Table, Value};
-use crate::program::{Arm, Constructor, Expr, FailureKind, Label, Var};
+use crate::program::{Arm, Constructor, Expr, FailureKind, Label, Location, Var};
 use crate::stack::{Site, Stack};
 
 const WRONG_SORT: Halt = Halt::Failed(FailureKind::WrongSort);

@@ -3,11 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::Settings;
-use super::map::{ExecutionMap, Location, Node, binding_locations};
+use super::map::{ExecutionMap, Node};
 use super::value::{Entry, Table, Value};
 use crate::fixpoint::{Agenda, Engine};
 use crate::operational::Trace;
-use crate::program::{Failure, FailureKind, Label, Levels, Program, Var};
+use crate::program::{Failure, FailureKind, Label, Levels, Location, Program, Var, binding_locations};
 use crate::stack::Stack;
 
 /// The deepest value that a node may hold. Joins and propagation recurse this far.

@@ -4,7 +4,8 @@
 use std::ops::Index;
 
 use crate::Int;
-use crate::program::{Constructor, FailureKind, Operator, Span, Variable, VariantType};
+use crate::program::unify::Demand;
+use crate::program::{Constructor, FailureKind, Former, Operator, Span, Variable, VariantType};
 
 /// An index into [`Resolved::nodes`]. Parts come before their wholes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -71,35 +72,6 @@ pub(super) enum Shape {
     Annotated(Pat, Written),
 }
 
-/// A type constructor.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Head {
-    Int,
-    Bool,
-    Unit,
-    Opaque(&'static str),
-    List,
-    Array,
-    Tuple,
-    Arrow,
-    Variant(u32),
-}
-
-/// What the uses of a type variable ask of the types that it stands for, from least to most.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Demand {
-    #[default]
-    Nothing,
-    /// No string or exception: the core has no such values.
-    Visible,
-    /// No function either: OCaml's `compare` tells whether two closures are the same one.
-    Data,
-    /// `int`, `bool` or `unit`.
-    Base,
-    /// The same, because `==` compares it: on other types that differs from `=`.
-    Identity,
-}
-
 /// A type as written.
 #[derive(Clone, Debug)]
 pub(super) enum Written {
@@ -108,14 +80,14 @@ pub(super) enum Written {
     Named(usize),
     /// `'a` in a declaration, by its position.
     Parameter(usize),
-    Applied(Head, Vec<Written>),
+    Applied(Former, Vec<Written>),
     /// An index into [`Resolved::aliases`].
     Alias(usize, Vec<Written>),
 }
 
 impl Written {
-    pub(super) const fn simple(head: Head) -> Self {
-        Self::Applied(head, Vec::new())
+    pub(super) const fn simple(former: Former) -> Self {
+        Self::Applied(former, Vec::new())
     }
 }
 
@@ -143,7 +115,7 @@ pub(super) struct Parameter {
     pub(super) input: Name,
     pub(super) pattern: Pat,
     /// The type that its precondition names.
-    pub(super) hint: Option<Head>,
+    pub(super) hint: Option<Former>,
 }
 
 #[derive(Debug, Default)]
@@ -296,11 +268,7 @@ impl Resolved {
 
     /// The number of constructors in the type of this one.
     pub(super) fn family_size(&self, constructor: Constructor) -> usize {
-        match constructor {
-            Constructor::Unit | Constructor::Tuple(_) => 1,
-            Constructor::Bool(_) | Constructor::Nil | Constructor::Cons => 2,
-            Constructor::Variant(variant) => self.families[variant.family as usize].fields.len(),
-        }
+        constructor.row().former.constructors(&self.variant_types).len()
     }
 
     /// Whether a pattern tests anything. One that does not matches every value of its type.

@@ -58,7 +58,8 @@ fn operand(expr: &Expr, index: usize) -> Option<Label> {
         Expr::Let { bound: only, .. }
         | Expr::If { condition: only, .. }
         | Expr::Case { scrutinee: only, .. } => (index == 0).then_some(*only),
-        _ => None,
+        Expr::Lambda { .. } | Expr::LetRec { .. } => None,
+        Expr::Integer(_) | Expr::Variable(_) | Expr::Fail(_) | Expr::Input(_) | Expr::Reject => None,
     }
 }
 

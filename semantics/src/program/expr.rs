@@ -98,26 +98,6 @@ pub struct Variant {
     pub arity: u32,
 }
 
-impl Constructor {
-    /// The number of fields.
-    pub fn arity(self) -> usize {
-        match self {
-            Self::Unit | Self::Bool(_) | Self::Nil => 0,
-            Self::Cons => 2,
-            Self::Tuple(arity) | Self::Variant(Variant { arity, .. }) => arity as usize,
-        }
-    }
-
-    /// Whether both constructors build values of one type, such as `[]` and `::`.
-    pub fn same_family(self, other: Self) -> bool {
-        match (self, other) {
-            (Self::Bool(_), Self::Bool(_)) | (Self::Nil | Self::Cons, Self::Nil | Self::Cons) => true,
-            (Self::Variant(left), Self::Variant(right)) => left.family == right.family,
-            _ => self == other,
-        }
-    }
-}
-
 /// A built-in operation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Operator {
@@ -152,18 +132,6 @@ pub enum Operator {
     RandomInt,
     /// `Random.bool ()`, without its operand.
     RandomBool,
-}
-
-impl Operator {
-    /// The number of operands.
-    pub fn arity(self) -> usize {
-        match self {
-            Self::RandomBool => 0,
-            Self::Negate | Self::Not | Self::ListLength | Self::ArrayLength | Self::RandomInt => 1,
-            Self::ArraySet => 3,
-            _ => 2,
-        }
-    }
 }
 
 /// `=`, `<>`, `<`, `<=`, `>` or `>=`.
@@ -220,24 +188,4 @@ pub struct Failure {
     pub label: Label,
     /// How it fails.
     pub kind: FailureKind,
-}
-
-impl Expr {
-    /// The direct subexpressions, from left to right.
-    pub fn children(&self) -> Vec<Label> {
-        match self {
-            Self::Integer(_) | Self::Variable(_) | Self::Fail(_) | Self::Input(_) | Self::Reject => vec![],
-            Self::Lambda { body, .. } => vec![*body],
-            Self::Apply { function, arguments } => [function].into_iter().chain(arguments).copied().collect(),
-            Self::Let { bound, body, .. } => vec![*bound, *body],
-            Self::LetRec { bindings, body } => {
-                bindings.iter().map(|binding| binding.1).chain([*body]).collect()
-            }
-            Self::If { condition, consequent, alternative } => vec![*condition, *consequent, *alternative],
-            Self::Primitive { operands: parts, .. } | Self::Construct { fields: parts, .. } => parts.clone(),
-            Self::Case { scrutinee, arms, default } => {
-                [*scrutinee].into_iter().chain(arms.iter().map(|arm| arm.body)).chain(*default).collect()
-            }
-        }
-    }
 }

@@ -1,6 +1,27 @@
-//! Which function each expression and variable belongs to.
+//! Where values are held, and which function each expression and variable belongs to.
 
-use super::{Expr, Label, Program, Var};
+use super::{Label, Program, Role, Var};
+
+/// A place in the program that holds a value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Location {
+    /// An expression. A `let` variable shares the location of the expression that it names.
+    Expression(Label),
+    /// A variable of a function or of a match.
+    Variable(Var),
+    /// The function that an application has computed before its argument with this index.
+    Intermediate(Label, u32),
+}
+
+/// The location that holds each variable's value, indexed by [`Var::index`].
+pub fn binding_locations(program: &Program) -> Vec<Location> {
+    let mut locations: Vec<_> =
+        (0..program.variables().len()).map(|index| Location::Variable(Var(index as u32))).collect();
+    for (variable, bound) in program.labels().flat_map(|label| program[label].definitions()) {
+        locations[variable.index()] = Location::Expression(bound);
+    }
+    locations
+}
 
 /// How many functions enclose each expression and each variable's binding.
 #[derive(Clone, Debug)]
@@ -17,10 +38,11 @@ impl Levels {
             variables: vec![0; program.variables().len()],
         };
         for label in program.labels().rev() {
-            let expr = &program[label];
-            let inside = levels.expressions[label.index()] + u32::from(matches!(expr, Expr::Lambda { .. }));
-            expr.children().into_iter().for_each(|child| levels.expressions[child.index()] = inside);
-            expr.binders().into_iter().for_each(|variable| levels.variables[variable.index()] = inside);
+            for child in program[label].parts() {
+                let inside = levels.expressions[label.index()] + u32::from(child.role == Role::Body);
+                levels.expressions[child.label.index()] = inside;
+                child.variables.iter().for_each(|variable| levels.variables[variable.index()] = inside);
+            }
         }
         levels
     }
@@ -33,18 +55,5 @@ impl Levels {
     /// The level at which a variable is bound.
     pub fn of_variable(&self, variable: Var) -> u32 {
         self.variables[variable.index()]
-    }
-}
-
-impl Expr {
-    /// The variables that this expression itself binds.
-    pub fn binders(&self) -> Vec<Var> {
-        match self {
-            Self::Lambda { parameters, .. } => parameters.clone(),
-            Self::Let { variable, .. } => vec![*variable],
-            Self::LetRec { bindings, .. } => bindings.iter().map(|binding| binding.0).collect(),
-            Self::Case { arms, .. } => arms.iter().flat_map(|arm| &arm.fields).copied().collect(),
-            _ => vec![],
-        }
     }
 }

@@ -1,20 +1,31 @@
 //! Core programs: what the front end produces and every semantics consumes.
 
 mod annex;
+mod data;
 mod digest;
 mod expr;
+mod inference;
 mod lexical;
+mod operators;
+mod parts;
 mod types;
+pub(crate) mod unify;
 
 use std::ops::Index;
 
-#[doc(hidden)]
-pub use annex::Annex;
 pub use expr::{Arm, Comparison, Constructor, Expr, Failure, FailureKind, Label, Operator, Var, Variant};
+pub use lexical::{Levels, Location, binding_locations};
 pub(crate) use types::TypeTable;
 pub use types::{MlType, TypeId};
-
-pub use lexical::Levels;
+#[doc(hidden)]
+pub use {
+    annex::Annex,
+    data::{DataRow, Former, Measure},
+    inference::{CoreTypes, Generalise},
+    operators::{Effect, Signature, Slot},
+    parts::{Child, Role},
+    unify::Ty,
+};
 
 /// A range of bytes in the decoded source text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -26,8 +26,8 @@
 
 mod binding;
 mod denotation;
+mod encoding;
 mod environment;
-mod inference;
 mod logic;
 mod primitive;
 mod print;

@@ -42,34 +42,36 @@ fn fields(constructor: Constructor, value: &Value) -> Option<&[Value]> {
 }
 
 fn operator_on(operator: Operator, operands: &[Value], world: &mut World) -> Result<Value, Halt> {
+    use Operator::*;
     let integer = match (operator, operands) {
-        (Operator::Add, [a, b]) => int(a)? + int(b)?,
-        (Operator::Subtract, [a, b]) => int(a)? - int(b)?,
-        (Operator::Multiply, [a, b]) => int(a)? * int(b)?,
-        (Operator::Divide, [a, b]) => int(a)? / divisor(b)?,
-        (Operator::Modulo, [a, b]) => int(a)? % divisor(b)?,
-        (Operator::Negate, [a]) => -int(a)?.clone(),
-        (Operator::Not, [a]) => return Ok(Term::bool(!truth(a)?)),
-        (Operator::Compare(comparison), [a, b]) => {
+        (Add, [a, b]) => int(a)? + int(b)?,
+        (Subtract, [a, b]) => int(a)? - int(b)?,
+        (Multiply, [a, b]) => int(a)? * int(b)?,
+        (Divide, [a, b]) => int(a)? / divisor(b)?,
+        (Modulo, [a, b]) => int(a)? % divisor(b)?,
+        (Negate, [a]) => -int(a)?.clone(),
+        (Not, [a]) => return Ok(Term::bool(!truth(a)?)),
+        (Compare(comparison), [a, b]) => {
             return Ok(Term::bool(decide(comparison, order(a, b, world)?)));
         }
-        (Operator::ListLength, [list]) => length(list, world)?.into(),
-        (Operator::ArrayMake, [length, element]) => return make(int(length)?, storable(element)?, world),
-        (Operator::ArrayLength, [array]) => world.elements(address(array)?)?.len().into(),
-        (Operator::ArrayGet, [array, index]) => {
+        (ListLength, [list]) => length(list, world)?.into(),
+        (ArrayMake, [length, element]) => return make(int(length)?, storable(element)?, world),
+        (ArrayLength, [array]) => world.elements(address(array)?)?.len().into(),
+        (ArrayGet, [array, index]) => {
             let (address, index) = cell(array, index, world)?;
             return Ok(world.elements(address)?[index].clone());
         }
-        (Operator::ArraySet, [array, index, element]) => {
+        (ArraySet, [array, index, element]) => {
             let element = storable(element)?;
             let (address, index) = cell(array, index, world)?;
             world.write(address, index, element.clone());
             return Ok(Term::unit());
         }
-        (Operator::RandomInt, [bound]) if *int(bound)? < Int::ZERO => return Err(fail(FailureKind::Raise)),
-        (Operator::RandomInt, [bound]) => world.draw(int(bound)?)?,
-        (Operator::RandomBool, []) => return Ok(Term::bool(world.draw(&2.into())?.is_one())),
-        _ => return Err(STUCK),
+        (RandomInt, [bound]) if *int(bound)? < Int::ZERO => return Err(fail(FailureKind::Raise)),
+        (RandomInt, [bound]) => world.draw(int(bound)?)?,
+        (RandomBool, []) => return Ok(Term::bool(world.draw(&2.into())?.is_one())),
+        (Add | Subtract | Multiply | Divide | Modulo | Negate | Not | Compare(_) | ListLength, _)
+        | (ArrayMake | ArrayLength | ArrayGet | ArraySet | RandomInt | RandomBool, _) => return Err(STUCK),
     };
     let bits = (&integer).unsigned_abs().bit_len();
     world.spend(if bits > INTEGER_BITS { u64::MAX } else { bits as u64 / 64 })?;

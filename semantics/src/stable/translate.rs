@@ -7,7 +7,7 @@ use std::{io, panic, thread};
 
 use rustc_hash::FxHashMap;
 
-use super::inference::variable_types;
+use super::encoding::variable_types;
 use super::{Form, Index, Name, Opaque, Operation, Substitution, Term, Type, Value, World};
 use crate::datum::Datum;
 use crate::program::{Arm, Constructor, Expr, FailureKind, Label, Program, Var};
@@ -151,14 +151,8 @@ impl<'a> Translation<'a> {
 
     /// The position of a constructor among those of its type, and their number.
     fn position(&self, constructor: Constructor) -> (usize, usize) {
-        match constructor {
-            Constructor::Bool(value) => (value.into(), 2),
-            Constructor::Variant(variant) => (
-                variant.tag as usize,
-                self.program.variant_types()[variant.family as usize].constructors.len(),
-            ),
-            _ => (0, 1),
-        }
+        let row = constructor.row();
+        (row.tag as usize, row.former.constructors(self.program.variant_types()).len())
     }
 
     fn construct(&self, constructor: Constructor, fields: Vec<Term>) -> Term {

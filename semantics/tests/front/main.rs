@@ -7,3 +7,4 @@ mod errors;
 mod limits;
 mod round_trip;
 mod source;
+mod tables;

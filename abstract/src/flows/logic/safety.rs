@@ -47,7 +47,7 @@ impl Safety<'_> {
             Term::Primitive { operator, operands } => operands
                 .iter()
                 .zip(signature(*operator).0)
-                .try_for_each(|(&point, &demand)| needs(point, demand)),
+                .try_for_each(|(&point, demand)| needs(point, demand)),
             Term::Construct { constructor: Constructor::Cons, fields } => needs(fields[1], Demand::List),
             Term::Case(cases) => {
                 let stuck = |value: &Value| {

@@ -89,6 +89,7 @@ impl Logic<'_> {
 
     /// `[suc]`, for every operator.
     fn primitive(&self, at: Node, term: Node, operator: Operator, operands: &[Point]) -> Checked {
+        use Operator::*;
         let operand = |index: usize| Place::Result(at.at(operands[index]));
         let flow = |from, to, premise| at.rule("array")(self.analysis.flows_into(from, to), premise);
         let elements = || {
@@ -98,19 +99,20 @@ impl Logic<'_> {
             })
         };
         match operator {
-            Operator::ArrayMake => {
+            ArrayMake => {
                 self.makes("array", at, Value::Array(term))?;
                 flow(operand(1), Place::Elements(term), "the initial value flows to the elements")?;
             }
-            Operator::ArrayGet => {
+            ArrayGet => {
                 elements()
                     .try_for_each(|from| flow(from, Place::Result(at), "the elements flow to the read"))?;
             }
-            Operator::ArraySet => {
+            ArraySet => {
                 elements()
                     .try_for_each(|to| flow(operand(2), to, "the written value flows to the elements"))?;
             }
-            _ => {}
+            Add | Subtract | Multiply | Divide | Modulo | Negate | Not | Compare(_) => {}
+            ListLength | ArrayLength | RandomInt | RandomBool => {}
         }
         signature(operator).1.map_or(Ok(()), |sort| self.makes("suc", at, Value::Base(sort)))
     }

@@ -98,17 +98,19 @@ impl<P: Policy> Solver<'_, P> {
     }
 
     fn primitive(&mut self, node: Node, operator: Operator, operands: &[Point]) {
+        use Operator::*;
         let here = self.result(node);
         if let Some(sort) = signature(operator).1 {
             self.add(here, Value::Base(sort));
         }
         match operator {
-            Operator::ArrayMake => {
+            ArrayMake => {
                 self.add(here, Value::Array(node));
                 self.flow(Place::Result(node.at(operands[1])), Place::Elements(node));
             }
-            Operator::ArrayGet | Operator::ArraySet => self.await_operand(node, operands[0]),
-            _ => {}
+            ArrayGet | ArraySet => self.await_operand(node, operands[0]),
+            Add | Subtract | Multiply | Divide | Modulo | Negate | Not | Compare(_) => {}
+            ListLength | ArrayLength | RandomInt | RandomBool => {}
         }
     }
 

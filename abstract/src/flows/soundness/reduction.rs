@@ -282,7 +282,10 @@ impl<J: Judge> Reducer<'_, J> {
             (RandomInt, [Number(bound)]) if bound.is_zero() => Number(self.draw()),
             (RandomInt, [Number(bound)]) => Number(self.draw().rem_euclid(bound).into()),
             (RandomBool, []) => Bool(self.draw().bit(0)),
-            _ => return Err(FailureKind::WrongSort),
+            (Add | Subtract | Multiply | Divide | Modulo | Negate | Not | Compare(_) | ListLength, _)
+            | (ArrayMake | ArrayLength | ArrayGet | ArraySet | RandomInt | RandomBool, _) => {
+                return Err(FailureKind::WrongSort);
+            }
         })
     }
 

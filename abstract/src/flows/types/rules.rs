@@ -139,7 +139,7 @@ impl<'a> Rules<'a> {
             let comparable = lefts.iter().all(|left| rights.iter().all(|right| alike(left, right)));
             at.rule("suc")(comparable, "the operands are of one sort")?;
         }
-        for (&operand, &demand) in operands.iter().zip(demands) {
+        for (&operand, demand) in operands.iter().zip(demands) {
             self.needs("suc", at, operand, demand)?;
         }
         result.map_or(Ok(()), |sort| self.gives("suc", at, u, Member::Base(sort)))

@@ -6,10 +6,10 @@ mod template;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
-use plumbline_semantics::program::{Constructor, Failure, FailureKind, Label, Program, Sort};
+use plumbline_semantics::program::{Constructor, Failure, FailureKind, Former, Label, Program, Sort};
 use rustc_hash::{FxHashMap, FxHashSet};
 pub(super) use shape::Instance;
-use shape::{Former, Shape, Shapes};
+use shape::{Shape, Shapes};
 use template::{Context, Slot, Template, add_parameter, slot_index};
 
 use super::Error;
@@ -160,18 +160,17 @@ impl Mode for Generation<'_> {
         let former = match element {
             Value::Int(_) => Former::Int,
             Value::Bool(_) => Former::Bool,
-            Value::Data(Constructor::Unit, _) => Former::Product,
+            Value::Data(Constructor::Unit, _) => Former::Unit,
             _ => return Err(ILL_SHAPED),
         };
         let is_shared = this.program.annex().shared_arrays.binary_search(&at).is_ok();
-        let sort = match element {
-            Value::Bool(_) => Sort::Data([false, true].map(|it| (Constructor::Bool(it), vec![])).into()),
-            Value::Int(_) => Sort::Int,
-            _ => Sort::Data(vec![(Constructor::Unit, vec![])]),
+        let sort = match former {
+            Former::Int => Sort::Int,
+            data => Sort::Data(data.constructors(&[]).map(|it| (it, vec![])).collect()),
         };
         let (context, scope) = this.scope_of(vec![Value::Int(length.clone()), element.clone()])?;
         let (slot, _) =
-            this.fresh_slot(&[(&Shape(former, Rc::default()), None)], "array", "element", &scope)?;
+            this.fresh_slot(&[(&Shape(Some(former), Rc::default()), None)], "array", "element", &scope)?;
         this.aside(|this| {
             this.assume(Formula::less(&0.into(), length))?;
             this.subtype_slot(&[element], &slot, &context, None).map(drop)

@@ -5,9 +5,9 @@
 
 use std::rc::Rc;
 
-use plumbline_semantics::program::{Constructor, Label, Var};
+use plumbline_semantics::program::{Constructor, Former, Label, Var};
 
-use super::shape::{Former, Shape};
+use super::shape::Shape;
 use super::{Generation, Instantiated};
 use crate::domain::Linear;
 use crate::liquid::formula::{Application, Formula};
@@ -46,7 +46,7 @@ impl Walk<'_, Generation<'_>> {
     ) -> Step<Rc<[Slot]>> {
         let (mut result, mut parameters) = (shape, Vec::new());
         for &variable in variables {
-            let Shape(Former::Function, parts) = result else { return Err(ILL_SHAPED) };
+            let Shape(Some(Former::Arrow), parts) = result else { return Err(ILL_SHAPED) };
             parameters.push((&parts[0], variable));
             result = &parts[1];
         }
@@ -66,7 +66,7 @@ impl Walk<'_, Generation<'_>> {
         for &(shape, variable) in parts {
             let name =
                 variable.map_or(if role == "arguments" { "a" } else { "v" }, |it| self.program.name(it));
-            let variable = variable.filter(|_| shape.0 != Former::Product);
+            let variable = variable.filter(|_| !matches!(shape.0, Some(Former::Unit | Former::Tuple(_))));
             (0..scalar_count(shape)).for_each(|_| add_parameter(&mut parameters, name, variable));
         }
         self.spend(parameters.len())?;
@@ -86,15 +86,16 @@ impl Walk<'_, Generation<'_>> {
     }
 
     fn fresh_template(&mut self, shape: &Shape, name: &str, scope: &[Parameter]) -> Step<Template> {
-        let kind = match shape.0 {
-            Former::Never => return Ok(Template::Never),
+        let Some(former) = shape.0 else { return Ok(Template::Never) };
+        let kind = match former {
+            Former::Opaque(_) => return Ok(Template::Never),
             Former::Int => return Ok(Template::Int),
             Former::Bool => return Ok(Template::Bool),
-            Former::Product => {
+            Former::Unit | Former::Tuple(_) => {
                 let parts = shape.1.iter().map(|part| self.fresh_template(part, name, scope));
                 return parts.collect::<Step<_>>().map(Template::Product);
             }
-            Former::Function => {
+            Former::Arrow => {
                 let arity = self.mode.arities.get(shape).copied().unwrap_or_else(|| full_arity(shape));
                 let slots = self.fresh_function(shape, &vec![None; arity], name, scope)?;
                 return Ok(Template::Function(shape.clone(), slots));
@@ -104,8 +105,8 @@ impl Walk<'_, Generation<'_>> {
             Former::Variant(family) => Kind::Variant(family),
         };
         let slots = shape.1.iter().map(|part| match part.0 {
-            Former::Never => Ok(Slot { unknown: None, parts: vec![Template::Never] }),
-            _ => Ok(self.fresh_slot(&[(part, None)], name, "element", scope)?.0),
+            None => Ok(Slot { unknown: None, parts: vec![Template::Never] }),
+            Some(_) => Ok(self.fresh_slot(&[(part, None)], name, "element", scope)?.0),
         });
         Ok(Template::Opaque(kind, slots.collect::<Step<_>>()?))
     }
@@ -295,7 +296,7 @@ impl Walk<'_, Generation<'_>> {
 
 /// Which slot of an opaque template holds the first field of a constructor.
 pub(super) fn slot_index(constructor: Constructor) -> usize {
-    if let Constructor::Variant(variant) = constructor { variant.tag as usize } else { 0 }
+    constructor.row().parts.start as usize
 }
 
 fn product(arity: usize) -> Constructor {
@@ -303,13 +304,13 @@ fn product(arity: usize) -> Constructor {
 }
 
 fn full_arity(shape: &Shape) -> usize {
-    if shape.0 == Former::Function { 1 + full_arity(&shape.1[1]) } else { 0 }
+    if shape.0 == Some(Former::Arrow) { 1 + full_arity(&shape.1[1]) } else { 0 }
 }
 
 fn scalar_count(shape: &Shape) -> usize {
     match shape.0 {
-        Former::Never | Former::Function => 0,
-        Former::Product => shape.1.iter().map(scalar_count).sum(),
+        None | Some(Former::Arrow) => 0,
+        Some(Former::Unit | Former::Tuple(_)) => shape.1.iter().map(scalar_count).sum(),
         _ => 1,
     }
 }

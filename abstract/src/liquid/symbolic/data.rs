@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use plumbline_semantics::program::{Constructor, FailureKind, Label};
+use plumbline_semantics::program::{Constructor, FailureKind, Former, Label};
 
 use super::{ILL_SHAPED, Kind, Mode, Step, Stop, Value, Walk};
 use crate::domain::Linear;
@@ -155,8 +155,7 @@ impl<M: Mode> Walk<'_, M> {
     }
 
     pub fn constructors(&self, family: u32) -> Vec<Constructor> {
-        let declared = &self.program.variant_types()[family as usize].constructors;
-        declared.iter().map(|(_, variant)| Constructor::Variant(*variant)).collect()
+        Former::Variant(family).constructors(self.program.variant_types()).collect()
     }
 
     /// Where `left < right` and where `left = right`, in OCaml's structural order.

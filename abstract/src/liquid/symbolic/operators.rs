@@ -13,36 +13,31 @@ const LARGEST_FACTOR_BITS: usize = 4_096;
 
 impl<M: Mode> Walk<'_, M> {
     pub(super) fn operate(&mut self, operator: Operator, operands: &[Value], at: Label) -> Step<Value> {
+        use Operator::*;
         use Value::{Bool, Int};
         let zero = &Linear::default();
         Ok(match (operator, operands) {
-            (Operator::Add, [Int(left), Int(right)]) => Int(left + right),
-            (Operator::Subtract, [Int(left), Int(right)]) => Int(left - right),
-            (Operator::Negate, [Int(operand)]) => Int(-operand),
-            (Operator::Multiply, [Int(left), Int(right)]) => Int(self.multiply(left, right)?),
-            (Operator::Divide, [Int(left), Int(right)]) => {
-                Int(self.divide(Nonlinear::Divide, left, right, at)?)
-            }
-            (Operator::Modulo, [Int(left), Int(right)]) => {
-                Int(self.divide(Nonlinear::Modulo, left, right, at)?)
-            }
-            (Operator::Not, [Bool(operand)]) => Bool(operand.negated()),
-            (Operator::Compare(comparison), [left, right]) => Bool(self.relate(comparison, left, right, at)?),
-            (Operator::ListLength, [list]) => Int(self.measure(list, Kind::List)?),
-            (Operator::ArrayLength, [array]) => Int(self.measure(array, Kind::Array)?),
-            (Operator::ArrayMake | Operator::ArraySet, [.., element]) if !element.is_base() => {
+            (Add, [Int(left), Int(right)]) => Int(left + right),
+            (Subtract, [Int(left), Int(right)]) => Int(left - right),
+            (Negate, [Int(operand)]) => Int(-operand),
+            (Multiply, [Int(left), Int(right)]) => Int(self.multiply(left, right)?),
+            (Divide, [Int(left), Int(right)]) => Int(self.divide(Nonlinear::Divide, left, right, at)?),
+            (Modulo, [Int(left), Int(right)]) => Int(self.divide(Nonlinear::Modulo, left, right, at)?),
+            (Not, [Bool(operand)]) => Bool(operand.negated()),
+            (Compare(comparison), [left, right]) => Bool(self.relate(comparison, left, right, at)?),
+            (ListLength, [list]) => Int(self.measure(list, Kind::List)?),
+            (ArrayLength, [array]) => Int(self.measure(array, Kind::Array)?),
+            (ArrayMake | ArraySet, [.., element]) if !element.is_base() => {
                 return Err(ILL_SHAPED);
             }
-            (Operator::ArrayMake, [Int(length), element]) => {
+            (ArrayMake, [Int(length), element]) => {
                 self.require(Formula::at_most(zero, length), at, FailureKind::NegativeLength)?;
                 let handle = M::make(self, length, element.clone(), at)?;
                 Value::Opaque(Opaque { kind: Kind::Array, measure: length.clone(), handle })
             }
-            (Operator::ArrayGet, [array, Int(index)]) => self.access(array, index, None, at)?,
-            (Operator::ArraySet, [array, Int(index), element]) => {
-                self.access(array, index, Some(element), at)?
-            }
-            (Operator::RandomInt, [Int(bound)]) => {
+            (ArrayGet, [array, Int(index)]) => self.access(array, index, None, at)?,
+            (ArraySet, [array, Int(index), element]) => self.access(array, index, Some(element), at)?,
+            (RandomInt, [Int(bound)]) => {
                 self.require(Formula::at_most(zero, bound), at, FailureKind::Raise)?;
                 let drawn = self.fresh().into();
                 self.assume(Formula::any([
@@ -52,13 +47,16 @@ impl<M: Mode> Walk<'_, M> {
                 M::draw(self, &drawn);
                 Int(drawn)
             }
-            (Operator::RandomBool, []) => {
+            (RandomBool, []) => {
                 let (drawn, bit, is_bit) = self.fresh_boolean();
                 self.assume(is_bit)?;
                 M::draw(self, &bit);
                 drawn
             }
-            _ => return Err(ILL_SHAPED),
+            (Add | Subtract | Multiply | Divide | Modulo | Negate | Not | Compare(_) | ListLength, _)
+            | (ArrayMake | ArrayLength | ArrayGet | ArraySet | RandomInt | RandomBool, _) => {
+                return Err(ILL_SHAPED);
+            }
         })
     }
 

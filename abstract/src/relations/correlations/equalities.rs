@@ -142,13 +142,10 @@ impl<'a> Reader<'a> {
     }
 
     fn part_count(&self, first: Constructor) -> usize {
-        match first {
-            Constructor::Variant(variant) => {
-                self.program.variant_types()[variant.family as usize].constructors.len()
-            }
-            Constructor::Tuple(arity) => arity as usize,
-            _ => 2,
+        if let Constructor::Tuple(arity) = first {
+            return arity as usize;
         }
+        first.row().former.constructors(self.program.variant_types()).len()
     }
 
     fn name_part(&self, place: Place<'a>, first: Constructor, position: usize) -> Place<'a> {

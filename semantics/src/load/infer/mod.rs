@@ -3,16 +3,17 @@
 
 mod export;
 mod rules;
-mod store;
+mod written;
 
 use rustc_hash::FxHashMap;
 
-use super::resolved::{Demand, Head, Id, Main, Namesakes, Resolved};
+use super::resolved::{Id, Main, Namesakes, Resolved};
 use crate::limits::Depth;
-use crate::program::{Input, Span, TypeId, TypeTable, Variant};
+use crate::program::unify::{Demand, Form, Misfit, Ty, Unifier};
+use crate::program::{Former, Input, Span, TypeId, TypeTable, Variant};
 use crate::{Error, ErrorKind};
-use export::{Exporter, Sorter};
-use store::{Form, Misfit, PHRASE_LEVEL, Store, Ty};
+use export::Exporter;
+use written::PHRASE_LEVEL;
 
 /// What inference finds. An untyped program has inputs, and nothing else.
 #[derive(Clone, Default)]
@@ -31,7 +32,11 @@ pub(super) struct Typing {
 
 struct Inference<'a> {
     resolved: &'a Resolved,
-    store: Store<'a>,
+    store: Unifier,
+    /// Each `'a` of an annotation, by its number.
+    named: FxHashMap<usize, Ty>,
+    /// For each parameter of each variant type, whether it is in an array or on the left of an arrow.
+    weak: Vec<Vec<bool>>,
     nodes: Vec<Option<Ty>>,
     patterns: Vec<Option<Ty>>,
     names: Vec<Option<Ty>>,
@@ -50,7 +55,9 @@ pub(super) fn infer(resolved: &Resolved, typed: bool, depth: Depth) -> Result<Ty
     let constructors = resolved.variant_types.iter().flat_map(|ty| &ty.constructors);
     let mut inference = Inference {
         resolved,
-        store: Store::new(resolved, depth)?,
+        store: Unifier::new(depth),
+        named: FxHashMap::default(),
+        weak: Vec::new(),
         nodes: vec![None; resolved.nodes.len()],
         patterns: vec![None; resolved.patterns.len()],
         names: vec![None; resolved.names.len()],
@@ -63,6 +70,7 @@ pub(super) fn infer(resolved: &Resolved, typed: bool, depth: Depth) -> Result<Ty
         generic_cells: None,
         depth,
     };
+    inference.declare_variants()?;
     if typed {
         return inference.program();
     }
@@ -109,15 +117,15 @@ impl Inference<'_> {
     fn call(&mut self, main: &Main) -> Result<(Vec<Input>, Option<Ty>), Error> {
         let span = self.resolved.names[main.name.0].span;
         let Some(scheme) = self.names[main.name.0] else { return Ok((Vec::new(), None)) };
-        let whole = self.store.instantiate(scheme, span)?;
+        let whole = self.store.instantiate(scheme, &mut FxHashMap::default(), span)?;
         let (mut types, mut result) = (Vec::new(), whole);
-        while let Form::Applied(Head::Arrow, parts) = self.store.form(result) {
+        while let Form::Applied(Former::Arrow, parts) = self.store.form(result) {
             types.push(parts[0]);
             result = parts[1];
         }
         self.parameters(main, &types)?;
         for &(_, condition) in &main.preconditions {
-            let boolean = self.store.apply(Head::Bool, &[]);
+            let boolean = self.store.apply(Former::Bool, &[]);
             self.check(condition, boolean, self.depth)?;
         }
         let inputs = self.inputs(main, &types)?;
@@ -137,16 +145,13 @@ impl Inference<'_> {
 
     fn inputs(&mut self, main: &Main, types: &[Ty]) -> Result<Vec<Input>, Error> {
         for (parameter, &ty) in main.parameters.iter().zip(types) {
-            parameter.hint.into_iter().for_each(|head| self.store.default_to(ty, head));
+            parameter.hint.into_iter().for_each(|former| self.store.default_to(ty, former));
         }
-        let mut inputs = Vec::new();
+        let (mut inputs, resolved) = (Vec::new(), self.resolved);
         for (index, &ty) in types.iter().enumerate() {
-            let written = main.parameters.get(index).map(|parameter| &self.resolved.names[parameter.input.0]);
-            let span = written.unwrap_or(&self.resolved.names[main.name.0]).span;
-            let (store, resolved) = (&mut self.store, self.resolved);
-            let mut sorter = Sorter { store, resolved, span, size: 0, has_generic_cells: false };
-            let sort = sorter.sort(ty, self.depth)?;
-            self.generic_cells = self.generic_cells.or(sorter.has_generic_cells.then_some(span));
+            let written = main.parameters.get(index).map(|parameter| &resolved.names[parameter.input.0]);
+            let span = written.unwrap_or(&resolved.names[main.name.0]).span;
+            let sort = self.sort(ty, span, &mut 0, self.depth)?;
             let name = written.map_or_else(|| format!("input{}", index + 1), |input| input.name.clone());
             inputs.push(Input { name, sort });
         }
@@ -165,8 +170,7 @@ impl Inference<'_> {
 
     /// Unifies the type that an expression or a pattern has with the one that its place expects.
     fn fit(&mut self, what: &str, actual: Ty, expected: Ty, span: Span) -> Result<(), Error> {
-        let depth = self.store.walk(span);
-        let cause = match self.store.unify(actual, expected, depth) {
+        let cause = match self.store.unify(actual, expected, span) {
             Ok(()) => return Ok(()),
             Err(Misfit::Limit(error)) => return Err(error),
             Err(Misfit::Clash) => "",

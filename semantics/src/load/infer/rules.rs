@@ -1,11 +1,11 @@
 //! The typing rules.
 
 use super::Inference;
-use super::store::{Form, Ty};
 use crate::Error;
 use crate::limits::Depth;
-use crate::load::resolved::{Case, Demand, Head, Id, Node, Pat, Resolved, Shape, Statement};
-use crate::program::{Constructor, FailureKind, Operator, Span};
+use crate::load::resolved::{Case, Id, Node, Pat, Resolved, Shape, Statement};
+use crate::program::unify::{Demand, Form, Ty};
+use crate::program::{Constructor, FailureKind, Former, Span};
 
 /// For each node, whether it is nonexpansive, by OCaml's rules.
 pub(super) fn values(resolved: &Resolved) -> Vec<bool> {
@@ -51,12 +51,12 @@ impl Inference<'_> {
         }
     }
 
-    fn simple(&mut self, head: Head) -> Ty {
-        self.store.apply(head, &[])
+    fn simple(&mut self, former: Former) -> Ty {
+        self.store.apply(former, &[])
     }
 
     fn condition(&mut self, id: Id, depth: Depth) -> Result<(), Error> {
-        let boolean = self.simple(Head::Bool);
+        let boolean = self.simple(Former::Bool);
         self.check(id, boolean, depth)
     }
 
@@ -65,9 +65,7 @@ impl Inference<'_> {
         let (operands, result) = self.signature(id, expected)?;
         // Data passes the expected type on to its fields, unless that type has another shape.
         let early = match (self.store.form(result), self.store.form(expected)) {
-            (Form::Applied(ours, left), Form::Applied(theirs, right)) => {
-                ours == theirs && left.len() == right.len()
-            }
+            (Form::Applied(ours, _), Form::Applied(theirs, _)) => ours == theirs,
             _ => false,
         };
         if early {
@@ -82,28 +80,28 @@ impl Inference<'_> {
     /// The types of a node's operands, and of its result.
     fn signature(&mut self, id: Id, expected: Ty) -> Result<(Vec<Ty>, Ty), Error> {
         let span = self.resolved[id].span;
-        let mut collection = |head, demand, count| {
+        let mut collection = |former, demand, count| {
             let element = self.store.demanding(demand);
-            (vec![element; count], self.store.apply(head, &[element]))
+            (vec![element; count], self.store.apply(former, &[element]))
         };
         Ok(match &self.resolved[id].form {
-            Node::List(elements) => collection(Head::List, Demand::Nothing, elements.len()),
-            Node::Array(elements) => collection(Head::Array, Demand::Base, elements.len()),
-            Node::Integer(_) => (vec![], self.simple(Head::Int)),
+            Node::List(elements) => collection(Former::List, Demand::Nothing, elements.len()),
+            Node::Array(elements) => collection(Former::Array, Demand::Base, elements.len()),
+            Node::Integer(_) => (vec![], self.simple(Former::Int)),
             Node::Variable(name) => {
                 let scheme = *self.names[name.0].get_or_insert_with(|| self.store.fresh());
-                (vec![], self.store.instantiate(scheme, span)?)
+                (vec![], self.store.instantiate(scheme, &mut Default::default(), span)?)
             }
             Node::Construct(constructor, _) => {
                 let namesake = self.namesake(*constructor, expected);
                 self.namesakes.nodes.extend(namesake.map(|namesake| (id, namesake)));
                 self.constructor(namesake.unwrap_or(*constructor), span)?
             }
-            Node::Primitive(operator, _) => self.operator(*operator),
-            Node::Opaque(name, _) => (vec![self.store.fresh()], self.simple(Head::Opaque(name))),
-            Node::Assert(_) => (vec![self.simple(Head::Bool)], self.simple(Head::Unit)),
+            Node::Primitive(operator, _) => self.store.operator(*operator),
+            Node::Opaque(name, _) => (vec![self.store.fresh()], self.simple(Former::Opaque(name))),
+            Node::Assert(_) => (vec![self.simple(Former::Bool)], self.simple(Former::Unit)),
             Node::Annotated(_, written) => {
-                let ty = self.store.expand(written, &[], span)?;
+                let ty = self.expand(written, &[], span)?;
                 (vec![ty], ty)
             }
             _ => (vec![], self.store.fresh()),
@@ -112,7 +110,7 @@ impl Inference<'_> {
 
     /// The constructor of this name in the expected type, if that is known and is another one.
     fn namesake(&mut self, constructor: Constructor, expected: Ty) -> Option<Constructor> {
-        let (Constructor::Variant(ours), Form::Applied(Head::Variant(family), _)) =
+        let (Constructor::Variant(ours), Form::Applied(Former::Variant(family), _)) =
             (constructor, self.store.form(expected))
         else {
             return None;
@@ -123,70 +121,24 @@ impl Inference<'_> {
     }
 
     fn constructor(&mut self, constructor: Constructor, span: Span) -> Result<(Vec<Ty>, Ty), Error> {
-        let mut variables = |count| (0..count).map(|_| self.store.fresh()).collect::<Vec<_>>();
-        Ok(match constructor {
-            Constructor::Unit => (vec![], self.simple(Head::Unit)),
-            Constructor::Bool(_) => (vec![], self.simple(Head::Bool)),
-            Constructor::Tuple(count) => {
-                let parts = variables(count as usize);
-                (parts.clone(), self.store.apply(Head::Tuple, &parts))
-            }
-            Constructor::Nil | Constructor::Cons => {
-                let element = variables(1);
-                let list = self.store.apply(Head::List, &element);
-                (vec![element[0], list], list)
-            }
-            Constructor::Variant(variant) => {
-                let family = &self.resolved.families[variant.family as usize];
-                let arguments = variables(family.parameters);
-                let field = family.fields[variant.tag as usize].iter();
-                let field = field
-                    .map(|field| self.store.expand(field, &arguments, span))
-                    .collect::<Result<_, _>>()?;
-                (field, self.store.apply(Head::Variant(variant.family), &arguments))
-            }
-        })
-    }
-
-    fn operator(&mut self, operator: Operator) -> (Vec<Ty>, Ty) {
-        use Operator::*;
-        let mut container = |head, demand| {
-            let element = self.store.demanding(demand);
-            (element, self.store.apply(head, &[element]), self.store.apply(Head::Int, &[]))
+        let former = constructor.row().former;
+        let count = match former {
+            Former::Variant(family) => self.resolved.families[family as usize].parameters,
+            built_in => built_in.parts(&[]),
         };
-        match operator {
-            Add | Subtract | Multiply | Divide | Modulo | Negate | RandomInt => {
-                let int = self.simple(Head::Int);
-                (vec![int; operator.arity()], int)
-            }
-            Not | RandomBool => (vec![self.simple(Head::Bool)], self.simple(Head::Bool)),
-            Compare(_) => (vec![self.store.demanding(Demand::Visible); 2], self.simple(Head::Bool)),
-            ListLength => {
-                let (_, list, int) = container(Head::List, Demand::Nothing);
-                (vec![list], int)
-            }
-            ArrayMake | ArrayLength | ArrayGet | ArraySet => {
-                let (element, array, int) = container(Head::Array, Demand::Base);
-                match operator {
-                    ArrayMake => (vec![int, element], array),
-                    ArrayLength => (vec![array], int),
-                    ArrayGet => (vec![array, int], element),
-                    _ => (vec![array, int, element], self.simple(Head::Unit)),
-                }
-            }
-        }
+        let (whole, parts) = self.store.any(former, count);
+        Ok((self.fields(constructor, whole, &parts, span)?, whole))
     }
 
     /// The parameter and the result of `ty`, unless it cannot be a function's.
     fn arrow(&mut self, ty: Ty, span: Span) -> Result<Option<(Ty, Ty)>, Error> {
         Ok(match self.store.form(ty) {
-            Form::Applied(Head::Arrow, parts) => Some((parts[0], parts[1])),
+            Form::Applied(Former::Arrow, parts) => Some((parts[0], parts[1])),
             Form::Applied(..) => None,
             _ => {
-                let parts = [self.store.fresh(), self.store.fresh()];
-                let arrow = self.store.apply(Head::Arrow, &parts);
+                let (arrow, parts) = self.store.any(Former::Arrow, 2);
                 self.fit("expression", arrow, ty, span)?;
-                Some(parts.into())
+                Some((parts[0], parts[1]))
             }
         })
     }
@@ -264,7 +216,7 @@ impl Inference<'_> {
             return self.store.keep_monomorphic(ty, span);
         }
         if !self.values[value.0] {
-            self.store.weaken(ty, span)?;
+            self.weaken(ty, span)?;
         }
         self.store.generalise(ty, span)
     }
@@ -304,14 +256,14 @@ impl Inference<'_> {
         self.patterns[pattern.0] = Some(expected);
         let (parts, actual) = match shape {
             Shape::Wildcard | Shape::Or(..) => (vec![expected; 2], expected),
-            Shape::Integer(_) => (vec![], self.simple(Head::Int)),
+            Shape::Integer(_) => (vec![], self.simple(Former::Int)),
             Shape::Construct(constructor, _) => {
                 let namesake = self.namesake(*constructor, expected);
                 self.namesakes.patterns.extend(namesake.map(|namesake| (pattern, namesake)));
                 self.constructor(namesake.unwrap_or(*constructor), span)?
             }
             Shape::Bind(_, name) => (vec![expected], *self.names[name.0].get_or_insert(expected)),
-            Shape::Annotated(_, written) => (vec![expected], self.store.expand(written, &[], span)?),
+            Shape::Annotated(_, written) => (vec![expected], self.expand(written, &[], span)?),
         };
         self.fit("pattern", actual, expected, span)?;
         shape.children().into_iter().zip(parts).try_for_each(|(part, ty)| self.pattern(part, ty, depth))

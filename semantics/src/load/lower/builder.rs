@@ -5,7 +5,9 @@ use crate::Error;
 use crate::limits::{CORE_NESTING, CORE_SIZE, Depth};
 use crate::load::Order;
 use crate::load::resolved::{Id, Name, Pat};
-use crate::program::{Arm, CallType, Constructor, Expr, Label, Located, MlType, Span, TypeId, Var, Variable};
+use crate::program::{
+    Arm, CallType, Child, Constructor, Expr, Label, Located, MlType, Role, Span, TypeId, Var, Variable,
+};
 
 /// An expression with a hole for what follows it. A chain is built as a list of these, by a loop.
 pub(super) enum Frame {
@@ -42,13 +44,9 @@ impl Lowering<'_> {
         self.check_size(Span::default())?;
         let mut heights: Vec<usize> = Vec::with_capacity(self.expressions.len());
         for Located { expr, span, .. } in &self.expressions {
-            let tail = if let Expr::Let { body, .. } | Expr::LetRec { body, .. } = expr {
-                Some(*body)
-            } else {
-                None
-            };
-            let through = |child: Label| heights[child.index()] + usize::from(Some(child) != tail);
-            let height = expr.children().into_iter().map(through).max().unwrap_or(0);
+            let through =
+                |child: &Child| heights[child.label.index()] + usize::from(child.role != Role::Rest);
+            let height = expr.parts().iter().map(through).max().unwrap_or(0);
             if height > CORE_NESTING {
                 return Err(Error::limit(
                     *span,

@@ -7,7 +7,7 @@ use crate::limits::Depth;
 use crate::load::Order;
 use crate::load::infer::Typing;
 use crate::load::resolved::{Id, Node, Pat, Resolved, Shape, Statement};
-use crate::program::{Constructor, Label, MlType, Operator, TypeId, Var};
+use crate::program::{Constructor, Effect, FailureKind, Label, MlType, Operator, Signature, TypeId, Var};
 use crate::{Error, Int};
 
 /// For each node, whether it may fail, diverge, draw or touch an array.
@@ -22,18 +22,14 @@ pub(super) fn effects(resolved: &Resolved, typing: &Typing, typed: bool) -> Vec<
             }
             Node::Apply(..) | Node::Assert(_) | Node::Fail(_) => true,
             Node::Primitive(..) | Node::If(..) | Node::Match(..) | Node::Array(_) if !typed => true,
-            Node::Primitive(operator, operands) => match operator {
-                Operator::Add
-                | Operator::Subtract
-                | Operator::Multiply
-                | Operator::Negate
-                | Operator::Not => false,
-                Operator::ListLength | Operator::ArrayLength => false,
-                Operator::Divide | Operator::Modulo => {
+            Node::Primitive(Operator::Compare(_), operands) => {
+                !typing.nodes[operands[0].0].is_some_and(|ty| is_plain(typing, ty))
+            }
+            Node::Primitive(operator, operands) => match operator.signature() {
+                Signature { failure: Some(FailureKind::DivisionByZero), .. } => {
                     !matches!(resolved.bare(operands[1]), Node::Integer(divisor) if *divisor != Int::ZERO)
                 }
-                Operator::Compare(_) => !typing.nodes[operands[0].0].is_some_and(|ty| is_plain(typing, ty)),
-                _ => true,
+                Signature { failure, effect, .. } => failure.is_some() || effect != Effect::None,
             },
             Node::Match(_, cases) => cases.iter().all(|case| case.guard.is_some() || tests(case.pattern)),
             Node::Block(statements, _) => statements

@@ -12,7 +12,7 @@ use super::Lowering;
 use super::builder::Frame;
 use crate::limits::Depth;
 use crate::load::resolved::{Id, Name, Node, Resolved, Statement};
-use crate::program::{Comparison, Expr, Label, MlType, Operator, Span, Var};
+use crate::program::{Comparison, Effect, Expr, FailureKind, Label, MlType, Operator, Span, Var};
 use crate::{Error, Int};
 
 /// The statement of each top-level name, by the name's index.
@@ -99,13 +99,14 @@ impl Lowering<'_> {
                         }
                     }
                 }
-                Node::Primitive(Operator::ArraySet, operands) if !matches!(resolved.bare(operands[0]), Node::Variable(name) if own_arrays.contains(&(name.0, direct))) =>
-                {
-                    return refuse("preconditions that may write to an array");
-                }
-                Node::Primitive(Operator::RandomInt | Operator::RandomBool, _) if direct => {
-                    return refuse("preconditions that draw");
-                }
+                Node::Primitive(operator, operands) => match operator.signature().effect {
+                    Effect::Write => match resolved.bare(operands[0]) {
+                        Node::Variable(name) if own_arrays.contains(&(name.0, direct)) => {}
+                        _ => return refuse("preconditions that may write to an array"),
+                    },
+                    Effect::Draw if direct => return refuse("preconditions that draw"),
+                    Effect::None | Effect::Allocate | Effect::Read | Effect::Draw => {}
+                },
                 _ => {}
             }
             pending.extend(resolved[id].form.children().into_iter().map(|child| (child, direct)));
@@ -137,10 +138,11 @@ impl Lowering<'_> {
         let span = self.resolved[id].span;
         let is_nonzero =
             |it: Label| matches!(&self.expressions[it.index()].expr, Expr::Integer(n) if *n != Int::ZERO);
-        let (tested, comparison) = match operator {
-            Operator::Divide | Operator::Modulo if !is_nonzero(operands[1]) => (1, NotEqual),
-            Operator::ArrayGet | Operator::ArraySet => (1, GreaterEqual),
-            Operator::ArrayMake => (0, GreaterEqual),
+        let failure = operator.signature().failure;
+        let (tested, comparison) = match failure {
+            Some(FailureKind::DivisionByZero) if !is_nonzero(operands[1]) => (1, NotEqual),
+            Some(FailureKind::IndexOutOfBounds) => (1, GreaterEqual),
+            Some(FailureKind::NegativeLength) => (0, GreaterEqual),
             _ => return operands,
         };
         let mut variables = Vec::new();
@@ -151,7 +153,7 @@ impl Lowering<'_> {
         }
         let zero = self.push(Expr::Integer(Int::ZERO), span);
         frames.push(self.demand(variables[tested], comparison, zero, span));
-        if matches!(operator, Operator::ArrayGet | Operator::ArraySet) {
+        if failure == Some(FailureKind::IndexOutOfBounds) {
             let operands = vec![self.read(variables[0], span)];
             let length = self.push(Expr::Primitive { operator: Operator::ArrayLength, operands }, span);
             frames.push(self.demand(variables[1], Less, length, span));

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::Lowering;
 use super::builder::Frame;
 use crate::Error;
-use crate::program::{Expr, Label, Located, MlType, Operator, TypeId};
+use crate::program::{Effect, Expr, Label, Located, MlType, TypeId};
 
 impl Lowering<'_> {
     /// A type variable of an input counts as `int`, so no array of another sort would be given for it.
@@ -23,7 +23,7 @@ impl Lowering<'_> {
 
     /// Each `Array.make` in the values of the top level, and in the functions that those mention.
     pub(super) fn shared_arrays(&self, top_level: &[Frame]) -> Vec<Label> {
-        let writes = |it: &Located| matches!(it.expr, Expr::Primitive { operator: Operator::ArraySet, .. });
+        let writes = |it: &Located| it.expr.effect() == Effect::Write;
         if !self.typing.inputs.iter().any(|input| input.sort.has_array())
             || !self.expressions.iter().any(writes)
         {
@@ -44,11 +44,10 @@ impl Lowering<'_> {
         }
         let mut arrays = Vec::new();
         while let Some(label) = pending.pop() {
-            match expr(label) {
-                Expr::Variable(variable) => pending.extend(functions.remove(variable)),
-                Expr::Primitive { operator: Operator::ArrayMake, .. } => arrays.push(label),
-                _ => {}
+            if let Expr::Variable(variable) = expr(label) {
+                pending.extend(functions.remove(variable));
             }
+            arrays.extend((expr(label).effect() == Effect::Allocate).then_some(label));
             pending.extend(expr(label).children());
         }
         arrays.sort();

@@ -5,13 +5,14 @@ use rustc_hash::FxHashSet;
 use super::Resolver;
 use crate::Error;
 use crate::limits::Depth;
-use crate::load::resolved::{Demand, Family, Head, Written};
-use crate::program::{Span, Variant, VariantType};
+use crate::load::resolved::{Family, Written};
+use crate::program::unify::Demand;
+use crate::program::{Former, Span, Variant, VariantType};
 use crate::syntax::{ConstructorDeclaration, Type, TypeBody, TypeDeclaration, TypeKind};
 
 #[derive(Clone, Copy)]
 pub(super) enum TypeName {
-    Head(Head, usize),
+    Former(Former, usize),
     Alias(usize, usize),
     /// A type of the group being declared, which is not yet complete.
     Unfinished,
@@ -57,7 +58,7 @@ impl<'a> Resolver<'a> {
                             format!("two constructors are named `{}`", twin.name),
                         ));
                     }
-                    TypeName::Head(
+                    TypeName::Former(
                         self.declare_variant(name, parameters, constructors, depth)?,
                         parameters.len(),
                     )
@@ -74,7 +75,7 @@ impl<'a> Resolver<'a> {
         parameters: &[String],
         declarations: &'a [ConstructorDeclaration],
         depth: Depth,
-    ) -> Result<Head, Error> {
+    ) -> Result<Former, Error> {
         let family = self.out.families.len() as u32;
         let mut by_tag: Vec<_> = declarations.iter().collect();
         by_tag.sort_by_key(|declaration| !declaration.fields.is_empty());
@@ -89,7 +90,7 @@ impl<'a> Resolver<'a> {
         }
         self.out.families.push(Family { parameters: parameters.len(), fields });
         self.out.variant_types.push(VariantType { name: name.to_owned(), constructors });
-        Ok(Head::Variant(family))
+        Ok(Former::Variant(family))
     }
 
     pub(super) fn declare_exception(
@@ -110,7 +111,7 @@ impl<'a> Resolver<'a> {
         depth: Depth,
     ) -> Result<Option<Written>, Error> {
         let mut fields = self.all_written(&declaration.fields, Some(parameters), depth)?;
-        Ok(if fields.len() > 1 { Some(Written::Applied(Head::Tuple, fields)) } else { fields.pop() })
+        Ok(if fields.len() > 1 { Some(tuple(fields)) } else { fields.pop() })
     }
 
     /// The latest meaning of a constructor whose number of fields `fits` its argument. Inference may pick
@@ -162,11 +163,9 @@ impl<'a> Resolver<'a> {
                 self.type_variable_count += 1;
                 Written::Named(*self.type_variables.entry(name).or_insert(self.type_variable_count))
             }
-            (TypeKind::Tuple(parts), _) => {
-                Written::Applied(Head::Tuple, self.all_written(parts, parameters, depth)?)
-            }
+            (TypeKind::Tuple(parts), _) => tuple(self.all_written(parts, parameters, depth)?),
             (TypeKind::Arrow(from, to), _) => {
-                Written::Applied(Head::Arrow, self.all_written([&**from, to], parameters, depth)?)
+                Written::Applied(Former::Arrow, self.all_written([&**from, to], parameters, depth)?)
             }
             (TypeKind::Named(name, parts), _) => {
                 let parts = self.all_written(parts, parameters, depth)?;
@@ -179,20 +178,20 @@ impl<'a> Resolver<'a> {
         let in_library = self.library_use.is_some();
         let built_in = match name {
             "data" if in_library => return Ok(Written::Fresh(Demand::Data)),
-            "int" => Some(TypeName::Head(Head::Int, 0)),
-            "bool" => Some(TypeName::Head(Head::Bool, 0)),
-            "unit" => Some(TypeName::Head(Head::Unit, 0)),
-            "string" => Some(TypeName::Head(Head::Opaque("string"), 0)),
-            "exn" => Some(TypeName::Head(Head::Opaque("exn"), 0)),
-            "list" => Some(TypeName::Head(Head::List, 1)),
-            "array" => Some(TypeName::Head(Head::Array, 1)),
+            "int" => Some(TypeName::Former(Former::Int, 0)),
+            "bool" => Some(TypeName::Former(Former::Bool, 0)),
+            "unit" => Some(TypeName::Former(Former::Unit, 0)),
+            "string" => Some(TypeName::Former(Former::Opaque("string"), 0)),
+            "exn" => Some(TypeName::Former(Former::Opaque("exn"), 0)),
+            "list" => Some(TypeName::Former(Former::List, 1)),
+            "array" => Some(TypeName::Former(Former::Array, 1)),
             _ => None,
         };
         match self.types.get(name).copied().filter(|_| !in_library).or(built_in) {
-            Some(TypeName::Head(_, count) | TypeName::Alias(_, count)) if count != parts.len() => {
+            Some(TypeName::Former(_, count) | TypeName::Alias(_, count)) if count != parts.len() => {
                 Err(Error::typing(span, format!("the type `{name}` takes {}", arguments(count))))
             }
-            Some(TypeName::Head(head, _)) => Ok(Written::Applied(head, parts)),
+            Some(TypeName::Former(former, _)) => Ok(Written::Applied(former, parts)),
             Some(TypeName::Alias(alias, _)) => Ok(Written::Alias(alias, parts)),
             Some(TypeName::Unfinished) => Err(Error::unsupported(span, "recursive types")),
             None => Err(match name {
@@ -211,4 +210,8 @@ fn arguments(count: usize) -> String {
         1 => "1 argument".to_owned(),
         _ => format!("{count} arguments"),
     }
+}
+
+fn tuple(parts: Vec<Written>) -> Written {
+    Written::Applied(Former::Tuple(parts.len() as u32), parts)
 }

@@ -6,8 +6,9 @@ use rustc_hash::FxHashMap;
 
 use super::Resolver;
 use crate::limits::Depth;
-use crate::load::resolved::{Demand, Head, Id, Node, Statement, Written};
-use crate::program::{Comparison, Constructor, FailureKind, Operator, Span};
+use crate::load::resolved::{Id, Node, Statement, Written};
+use crate::program::unify::Demand;
+use crate::program::{Comparison, Constructor, FailureKind, Former, Operator, Span};
 use crate::syntax::{self, Definition, File, ItemKind, PatternKind, Term, TermKind};
 use crate::{Error, ErrorKind};
 
@@ -275,7 +276,7 @@ impl<'a> Resolver<'a> {
             }
             BuiltIn::And | BuiltIn::Or => {
                 let or = matches!(built_in, BuiltIn::Or);
-                let right = self.annotated(operands[1], Head::Bool);
+                let right = self.annotated(operands[1], Former::Bool);
                 let early = self.node(Node::Construct(Constructor::Bool(or), vec![]), span);
                 if or { Node::If(operands[0], early, right) } else { Node::If(operands[0], right, early) }
             }

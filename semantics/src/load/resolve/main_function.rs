@@ -4,8 +4,8 @@ use super::Resolver;
 use crate::Error;
 use crate::limits::{Depth, WIDTH};
 use crate::load::Entry;
-use crate::load::resolved::{Case, Head, Id, Main, Name, Node, Parameter, Shape};
-use crate::program::{Constructor, Span};
+use crate::load::resolved::{Case, Id, Main, Name, Node, Parameter, Shape};
+use crate::program::{Constructor, Former, Span};
 use crate::syntax::{Binding, Definition, Pattern, PatternKind, Precondition, Term, TermKind};
 
 /// A pattern without the annotations and preconditions around it, and those preconditions.
@@ -75,8 +75,8 @@ impl<'a> Resolver<'a> {
             let input = self.temporary(variable(source).unwrap_or(&position), bare.span);
             let pattern = self.open_pattern(source, depth)?;
             let hint = preconditions.first().and_then(|precondition| match precondition.sort.as_str() {
-                "Bool" | "bool" => Some(Head::Bool),
-                "Unit" | "unit" => Some(Head::Unit),
+                "Bool" | "bool" => Some(Former::Bool),
+                "Unit" | "unit" => Some(Former::Unit),
                 _ => None,
             });
             match variable(source) {

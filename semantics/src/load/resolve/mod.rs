@@ -11,11 +11,11 @@ mod term;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::resolved::{Head, Id, Name, Node, Pat, Placed, Resolved, Shape, Statement, Written};
+use super::resolved::{Id, Name, Node, Pat, Placed, Resolved, Shape, Statement, Written};
 use super::{Entry, Options, Order};
 use crate::Error;
 use crate::limits::{CORE_SIZE, Depth};
-use crate::program::{Span, Variable};
+use crate::program::{Former, Span, Variable};
 use crate::syntax::{File, ItemKind, Precondition, Term};
 use declaration::{Builder, TypeName};
 use scope::Scope;
@@ -173,7 +173,7 @@ impl<'a> Resolver<'a> {
         Statement::Let { pattern: self.binder(name), value, as_match: false }
     }
 
-    fn annotated(&mut self, id: Id, head: Head) -> Id {
-        self.node(Node::Annotated(id, Written::simple(head)), self.out[id].span)
+    fn annotated(&mut self, id: Id, former: Former) -> Id {
+        self.node(Node::Annotated(id, Written::simple(former)), self.out[id].span)
     }
 }

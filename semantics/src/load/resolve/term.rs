@@ -5,8 +5,8 @@ use super::declaration::Built;
 use super::library::Callee;
 use crate::Error;
 use crate::limits::Depth;
-use crate::load::resolved::{Case, Head, Id, Name, Node, Shape, Statement, Written};
-use crate::program::{Comparison, Constructor, FailureKind, Operator, Span};
+use crate::load::resolved::{Case, Id, Name, Node, Shape, Statement, Written};
+use crate::program::{Comparison, Constructor, FailureKind, Former, Operator, Span};
 use crate::syntax::{self, Term, TermKind};
 
 impl<'a> Resolver<'a> {
@@ -67,7 +67,7 @@ impl<'a> Resolver<'a> {
             TermKind::Set { .. } => Node::Primitive(Operator::ArraySet, parts),
             TermKind::If(_, _, Some(_)) => Node::If(parts[0], parts[1], parts[2]),
             TermKind::If(_, _, None) => {
-                Node::If(parts[0], self.annotated(parts[1], Head::Unit), self.unit(span))
+                Node::If(parts[0], self.annotated(parts[1], Former::Unit), self.unit(span))
             }
             TermKind::Assert(condition) if condition.kind == TermKind::Bool(false) => {
                 Node::Fail(FailureKind::Assertion)
@@ -195,7 +195,7 @@ impl<'a> Resolver<'a> {
         depth: Depth,
     ) -> Result<Id, Error> {
         let value = self.term(bound, depth)?;
-        let value = self.annotated(value, Head::Int);
+        let value = self.annotated(value, Former::Int);
         if matches!(self.out.bare(value), Node::Integer(_) | Node::Variable(_)) {
             return Ok(value);
         }
@@ -223,7 +223,7 @@ impl<'a> Resolver<'a> {
         let choice = self.node(Node::If(condition, turn, done), span);
         let mut pattern = self.binder(parameter);
         if matches!(self.out[next].form, Node::Primitive(..)) {
-            pattern = self.shape(Shape::Annotated(pattern, Written::simple(Head::Int)), span);
+            pattern = self.shape(Shape::Annotated(pattern, Written::simple(Former::Int)), span);
         }
         let function = self.node(Node::Function(pattern, choice), span);
         let group = Statement::Rec(vec![(self.binder(name), function)]);
