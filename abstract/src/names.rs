@@ -121,7 +121,7 @@ fn scopes(program: &Program) -> (Vec<u32>, Vec<Range<u32>>) {
             let within = match child.role {
                 Role::Definition => parts[parts.len() - 1].label,
                 Role::Recursion => label,
-                Role::Operand | Role::Body | Role::Rest | Role::Branch | Role::Arm => child.label,
+                Role::Operand | Role::Body | Role::Rest | Role::Branch | Role::Arm(_) => child.label,
             };
             let start = spots[within.index()];
             child.variables.iter().for_each(|it| scopes[it.index()] = start..start + sizes[within.index()]);

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Expr, Label, Var};
+use super::{Constructor, Expr, Label, Var};
 
 /// What an expression does with one of its children.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,14 +19,14 @@ pub enum Role {
     Rest,
     /// It may go on with the child, according to its operand.
     Branch,
-    /// It may go on with the child, and names the fields of its operand there.
-    Arm,
+    /// It goes on with the child if its operand has this constructor, and names the fields there.
+    Arm(Constructor),
 }
 
 impl Role {
     /// Whether the child's value is that of the whole.
     pub fn is_tail(self) -> bool {
-        matches!(self, Self::Rest | Self::Branch | Self::Arm)
+        matches!(self, Self::Rest | Self::Branch | Self::Arm(_))
     }
 }
 
@@ -74,7 +74,7 @@ impl Expr {
             }
             Self::Case { scrutinee, arms, default } => {
                 add(Role::Operand, &[*scrutinee], &[]);
-                arms.iter().for_each(|arm| add(Role::Arm, &[arm.body], &arm.fields));
+                arms.iter().for_each(|arm| add(Role::Arm(arm.constructor), &[arm.body], &arm.fields));
                 add(Role::Branch, default.as_slice(), &[]);
             }
         }

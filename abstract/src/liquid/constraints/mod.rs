@@ -264,7 +264,7 @@ impl Walk<'_, Generation<'_>> {
         let (mut inner, mut handles) = (closure.scope.clone(), FxHashMap::default());
         for &(name, lambda) in group {
             let shape = self.mode.shapes.of(lambda, &inner.types).ok_or(TOO_LARGE)?;
-            let variables: Vec<_> = self.lambda(lambda).0.iter().copied().map(Some).collect();
+            let variables: Vec<_> = self.program.lambda(lambda).0.iter().copied().map(Some).collect();
             let slots = self.fresh_function(&shape, &variables, self.program.name(name), &scope)?;
             let (handle, arity) = (self.mode.instance(&slots, context.clone()), variables.len());
             inner.values.insert(name, Value::Function(Callee::Template { handle, arity }, Rc::default()));

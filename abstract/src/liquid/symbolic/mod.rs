@@ -250,22 +250,14 @@ impl<'p, M: Mode> Walk<'p, M> {
 
     pub fn arity(&self, callee: &Callee) -> usize {
         match callee {
-            Callee::Closure(closure) => self.lambda(closure.lambda).0.len(),
+            Callee::Closure(closure) => self.program.lambda(closure.lambda).0.len(),
             Callee::Template { arity, .. } => *arity,
-        }
-    }
-
-    /// The parameters and the body of a function.
-    pub fn lambda(&self, label: Label) -> (&'p [Var], Label) {
-        match &self.program[label] {
-            Expr::Lambda { parameters, body } => (parameters, *body),
-            _ => unreachable!("closures are made of lambdas"),
         }
     }
 
     /// Evaluates the body of a function.
     pub fn enter(&mut self, lambda: Label, mut scope: Scope, arguments: Vec<Value>) -> Step<Value> {
-        let (parameters, body) = self.lambda(lambda);
+        let (parameters, body) = self.program.lambda(lambda);
         parameters
             .iter()
             .zip(arguments)

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use plumbline_semantics::dataflow::Location;
-use plumbline_semantics::program::{Constructor, Expr, Label, Levels, Operator, Program, Var};
+use plumbline_semantics::program::{Child, Constructor, Expr, Label, Levels, Operator, Program, Role, Var};
 use rustc_hash::FxHashMap;
 
 use super::scopes::Scopes;
@@ -123,13 +123,12 @@ impl Layout {
     }
 
     fn compact(&mut self, program: &Program, label: Label) {
-        let (operands, tails) = operands_and_tails(&program[label]);
-        for operand in operands {
-            self.inlined[operand.index()] =
-                self.term(operand).is_some() || matches!(program[operand], Expr::Variable(_));
-        }
-        for tail in tails.into_iter().filter(|&tail| !owns_cycles(&program[tail])) {
-            self.results[tail.index()] = self.results[label.index()];
+        for Child { label: child, role, .. } in program[label].parts() {
+            self.inlined[child.index()] = role == Role::Operand
+                && (self.term(child).is_some() || matches!(program[child], Expr::Variable(_)));
+            if role.is_tail() && !owns_cycles(&program[child]) {
+                self.results[child.index()] = self.results[label.index()];
+            }
         }
     }
 }
@@ -153,54 +152,31 @@ pub(crate) fn owns_cycles(expr: &Expr) -> bool {
     matches!(expr, Expr::Lambda { .. } | Expr::Primitive { operator: Operator::ArrayMake, .. })
 }
 
-/// The subexpressions whose values an expression works on, and those whose value is its own.
-pub(crate) fn operands_and_tails(expr: &Expr) -> (Vec<Label>, Vec<Label>) {
-    let mut children = expr.children();
-    match expr {
-        Expr::Lambda { .. } => (vec![], vec![]),
-        Expr::Let { body, .. } | Expr::LetRec { body, .. } => (vec![], vec![*body]),
-        Expr::If { .. } | Expr::Case { .. } => {
-            let tails = children.split_off(1);
-            (children, tails)
-        }
-        _ => (children, vec![]),
-    }
-}
-
 fn bindings(program: &Program, compact: bool) -> Result<Vec<Binding>, Exhausted> {
     let levels = Levels::of(program);
     let whole = |root, variable: Var| Binding::whole(root, levels.of_variable(variable));
     let variables = (0..program.variables().len() as u32).map(Var);
     let mut bindings: Vec<_> = variables.map(|variable| whole(Root::Variable(variable), variable)).collect();
     for label in program.labels().rev() {
-        match &program[label] {
-            Expr::Let { variable, bound, .. } => {
-                bindings[variable.index()] = whole(Root::Expression(*bound), *variable)
-            }
-            Expr::LetRec { bindings: group, .. } => {
-                for &(variable, bound) in group {
-                    bindings[variable.index()] = whole(Root::Expression(bound), variable);
-                }
-            }
-            Expr::Lambda { parameters, .. } => {
-                let head = Head::arguments(parameters.len() as u32);
-                for (index, &parameter) in (0..).zip(parameters) {
-                    bindings[parameter.index()] =
-                        whole(Root::Arguments(label), parameter).field(head, index)?;
-                }
-            }
-            Expr::Case { scrutinee, arms, .. } => {
-                for arm in arms.iter().filter(|arm| arm.constructor != Constructor::Cons) {
-                    for (index, &field) in (0..).zip(&arm.fields) {
-                        let matched = match program[*scrutinee] {
-                            Expr::Variable(variable) if compact => bindings[variable.index()].clone(),
-                            _ => whole(Root::Expression(*scrutinee), field),
-                        };
-                        bindings[field.index()] = matched.field(Head::Data(arm.constructor), index)?;
+        let parts = program[label].parts();
+        for child in &parts {
+            for (index, &variable) in (0..).zip(child.variables) {
+                bindings[variable.index()] = match child.role {
+                    Role::Definition | Role::Recursion => whole(Root::Expression(child.label), variable),
+                    Role::Body => {
+                        let head = Head::arguments(child.variables.len() as u32);
+                        whole(Root::Arguments(label), variable).field(head, index)?
                     }
-                }
+                    Role::Arm(constructor) if constructor != Constructor::Cons => {
+                        let matched = match program[parts[0].label] {
+                            Expr::Variable(scrutinee) if compact => bindings[scrutinee.index()].clone(),
+                            _ => whole(Root::Expression(parts[0].label), variable),
+                        };
+                        matched.field(Head::Data(constructor), index)?
+                    }
+                    Role::Arm(_) | Role::Operand | Role::Rest | Role::Branch => continue,
+                };
             }
-            _ => {}
         }
     }
     Ok(bindings)

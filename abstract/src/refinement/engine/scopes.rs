@@ -5,10 +5,10 @@
 
 use std::sync::Arc;
 
-use plumbline_semantics::program::{Expr, Label, Program};
+use plumbline_semantics::program::{Child, Expr, Label, Program, Role};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::layout::{Binding, operands_and_tails};
+use super::layout::Binding;
 use super::settings::{Detail, Exhausted, Scoping, Settings};
 use crate::refinement::vocabulary::Root;
 
@@ -45,19 +45,18 @@ fn union(left: &[Root], right: &[Root]) -> Roots {
 }
 
 /// The roots that an expression brings into scope for one of its children.
-fn introduced(program: &Program, label: Label, child: Label) -> Roots {
-    match &program[label] {
-        Expr::Lambda { .. } => vec![Root::Arguments(label)],
-        Expr::Let { bound, body, .. } if child == *body && !is_lambda(program, *bound) => {
-            vec![Root::Expression(*bound)]
+fn introduced(program: &Program, label: Label, parts: &[Child], child: &Child) -> Roots {
+    match child.role {
+        Role::Body => vec![Root::Arguments(label)],
+        Role::Rest => {
+            let bound = program[label].definitions().map(|definition| definition.1);
+            bound.filter(|&bound| !is_lambda(program, bound)).map(Root::Expression).collect()
         }
-        Expr::Case { scrutinee, arms, .. } => {
-            arms.iter().find(|arm| arm.body == child).map_or(vec![], |arm| {
-                let fields = arm.fields.iter().map(|&field| Root::Variable(field));
-                [Root::Expression(*scrutinee)].into_iter().chain(fields).collect()
-            })
+        Role::Arm(_) => {
+            let fields = child.variables.iter().map(|&field| Root::Variable(field));
+            [Root::Expression(parts[0].label)].into_iter().chain(fields).collect()
         }
-        _ => vec![],
+        Role::Operand | Role::Definition | Role::Recursion | Role::Branch => vec![],
     }
 }
 
@@ -135,10 +134,11 @@ impl Scopes {
 
     fn take_all(&mut self, program: &Program, limit: Limit) -> Result<(), Exhausted> {
         for label in program.labels().rev() {
-            for child in program[label].children() {
+            let parts = program[label].parts();
+            for child in &parts {
                 limit(self.stored)?;
-                self.of_type[child.index()] =
-                    self.with(self.of_type(label), &introduced(program, label, child));
+                self.of_type[child.label.index()] =
+                    self.with(self.of_type(label), &introduced(program, label, &parts, child));
             }
         }
         self.of_context = self.of_type.clone();
@@ -157,34 +157,29 @@ impl Scopes {
             let (expr, mut kept) = (&program[label], self.of_type(label));
             let live = self.with(kept, &needed[label.index()]);
             self.of_context[label.index()] = live;
-            let tails = operands_and_tails(expr).1;
             if let Expr::Let { bound, .. } = expr
                 && matches!(program[*bound], Expr::Input(_))
                 && scoping == Scoping::Wide
             {
                 kept = self.with(kept, &[Root::Expression(*bound)]);
             }
-            for child in expr.children() {
+            for Child { label: child, role, .. } in expr.parts() {
                 limit(self.stored)?;
-                at_top[child.index()] = at_top[label.index()] && tails.contains(&child);
-                self.of_type[child.index()] = match (expr, &program[child]) {
-                    (Expr::Lambda { .. }, _) => {
+                at_top[child.index()] = at_top[label.index()] && role.is_tail();
+                self.of_type[child.index()] = match (role, &program[child]) {
+                    (Role::Body, _) => {
                         let inside = self.with(live, &[Root::Arguments(label)]);
                         self.with(inside, &needed[child.index()])
                     }
                     // The other definitions at the top level are no concern of a function.
-                    (Expr::Let { .. } | Expr::LetRec { .. }, Expr::Lambda { .. })
-                        if at_top[label.index()] =>
-                    {
+                    (Role::Definition | Role::Recursion, Expr::Lambda { .. }) if at_top[label.index()] => {
                         self.with(kept, &needed[child.index()])
                     }
-                    (_, Expr::Lambda { .. }) if tails.contains(&child) => {
-                        self.with(kept, &needed[child.index()])
-                    }
+                    (_, Expr::Lambda { .. }) if role.is_tail() => self.with(kept, &needed[child.index()]),
                     // An alarm shows what is known of the variables of the condition before it.
                     (_, Expr::Fail(_)) => live,
-                    _ if tails.contains(&child) => kept,
-                    _ => live,
+                    (Role::Rest | Role::Branch | Role::Arm(_), _) => kept,
+                    (Role::Operand | Role::Definition | Role::Recursion, _) => live,
                 };
             }
         }
@@ -201,7 +196,7 @@ fn needed(program: &Program, bindings: &[Binding], limit: Limit) -> Result<Vec<R
     let free = gather(program, |label| root_of(label).into_iter().collect(), true, limit)?;
     let scalars: FxHashSet<Root> = (program.labels())
         .filter(|&label| matches!(program[label], Expr::Primitive { .. } | Expr::If { .. }))
-        .flat_map(|label| operands_and_tails(&program[label]).0)
+        .flat_map(|label| program[label].operands())
         .filter_map(root_of)
         .collect();
 
@@ -212,14 +207,11 @@ fn needed(program: &Program, bindings: &[Binding], limit: Limit) -> Result<Vec<R
             union(&all, captured.get(root).map_or(std::slice::from_ref(root), |roots| roots))
         })
     };
-    let mut definitions: Vec<Vec<Label>> = (program.labels())
-        .filter_map(|label| match &program[label] {
-            Expr::Let { bound, .. } => Some(vec![*bound]),
-            Expr::LetRec { bindings, .. } => Some(bindings.iter().map(|binding| binding.1).collect()),
-            _ => None,
-        })
+    let definitions: Vec<Vec<Label>> = (program.labels())
+        .rev()
+        .map(|label| Vec::from_iter(program[label].definitions().map(|definition| definition.1)))
+        .filter(|group| !group.is_empty())
         .collect();
-    definitions.reverse();
     let mut stored = 0;
     for group in &definitions {
         limit(stored)?;
@@ -250,35 +242,23 @@ fn gather(
     let mut stored = 0;
     let mut all: Vec<Roots> = Vec::with_capacity(program.labels().len());
     for label in program.labels() {
-        let expr = &program[label];
-        let mut roots = own(label);
-        for child in expr.children() {
-            if all[child.index()].is_empty() {
+        let (parts, mut roots) = (program[label].parts(), own(label));
+        let defined: Roots = program[label].definitions().map(|it| Root::Expression(it.1)).collect();
+        for child in &parts {
+            if all[child.label.index()].is_empty() {
                 continue;
             }
             limit(stored)?;
-            roots = union(&roots, &all[child.index()]);
-            let inner = introduced(program, label, child);
-            roots.retain(|root| {
-                !inner.contains(root) && !matches!(root, Root::Expression(bound) if defines(expr, *bound))
-            });
+            roots = union(&roots, &all[child.label.index()]);
+            let inner = introduced(program, label, &parts, child);
+            roots.retain(|root| !inner.contains(root) && !defined.contains(root));
             // The long chain of top-level bodies would take quadratic room, and no one asks for them.
-            if only_bound
-                && matches!(expr, Expr::Let { body, .. } | Expr::LetRec { body, .. } if *body == child)
-            {
-                stored -= std::mem::take(&mut all[child.index()]).len();
+            if only_bound && child.role == Role::Rest {
+                stored -= std::mem::take(&mut all[child.label.index()]).len();
             }
         }
         stored += roots.len();
         all.push(roots);
     }
     Ok(all)
-}
-
-fn defines(expr: &Expr, label: Label) -> bool {
-    match expr {
-        Expr::Let { bound, .. } => *bound == label,
-        Expr::LetRec { bindings, .. } => bindings.iter().any(|binding| binding.1 == label),
-        _ => false,
-    }
 }

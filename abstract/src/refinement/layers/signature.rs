@@ -108,7 +108,7 @@ impl Writer<'_> {
         let heads = self.heads(types);
         let mut families: Vec<Head> = Vec::new();
         for &head in &heads {
-            if !families.iter().any(|&family| same_family(family, head)) {
+            if !families.iter().any(|&family| family.has_sort_of(head)) {
                 families.push(head);
             }
         }
@@ -132,7 +132,7 @@ impl Writer<'_> {
         lambda: Option<Label>,
     ) -> String {
         let domain = &self.analysis.refinements.domain;
-        let own = self.hull(types, |head| same_family(family, head)).unwrap_or_else(|| domain.top());
+        let own = self.hull(types, |head| family.has_sort_of(head)).unwrap_or_else(|| domain.top());
         let own = outer.map_or(own.clone(), |outer| domain.meet(outer, &own));
         match family {
             Head::Int => self.refined("int", &own, place, "v"),
@@ -144,7 +144,7 @@ impl Writer<'_> {
                 format!("({})", fields.join(" * "))
             }
             Head::Data(Constructor::Variant(_)) => {
-                let heads = self.heads(types).into_iter().filter(|&head| same_family(family, head));
+                let heads = self.heads(types).into_iter().filter(|&head| family.has_sort_of(head));
                 format!(
                     "[{}]",
                     heads.map(|head| self.constructor(types, head, place)).collect::<Vec<_>>().join(" | ")
@@ -369,10 +369,6 @@ impl Writer<'_> {
             .map(|case| refinements.element(case.refinement).clone())
             .reduce(|a, b| refinements.domain.join(&a, &b))
     }
-}
-
-fn same_family(left: Head, right: Head) -> bool {
-    left == right || matches!((left, right), (Head::Data(left), Head::Data(right)) if left.same_family(right))
 }
 
 /// Parentheses around a function type.

@@ -4,7 +4,7 @@
 //! under the condition that it did not fail.
 
 use plumbline_semantics::datum::Datum;
-use plumbline_semantics::program::{Constructor, FailureKind, Label, Operator};
+use plumbline_semantics::program::{Constructor, FailureKind, Label, Operator, Slot};
 
 use super::inputs::measures;
 use super::operand::{ARGUMENTS, Operand, RESULT};
@@ -18,13 +18,14 @@ use crate::refinement::vocabulary::{Head, Place, Root};
 
 /// Whether an operator takes a value with this head as its operand at this position.
 fn accepts(operator: Operator, position: usize, head: Head) -> bool {
-    match (operator, position) {
-        (Operator::Compare(_), _) => true,
-        (Operator::Not, _) => matches!(head, Head::Data(Constructor::Bool(_))),
-        (Operator::ListLength, _) => head.is_list(),
-        (Operator::ArrayLength | Operator::ArrayGet | Operator::ArraySet, 0) => head == Head::Array,
-        (Operator::ArrayMake, 1) | (Operator::ArraySet, 2) => head.is_scalar(),
-        _ => head == Head::Int,
+    match operator.signature().operands[position] {
+        Slot::Int => head == Head::Int,
+        Slot::Bool => head.has_sort_of(Head::bool(true)),
+        Slot::Unit => head == Head::UNIT,
+        Slot::Comparable => true,
+        Slot::List => head.is_list(),
+        Slot::Array => head == Head::Array,
+        Slot::Element => head.is_scalar(),
     }
 }
 

@@ -3,7 +3,7 @@
 //! So a boolean has one refinement for `true` and one for `false` (Su §3.1.1), a list one for `[]`
 //! and one for `::`, and a polymorphic function's input one for each sort that it is used at.
 
-use plumbline_semantics::program::Constructor;
+use plumbline_semantics::program::{Constructor, Measure};
 
 use crate::domain::Int;
 
@@ -32,7 +32,7 @@ impl Head {
 
     /// Whether other values of the same ML type have other heads.
     pub(crate) fn has_alternatives(self) -> bool {
-        matches!(self, Self::Data(constructor) if !matches!(constructor, Constructor::Unit | Constructor::Tuple(_)))
+        matches!(self, Self::Data(constructor) if constructor.row().measure != Measure::None)
     }
 
     /// Whether the measure of a value with this head says anything.
@@ -42,12 +42,9 @@ impl Head {
 
     /// The measure, where the head says something and says it all.
     pub(crate) fn fixed_measure(self) -> Option<Int> {
-        match self {
-            Self::Data(Constructor::Bool(value)) => Some(u8::from(value).into()),
-            Self::Data(Constructor::Variant(variant)) => Some(variant.tag.into()),
-            Self::NIL => Some(Int::ZERO),
-            _ => None,
-        }
+        let Self::Data(constructor) = self else { return None };
+        let row = constructor.row();
+        (row.measure == Measure::Tag).then(|| row.tag.into())
     }
 
     /// The number of fields that have places. A list has an element summary instead.

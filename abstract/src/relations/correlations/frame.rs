@@ -72,10 +72,6 @@ pub fn frame(program: &Program) -> Result<Vec<Definition>, FrameError> {
 
 /// The variables that are bound directly to a function.
 fn lambdas(program: &Program) -> FxHashMap<Var, Label> {
-    let bindings = program.labels().flat_map(|label| match &program[label] {
-        Expr::Let { variable, bound, .. } => vec![(*variable, *bound)],
-        Expr::LetRec { bindings, .. } => bindings.clone(),
-        _ => Vec::new(),
-    });
+    let bindings = program.labels().flat_map(|label| program[label].definitions());
     bindings.filter(|(_, bound)| matches!(program[*bound], Expr::Lambda { .. })).collect()
 }
