@@ -3,6 +3,9 @@
 pub mod certificate;
 #[doc(hidden)]
 pub mod child;
+#[doc(hidden)]
+#[allow(missing_docs, reason = "a variant is explained by the grammar above it")]
+pub mod definition;
 pub mod domain;
 pub mod flows;
 pub mod liquid;

@@ -39,7 +39,8 @@ fn read(text: &str) {
 pub fn layer(layer: Layer, bytes: &[u8]) {
     let (first, choices) = bytes.split_first().unwrap_or((&0, bytes));
     let mode = if first % 8 == 7 { Mode::Untyped } else { Mode::Typed };
-    let programs = generate::Settings::default().with_mode(mode);
+    let programs =
+        generate::Settings { calculus: layer == Layer::Definition, ..Default::default() }.with_mode(mode);
     let target = Soundness::new(check::Settings::default().with_layers([layer]), programs);
     let trial = on_large_stack(|| target.examine(&Case::from_bytes(choices, &target.generate)));
     if let Some(finding) = trial.finding {

@@ -21,9 +21,9 @@ use crate::source::Source;
 use crate::status::Status;
 use crate::warnings;
 
-/// Check every layer against concrete runs of programs
+/// Check the layers against concrete runs of programs
 ///
-/// Without --layer, all layers but `verify` and `liquid` are checked. A finding that `fuzz` saved is
+/// Without --layer, all layers but `verify`, `liquid` and `definition` are checked. A finding that `fuzz` saved is
 /// checked with its own inputs and flags, except for those given here.
 #[derive(Args)]
 #[command(after_help = "Examples:

@@ -59,9 +59,9 @@ impl Checking {
 }
 
 fn layers_named() -> impl TypedValueParser<Value = &'static [Layer]> {
-    let names = Layer::ALL.iter().map(|layer| layer.name()).chain(["all"]);
-    PossibleValuesParser::new(names)
-        .map(|name| Layer::ALL.chunks(1).find(|one| one[0].name() == name).unwrap_or(Layer::ALL))
+    let each = || Layer::ALL.chunks(1).chain(Layer::BY_NAME.chunks(1));
+    PossibleValuesParser::new(each().map(|one| one[0].name()).chain(["all"]))
+        .map(move |name| each().find(|one| one[0].name() == name).unwrap_or(Layer::ALL))
 }
 
 fn mutant_named(name: &str) -> Result<Mutant, &'static str> {

@@ -173,6 +173,11 @@ impl Target for Soundness {
     }
 
     fn watched_trial(&self, seed: u64, progress: Progress<'_>) -> Trial {
-        self.examine_watched(&Case::from_seed(seed, &self.generate), progress)
+        let mut generate = self.generate.clone();
+        generate.calculus |= match &self.mutant {
+            Some(mutant) => mutant.layer == Layer::Definition,
+            None => self.check.wants(Layer::Definition),
+        };
+        self.examine_watched(&Case::from_seed(seed, &generate), progress)
     }
 }

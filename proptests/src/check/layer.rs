@@ -30,10 +30,12 @@ pub enum Layer {
     Flows,
     /// The liquid types cover the runs.
     Liquid,
+    /// The figures of Pavlinovic, Su and Wies (2021) cover the runs, and the engine is as precise.
+    Definition,
 }
 
 impl Layer {
-    /// Every layer, in order.
+    /// Every layer that takes any program, in order.
     pub const ALL: &[Self] = &[
         Self::Dataflow,
         Self::Relational,
@@ -46,6 +48,10 @@ impl Layer {
         Self::Flows,
         Self::Liquid,
     ];
+
+    /// The layers that take only programs of their own kind, and so must be asked for by name.
+    #[doc(hidden)]
+    pub const BY_NAME: &[Self] = &[Self::Definition];
 
     /// The layers of Pavlinovic, Su and Wies (2021), which `plumbline fuzz` checks by default.
     pub const TOWER: &[Self] = &[Self::Dataflow, Self::Relational, Self::Collapsed, Self::Types];
@@ -68,6 +74,7 @@ impl Layer {
             Self::Correlations => "correlations",
             Self::Flows => "flows",
             Self::Liquid => "liquid",
+            Self::Definition => "definition",
         }
     }
 }
@@ -87,6 +94,11 @@ impl FromStr for Layer {
     type Err = UnknownLayer;
 
     fn from_str(name: &str) -> Result<Self, UnknownLayer> {
-        Self::ALL.iter().copied().find(|layer| layer.name() == name).ok_or_else(|| UnknownLayer(name.into()))
+        Self::ALL
+            .iter()
+            .chain(Self::BY_NAME)
+            .copied()
+            .find(|layer| layer.name() == name)
+            .ok_or_else(|| UnknownLayer(name.into()))
     }
 }

@@ -5,6 +5,7 @@
 
 mod agreement;
 mod coverage;
+pub(crate) mod definition;
 pub mod flows;
 mod layer;
 pub(crate) mod liquid;
@@ -44,6 +45,7 @@ fn checkers() -> &'static [Checker] {
         // Pavlinovic, Su and Wies (2021).
         (Layer::TOWER, tower::check),
         (&[Layer::Verify], verdict::check),
+        (&[Layer::Definition], definition::check),
         // Montagu and Jensen (2020).
         (&[Layer::Stable], stable::stable),
         (&[Layer::Pointwise], stable::pointwise),

@@ -19,6 +19,7 @@ mod calculus;
 mod choices;
 mod constructs;
 mod features;
+mod papers;
 mod probes;
 mod rehearse;
 mod stimuli;
@@ -75,11 +76,14 @@ pub struct Settings {
     pub mode: Mode,
     /// The most stimuli that a case has, except in [`Mode::Refuted`].
     pub runs: usize,
+    /// Whether programs keep to the calculus that the layer `definition` takes.
+    #[doc(hidden)]
+    pub calculus: bool,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { features: Features::ALL, size: Size::Nodes(90), mode: Mode::Typed, runs: 3 }
+        Self { features: Features::ALL, size: Size::Nodes(90), mode: Mode::Typed, runs: 3, calculus: false }
     }
 }
 
@@ -165,6 +169,9 @@ impl Case {
         let data = [Feature::Tuples, Feature::Lists, Feature::Arrays, Feature::Options, Feature::Variants];
         let has_data = data.into_iter().any(|feature| features.contains(feature));
         let draft = match (settings.mode, settings.size) {
+            (mode, Size::Nodes(size) | Size::Lines(size)) if settings.calculus => {
+                papers::draft(choices, features, size, mode == Mode::Untyped)
+            }
             (Mode::Untyped, Size::Nodes(nodes)) if !has_data || choices.chance(50) => {
                 undirected::draft(choices, features, nodes)
             }

@@ -6,7 +6,7 @@ use plumbline_semantics::program::Program;
 
 use super::Mutant;
 use crate::campaign::{Budget, on_large_stack, program_seed};
-use crate::check::{Settings, Subject, Violation, check};
+use crate::check::{Layer, Settings, Subject, Violation, check};
 use crate::generate::{self, Case};
 use crate::shrink::shrink;
 
@@ -39,7 +39,8 @@ impl Mutant {
     }
 
     fn search(&self, seed: u64, budget: Budget) -> Hunt {
-        let generate = generate::Settings::default().with_mode(self.mode);
+        let mut generate = generate::Settings::default().with_mode(self.mode);
+        generate.calculus = self.layer == Layer::Definition;
         let (started, mut programs) = (Instant::now(), 0);
         let goes_on = |programs| match budget {
             Budget::Programs(limit) => programs < limit,

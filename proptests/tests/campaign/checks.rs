@@ -43,7 +43,7 @@ fn a_violation_outranks_a_spent_budget_and_the_lowest_layer_is_first() {
 
 #[test]
 fn a_layer_has_one_name_and_a_fuzz_target() {
-    for &layer in Layer::ALL {
+    for &layer in Layer::ALL.iter().chain(Layer::BY_NAME) {
         assert_eq!(layer.name().parse(), Ok(layer));
         assert_eq!(serde_json::json!(layer), layer.name());
         let target = fs::read_to_string(format!("../fuzz/fuzz_targets/{layer}.rs")).unwrap();

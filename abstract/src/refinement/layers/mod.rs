@@ -7,6 +7,7 @@
 //! | [`types`] | the last k call sites | any [`Domain`](crate::domain::Domain), widened | every run |
 
 mod adjacent;
+mod as_defined;
 mod calling_context;
 mod concretisation;
 pub(crate) mod names;

@@ -1,6 +1,7 @@
 //! Faults in the layers of Pavlinovic, Su and Wies (2021). A description names the program of
 //! `examples/pitfalls` that shows the same kind of fault.
 
+mod definition;
 mod domains;
 mod language;
 mod transformer;
@@ -8,5 +9,5 @@ mod transformer;
 use super::Mutant;
 
 pub(super) fn all() -> Vec<Mutant> {
-    [domains::all(), transformer::all(), language::all()].concat()
+    [domains::all(), transformer::all(), language::all(), definition::all()].concat()
 }
