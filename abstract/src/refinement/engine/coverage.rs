@@ -1,8 +1,18 @@
 //! How often each rule has run, so that a campaign can show that it reaches them all.
+//!
+//! The rule of an expression is counted as its task starts. Any other is counted when it asks for its
+//! types, by a function here that no other rule calls.
 
-use plumbline_semantics::program::{Constructor, Expr, Operator};
+use plumbline_semantics::dataflow::Location;
+use plumbline_semantics::program::{Constructor, Expr, Operator, Program, Var};
 
-use super::state::State;
+use super::context::Key;
+use super::operand::{COMPUTED, RESULT};
+use super::reference::Reference;
+use super::state::{Point, State, Task};
+use super::stop::Limited;
+use super::types::Part;
+use crate::refinement::vocabulary::{Head, Root};
 
 macro_rules! rules {
     ($($rule:ident $name:literal,)*) => {
@@ -49,8 +59,9 @@ rules! {
 impl Rule {
     pub(crate) const COUNT: usize = RULES.len();
 
-    pub(crate) fn of(expr: &Expr) -> Self {
-        match expr {
+    pub(super) fn of(program: &Program, task: Task) -> Self {
+        let Task::Step(at) = task else { return Self::Body };
+        match &program[at.label] {
             Expr::Integer(_) => Self::Constant,
             Expr::Variable(_) => Self::Variable,
             Expr::Lambda { .. } => Self::Lambda,
@@ -82,7 +93,52 @@ impl Rule {
 }
 
 impl State<'_> {
-    pub(crate) fn count(&mut self, rule: Rule) {
+    pub(super) fn count(&mut self, rule: Rule) {
         self.rules[rule as usize] += 1;
+    }
+
+    /// The type of the function that a call returns, when arguments from this one on are left over.
+    pub(crate) fn surplus_function(&mut self, at: Point, argument: u32) -> Reference {
+        self.count(Rule::SurplusArguments);
+        self.inner_node(at, Location::Intermediate(at.label, argument), RESULT)
+    }
+
+    /// The type of the function that an application makes of too few arguments.
+    pub(crate) fn partial_function(&mut self, at: Point) -> Reference {
+        self.count(Rule::PartialApplication);
+        self.node(at, COMPUTED)
+    }
+
+    /// The types of the two variables of a pattern `x :: rest`.
+    pub(crate) fn head_and_tail(&mut self, at: Point, variables: &[Var]) -> [Reference; 2] {
+        self.count(Rule::SplitList);
+        [variables[0], variables[1]].map(|x| self.inner_node(at, Location::Variable(x), Root::Variable(x)))
+    }
+
+    /// The input and output of one entry in two tables, known by the same two places.
+    pub(crate) fn both_entries(
+        &mut self,
+        [from, to]: [&Reference; 2],
+        arity: u32,
+        key: Key,
+        depth: u32,
+    ) -> Limited<[(Reference, Reference); 2]> {
+        self.count(Rule::PropagateEntry);
+        let roots = [Root::Nested(depth), Root::Nested(depth + 1)];
+        Ok([self.entry(from, arity, key, roots)?, self.entry(to, arity, key, roots)?])
+    }
+
+    /// The same part of two lists or arrays. Both know the element by one place that is new, so
+    /// that two elements taken from one summary are never equated.
+    pub(crate) fn both_parts(
+        &mut self,
+        [from, to]: [&Reference; 2],
+        head: Head,
+        part: Part,
+        depth: u32,
+    ) -> Limited<[Reference; 2]> {
+        self.count(Rule::PropagateElements);
+        let element = Root::Nested(depth);
+        Ok([self.descend(from, head, part, element)?, self.descend(to, head, part, element)?])
     }
 }

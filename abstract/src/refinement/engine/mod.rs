@@ -4,16 +4,19 @@
 //! refinements: see [`crate::layers`].
 
 pub(crate) mod context;
-pub(crate) mod coverage;
+mod coverage;
 pub(crate) mod layout;
-pub(crate) mod reference;
+mod observations;
+mod operand;
+mod reference;
 pub(crate) mod refinements;
 pub(crate) mod scopes;
 #[doc(hidden)]
 #[allow(missing_docs, reason = "for the seeded faults alone")]
 pub mod seams;
 mod settings;
-pub(crate) mod state;
+mod state;
+mod stop;
 mod thresholds;
 pub(crate) mod types;
 mod widening;
@@ -22,11 +25,12 @@ use std::cell::OnceCell;
 use std::collections::BTreeMap;
 
 pub use coverage::RULES;
+pub(crate) use observations::Observations;
 use plumbline_semantics::fixpoint::Agenda;
 use plumbline_semantics::program::{Failure, Label, Program};
 use rustc_hash::FxHashMap;
 pub use settings::{Detail, Exhausted, Scoping, Settings, Widening};
-pub(crate) use state::{Mode, Observations};
+pub(crate) use state::Mode;
 
 use crate::domain::AnyDomain;
 use crate::refinement::layers::names::Naming;
@@ -38,6 +42,19 @@ use refinements::{Refinement, Refinements};
 use state::{Alarms, Point, State, Task};
 use thresholds::Thresholds;
 use types::{Frame, TypeMap};
+
+/// What the rules are written in.
+pub(super) mod interface {
+    pub(crate) use super::context::{Context, Key};
+    pub(crate) use super::layout::linear_result;
+    pub(crate) use super::observations::{measures, take_apart};
+    pub(crate) use super::operand::{ARGUMENTS, INTERMEDIATE, LATER_ARGUMENTS, Operand, RESULT};
+    pub(crate) use super::reference::Reference;
+    pub(crate) use super::refinements::Refinement;
+    pub(crate) use super::state::{Point, State, Task};
+    pub(crate) use super::stop::{Branch, Limited, Reachable, Step, Stop};
+    pub(crate) use super::types::{Frame, Part, Type};
+}
 
 /// A fixpoint of the abstract transformer: a type for each node, and the alarms.
 pub struct Analysis<'p> {
@@ -87,7 +104,6 @@ impl<'p> Analysis<'p> {
             paths: Default::default(),
             alarms: BTreeMap::new(),
             agenda: Agenda::new(settings.engine, Task::Step(State::root(program))),
-            exhausted: None,
             rules: [0; Rule::COUNT],
         };
         let rounds = if mode.observations.is_some() { 0 } else { settings.narrowing };

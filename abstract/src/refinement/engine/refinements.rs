@@ -1,12 +1,13 @@
 //! The operations on base refinements (PSW §7.1), over any domain.
 //!
 //! Each result is remembered, so a rule that runs again pays only for what has changed. An empty
-//! refinement is `None` throughout.
+//! refinement has no name: it is [`Unreachable`].
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::scopes::{Scope, Scopes};
+use super::stop::{Reachable, Unreachable};
 use crate::domain::{AnyDomain, AnyElement, Constraint, Dim, Linear, Nonlinear};
 use crate::refinement::vocabulary::{Place, Root, View};
 
@@ -49,7 +50,7 @@ const ROOM: usize = 400;
 pub(crate) struct Refinements {
     pub(crate) domain: AnyDomain,
     elements: Vec<(AnyElement, Vec<Dim>)>,
-    results: FxHashMap<Operation, Option<Refinement>>,
+    results: FxHashMap<Operation, Reachable<Refinement>>,
     orders: FxHashMap<(Refinement, Refinement), bool>,
     /// Grows with the time and memory used.
     pub(crate) work: u64,
@@ -75,22 +76,22 @@ impl Refinements {
         &self.elements[refinement.0 as usize].1
     }
 
-    fn add(&mut self, element: AnyElement) -> Option<Refinement> {
+    fn add(&mut self, element: AnyElement) -> Reachable<Refinement> {
         if self.domain.is_bottom(&element) {
-            return None;
+            return Err(Unreachable);
         }
         let mut dimensions = self.domain.dimensions(&element);
         dimensions.sort_unstable();
         self.work += 8 + dimensions.len() as u64;
         self.elements.push((element, dimensions));
-        Some(Refinement(self.elements.len() as u32 - 1))
+        Ok(Refinement(self.elements.len() as u32 - 1))
     }
 
     fn remember(
         &mut self,
         operation: Operation,
-        compute: impl FnOnce(&mut Self, &Operation) -> Option<Refinement>,
-    ) -> Option<Refinement> {
+        compute: impl FnOnce(&mut Self, &Operation) -> Reachable<Refinement>,
+    ) -> Reachable<Refinement> {
         if let Some(&result) = self.results.get(&operation) {
             return result;
         }
@@ -106,10 +107,10 @@ impl Refinements {
             || *self.orders.entry((a, b)).or_insert_with(|| self.domain.leq(elements(a), elements(b)))
     }
 
-    pub(crate) fn meet(&mut self, a: Refinement, b: Refinement) -> Option<Refinement> {
+    pub(crate) fn meet(&mut self, a: Refinement, b: Refinement) -> Reachable<Refinement> {
         match (a, b) {
-            (Refinement::TOP, other) | (other, Refinement::TOP) => Some(other),
-            _ if a == b => Some(a),
+            (Refinement::TOP, other) | (other, Refinement::TOP) => Ok(other),
+            _ if a == b => Ok(a),
             _ => self.remember(Operation::Meet(a, b), |this, _| {
                 this.add(this.domain.meet(this.element(a), this.element(b)))
             }),
@@ -128,8 +129,8 @@ impl Refinements {
         self.remember(Operation::Join(a, b), join).unwrap_or(a)
     }
 
-    pub(crate) fn join_all(&mut self, all: impl IntoIterator<Item = Refinement>) -> Option<Refinement> {
-        all.into_iter().reduce(|a, b| self.join(a, b))
+    pub(crate) fn join_all(&mut self, all: impl IntoIterator<Item = Refinement>) -> Reachable<Refinement> {
+        all.into_iter().reduce(|a, b| self.join(a, b)).ok_or(Unreachable)
     }
 
     /// `previous ∇ next`, where `next` is above `previous`.
@@ -155,12 +156,12 @@ impl Refinements {
         self.add(self.domain.narrow(self.element(widened), self.element(recomputed))).unwrap_or(widened)
     }
 
-    pub(crate) fn assume(&mut self, a: Refinement, constraints: Vec<Constraint>) -> Option<Refinement> {
+    pub(crate) fn assume(&mut self, a: Refinement, constraints: Vec<Constraint>) -> Reachable<Refinement> {
         if constraints.is_empty() {
-            return Some(a);
+            return Ok(a);
         }
         self.remember(Operation::Assume(a, constraints), |this, operation| {
-            let Operation::Assume(_, constraints) = operation else { return Some(a) };
+            let Operation::Assume(_, constraints) = operation else { return Ok(a) };
             this.add(this.domain.assume_all(this.element(a), constraints))
         })
     }
@@ -172,7 +173,7 @@ impl Refinements {
         target: Place,
         operation: Nonlinear,
         [left, right]: [&Linear; 2],
-    ) -> Option<Refinement> {
+    ) -> Reachable<Refinement> {
         self.remember(
             Operation::Result(a, target, operation, Box::new([left.clone(), right.clone()])),
             |this, _| {
@@ -183,9 +184,9 @@ impl Refinements {
 
     // ANCHOR: rescoping
     /// `b[x/ν]` at every level: a type's refinement, in terms of the places that a rule works with.
-    pub(crate) fn open(&mut self, a: Refinement, view: &View) -> Option<Refinement> {
+    pub(crate) fn open(&mut self, a: Refinement, view: &View) -> Reachable<Refinement> {
         if a == Refinement::TOP {
-            return Some(a);
+            return Ok(a);
         }
         self.remember(Operation::Open(a, View::from_slice(view)), |this, _| {
             this.transport(a, |place| match place.root() {
@@ -202,7 +203,7 @@ impl Refinements {
         view: &View,
         visible: &Visible,
         scopes: &Scopes,
-    ) -> Option<Refinement> {
+    ) -> Reachable<Refinement> {
         self.remember(Operation::Close(a, View::from_slice(view), visible.clone()), |this, _| {
             this.transport(a, |place| {
                 let subject =
@@ -217,15 +218,15 @@ impl Refinements {
     // ANCHOR_END: rescoping
 
     /// Forgets what is out of scope.
-    pub(crate) fn restrict(&mut self, a: Refinement, scope: Scope, scopes: &Scopes) -> Option<Refinement> {
+    pub(crate) fn restrict(&mut self, a: Refinement, scope: Scope, scopes: &Scopes) -> Reachable<Refinement> {
         if self.dimensions(a).iter().all(|&dim| scopes.contains(scope, Place::of(dim).root())) {
-            return Some(a);
+            return Ok(a);
         }
         self.close(a, &View::new(), &scope.into(), scopes)
     }
 
     /// Moves each place to its image, and forgets those without one.
-    fn transport(&mut self, a: Refinement, image: impl Fn(Place) -> Option<Place>) -> Option<Refinement> {
+    fn transport(&mut self, a: Refinement, image: impl Fn(Place) -> Option<Place>) -> Reachable<Refinement> {
         let images: SmallVec<[(Dim, Option<Dim>); 16]> =
             self.dimensions(a).iter().map(|&dim| (dim, image(Place::of(dim)).map(Place::dim))).collect();
         let forgets = images.iter().any(|(_, image)| image.is_none());
@@ -234,7 +235,7 @@ impl Refinements {
             images.binary_search_by_key(&dim, |pair| pair.0).ok().and_then(|index| images[index].1)
         };
         if !forgets && !moves {
-            return Some(a);
+            return Ok(a);
         }
         let mut element = self.element(a).clone();
         if forgets {
@@ -248,6 +249,7 @@ impl Refinements {
 }
 
 impl Visible {
+    /// Whether a subject is on this side of every horizon.
     fn shows(&self, subject: Place) -> bool {
         self.horizons.iter().all(|&(level, last)| {
             subject.root() != Root::Subject(level)

@@ -4,12 +4,14 @@
 //! This module is for them alone, and may change in any release.
 
 use std::fmt::Debug;
+use std::mem::discriminant;
 
 use plumbline_semantics::program::{FailureKind, Label, Program, Var};
 use plumbline_semantics::stack::Site;
 
+use super::types::{Cell, Part};
 use crate::domain::{Constraint, Dim};
-use crate::refinement::vocabulary::{Place, Root};
+use crate::refinement::vocabulary::{Head, Place, Root};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Layer {
@@ -41,6 +43,26 @@ pub struct Growth {
     pub has_head: bool,
     pub has_other_sort: bool,
     pub is_false: bool,
+}
+
+impl Growth {
+    pub(super) fn of(Cell { cases, position, .. }: &Cell, head: Head) -> Self {
+        Self {
+            role: match position.part {
+                None => Role::Node,
+                Some(Part::Field(_)) => Role::Field,
+                Some(Part::Element) => Role::Element,
+                Some(Part::Written) => Role::Written,
+                Some(Part::Input(_)) => Role::Input,
+                Some(Part::Output(_)) => Role::Output,
+            },
+            depth: position.depth,
+            in_recursive_call: position.recursive,
+            has_head: cases.iter().any(|case| case.head == head),
+            has_other_sort: cases.iter().any(|case| discriminant(&case.head) != discriminant(&head)),
+            is_false: head == Head::bool(false),
+        }
+    }
 }
 
 pub trait Seams: Debug + Send + Sync {

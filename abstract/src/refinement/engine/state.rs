@@ -1,20 +1,24 @@
 //! The state that the rules read and update, and the iteration that drives them.
+//!
+//! The operations here pay for their work and pass through the [`Seams`], so that no rule has to.
 
 use std::collections::BTreeMap;
 
-use plumbline_semantics::dataflow::Location;
-use plumbline_semantics::datum::Datum;
 use plumbline_semantics::fixpoint::Agenda;
 use plumbline_semantics::program::{Failure, FailureKind, Label, Program};
-use plumbline_semantics::stack::{Site, Stack};
+use plumbline_semantics::stack::Site;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::context::{Context, Contexts, Key};
+use super::coverage::Rule;
 use super::layout::Layout;
+use super::observations::Observations;
+use super::reference::Reference;
 use super::refinements::{Refinement, Refinements};
-use super::seams::Seams;
+use super::seams::{Growth, Seams};
 use super::settings::{Exhausted, Settings};
+use super::stop::{Branch, Limited, Reachable, Step, Stop};
 use super::thresholds::Thresholds;
 use super::types::{Frame, Type, TypeMap};
 use crate::domain::Constraint;
@@ -47,12 +51,6 @@ pub(crate) enum Watched {
     Calls(Type),
 }
 
-/// A rule's result. `None` means that no run gets further, as far as is known yet.
-pub(crate) type Step<T = ()> = Option<T>;
-
-/// The values that one run has drawn, read or been given, by location and abstract stack.
-pub(crate) type Observations = FxHashMap<(Label, Stack), Vec<Datum>>;
-
 /// Each possible failure, with the frames in which and the conditions under which it may happen.
 pub(crate) type Alarms = BTreeMap<Failure, BTreeMap<Frame, Refinement>>;
 
@@ -82,58 +80,54 @@ pub(crate) struct State<'a> {
     pub(crate) paths: FxHashMap<Point, Refinement>,
     pub(crate) alarms: Alarms,
     pub(crate) agenda: Agenda<Task, Watched>,
-    pub(crate) exhausted: Option<Exhausted>,
-    pub(crate) rules: [u64; super::coverage::Rule::COUNT],
+    pub(crate) rules: [u64; Rule::COUNT],
 }
 
 impl State<'_> {
-    pub(crate) fn root(program: &Program) -> Point {
+    pub(super) fn root(program: &Program) -> Point {
         Point { label: program.root(), frame: Frame::TOP_LEVEL }
     }
 
     /// Iterates from the present map until it is a fixpoint.
-    pub(crate) fn solve(&mut self) -> Result<(), Exhausted> {
+    pub(super) fn solve(&mut self) -> Limited {
         let root = Self::root(self.program);
         self.agenda = Agenda::new(self.settings.engine, Task::Step(root));
         self.paths.insert(root, Refinement::TOP);
         while let Some(task) = self.agenda.start_next() {
-            self.perform(task);
-            if let Some(reason) = self.exhausted {
-                return Err(reason);
-            }
+            self.perform(task)?;
         }
         Ok(())
     }
 
-    fn perform(&mut self, task: Task) {
+    fn perform(&mut self, task: Task) -> Limited {
         let (Task::Step(at) | Task::Body(at, _)) = task;
         let outer = std::mem::replace(&mut self.running, at.label);
         self.agenda.watch(Watched::Path(at));
-        if let (Some(()), Some(&path)) = (self.tick(), self.paths.get(&at)) {
+        self.tick()?;
+        if let Some(&path) = self.paths.get(&at) {
+            self.count(Rule::of(self.program, task));
             match task {
-                Task::Step(_) => self.step(at, path),
-                Task::Body(_, key) => self.body(at, key, path),
-            };
+                Task::Step(_) => self.step(at, path).if_reached()?,
+                Task::Body(_, key) => self.body(at, key, path).if_reached()?,
+            }
         }
         self.agenda.finish();
         self.running = outer;
+        Ok(())
     }
 
     /// Spends one unit of work, and goes on only within the budgets.
-    pub(crate) fn tick(&mut self) -> Step {
+    pub(super) fn tick(&mut self) -> Limited {
         self.refinements.work += 1;
         if self.refinements.work > self.settings.work {
-            self.exhausted.get_or_insert(Exhausted::Work);
+            return Err(Exhausted::Work);
         }
-        self.exhausted = self.exhausted.or_else(self.mode.interrupt);
-        self.exhausted.is_none().then_some(())
+        (self.mode.interrupt)().map_or(Ok(()), Err)
     }
 
     /// Runs a task now, or sees to it that it runs.
-    pub(crate) fn demand(&mut self, task: Task) {
-        if self.agenda.demand(task) {
-            self.perform(task);
-        }
+    pub(crate) fn demand(&mut self, task: Task) -> Limited {
+        if self.agenda.demand(task) { self.perform(task) } else { Ok(()) }
     }
 
     /// Analyses a subexpression, which is reached under the condition `path`.
@@ -144,12 +138,25 @@ impl State<'_> {
             self.paths.insert(at, path);
             self.agenda.notify(&Watched::Path(at));
         }
-        self.demand(Task::Step(at));
-        Some(())
+        Ok(self.demand(Task::Step(at))?)
+    }
+
+    /// `n := t`: adds to a type the values with this head that `path` describes.
+    pub(crate) fn join_into(&mut self, to: &Reference, head: Head, path: Refinement) -> Step {
+        self.tick()?;
+        let growth = || Growth::of(self.map.cell(to.ty), head);
+        if self.seams.is_some_and(|seams| !seams.grows(self.program, self.running, growth())) {
+            return Err(Stop::Unreachable);
+        }
+        self.grow(to, head, path)
     }
 
     /// `path ∧ constraints`.
-    pub(crate) fn assume(&mut self, path: Refinement, mut constraints: Vec<Constraint>) -> Step<Refinement> {
+    pub(crate) fn assume(
+        &mut self,
+        path: Refinement,
+        mut constraints: Vec<Constraint>,
+    ) -> Reachable<Refinement> {
         if let Some(seams) = self.seams {
             seams.assume(self.program, self.running, &mut constraints);
         }
@@ -175,6 +182,16 @@ impl State<'_> {
         self.map.case(ty, Head::Function(arity)).map_or(vec![], |case| case.calls.clone())
     }
 
+    /// Gives a function's table an entry.
+    pub(crate) fn add_call(&mut self, function: &Reference, arity: u32, key: Key) {
+        if let Some(case) = self.map.case_mut(function.ty, Head::Function(arity))
+            && let Err(index) = case.calls.binary_search(&key)
+        {
+            case.calls.insert(index, key);
+            self.agenda.notify(&Watched::Calls(function.ty));
+        }
+    }
+
     /// Reports that the program may fail here, under the condition `path`.
     pub(crate) fn alarm(&mut self, at: Point, kind: FailureKind, path: Refinement) {
         if self.seams.is_none_or(|seams| seams.raises(kind)) {
@@ -188,15 +205,5 @@ impl State<'_> {
         if !self.program.is_typed() {
             self.alarm(at, FailureKind::WrongSort, path);
         }
-    }
-
-    /// What the run has seen here, if this layer describes one run.
-    pub(crate) fn observed(&self, at: Point) -> Option<Vec<Datum>> {
-        let stack = self.map.activation(at.frame).context.stack;
-        self.mode.observations.map(|all| all.get(&(at.label, stack)).cloned().unwrap_or_default())
-    }
-
-    pub(crate) fn result_location(&self, at: Point) -> Location {
-        self.layout.result(at.label)
     }
 }

@@ -14,7 +14,6 @@ use smallvec::SmallVec;
 
 use super::context::{Context, Key};
 use super::refinements::{Refinement, Visible};
-use super::seams::Role;
 use crate::refinement::vocabulary::Head;
 
 /// The name of a type in a [`TypeMap`].
@@ -56,18 +55,36 @@ pub(crate) struct Cell {
 /// Where a type stands in the type of its node.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Position {
-    pub(crate) role: Role,
+    /// The last step on the way here. The type of a node has none.
+    pub(crate) part: Option<Part>,
     /// How many parts lead here.
     pub(crate) depth: u32,
+    /// Its value is `Subject(level)`, or a field of that.
     pub(crate) level: u32,
-    /// Its number, if it is a field. The tuple's refinement then covers its measure.
-    pub(crate) field: Option<u32>,
-    /// Whether it is a field of a tuple of arguments.
-    pub(crate) in_arguments: bool,
+    /// Its number, if it is a field of a tuple of arguments.
+    pub(crate) argument: Option<u32>,
     /// The function or array that the node makes, if any: cycles are cut in its parts.
     pub(crate) owner: Option<Label>,
     /// Whether it is part of a call that its function makes to itself.
     pub(crate) recursive: bool,
+}
+
+impl Position {
+    /// The position of a part of the type that stands here.
+    pub(super) fn within(self, part: Part) -> Self {
+        let (down, argument) = match part {
+            Part::Field(index) => (0, matches!(self.part, Some(Part::Input(_))).then_some(index)),
+            Part::Element | Part::Written | Part::Input(_) => (1, None),
+            Part::Output(_) => (2, None),
+        };
+        Self { part: Some(part), depth: self.depth + 1, level: self.level + down, argument, ..self }
+    }
+
+    /// Whether a case here needs no refinement: a tuple's refinement covers the measures of its fields,
+    /// so that of a field only has to tell its cases apart.
+    pub(crate) fn is_covered(self, head: Head) -> bool {
+        matches!(self.part, Some(Part::Field(_))) && !head.has_alternatives()
+    }
 }
 
 /// The name of an abstract environment: a function's body in one calling context.

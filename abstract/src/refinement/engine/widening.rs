@@ -3,15 +3,15 @@
 //! The paper widens every node after every pass. Every cycle passes through a function's table or
 //! an array, so only their parts are widened here, and those of recursive calls first.
 
-use std::mem::discriminant;
+use plumbline_semantics::program::Label;
 
 use super::coverage::Rule;
 use super::reference::Reference;
 use super::refinements::{Refinement, Refinements};
-use super::seams::Growth;
 use super::settings::{Exhausted, Widening};
-use super::state::{State, Step, Watched};
-use super::types::{Case, Position, Type};
+use super::state::{State, Watched};
+use super::stop::{Limited, Step};
+use super::types::{Case, Position};
 use crate::refinement::vocabulary::Head;
 
 /// How many more joins a part gets if no recursive call is known to feed it. It is on a cycle only
@@ -25,76 +25,75 @@ const THRESHOLD_STEPS: u32 = 24;
 const WIDENINGS: u32 = 300;
 
 impl State<'_> {
-    // ANCHOR: join_into
+    // ANCHOR: grow
     /// Adds to a type the values with this head that `path` describes.
-    pub(crate) fn join_into(&mut self, to: &Reference, head: Head, path: Refinement) -> Step {
-        self.tick().filter(|()| self.may_grow(to.ty, head))?;
+    pub(super) fn grow(&mut self, to: &Reference, head: Head, path: Refinement) -> Step {
         let cell = self.map.cell(to.ty);
         let position = cell.position;
-        let new = if position.field.is_some() && !head.has_alternatives() {
+        let new = if position.is_covered(head) {
             Refinement::TOP
         } else {
             self.refinements.close(path, &to.view, &cell.visible, &self.layout.scopes)?
         };
-        let Some(&Case { refinement: old, growth, received, .. }) = self.map.case(to.ty, head) else {
-            let cases = &mut self.map.cell_mut(to.ty).cases;
-            let case = Case { head, refinement: new, calls: Vec::new(), growth: 0, received: Some(new) };
-            cases.insert(cases.partition_point(|case| case.head < head), case);
-            self.agenda.notify(&Watched::Cases(to.ty));
-            return Some(());
-        };
-        if self.settings.narrowing > 0 && self.widens(position) {
-            self.map.case_mut(to.ty, head)?.received =
-                self.refinements.join_all(received.into_iter().chain([new]));
+        match cell.cases.binary_search_by_key(&head, |case| case.head) {
+            Err(index) => {
+                let case = Case { head, refinement: new, calls: Vec::new(), growth: 0, received: Some(new) };
+                self.map.cell_mut(to.ty).cases.insert(index, case);
+            }
+            Ok(index) => {
+                let Case { refinement: old, growth, received, .. } = cell.cases[index];
+                if self.settings.narrowing > 0 && self.widens(position) {
+                    let received = received.map_or(new, |received| self.refinements.join(received, new));
+                    self.map.cell_mut(to.ty).cases[index].received = Some(received);
+                }
+                let joined = self.refinements.join(old, new);
+                if joined == old {
+                    return Ok(());
+                }
+                let refinement = self.extrapolate(old, joined, position, growth)?;
+                let case = &mut self.map.cell_mut(to.ty).cases[index];
+                (case.refinement, case.growth) = (refinement, growth + 1);
+            }
         }
-        let joined = self.refinements.join(old, new);
-        if joined != old {
-            let refinement = self.extrapolate(old, joined, position, growth);
-            let case = self.map.case_mut(to.ty, head)?;
-            (case.refinement, case.growth) = (refinement, growth + 1);
-            self.agenda.notify(&Watched::Cases(to.ty));
-        }
-        Some(())
+        self.agenda.notify(&Watched::Cases(to.ty));
+        Ok(())
     }
 
+    /// The join, or on a cycle and after the delay `old ∇ joined`.
     fn extrapolate(
         &mut self,
         old: Refinement,
         joined: Refinement,
         position: Position,
         growth: u32,
-    ) -> Refinement {
+    ) -> Limited<Refinement> {
         let delay = self.settings.delay.saturating_add(if position.recursive { 0 } else { PATIENCE });
-        let (Some(owner), true) = (position.owner, self.widens(position) && growth >= delay) else {
-            return joined;
-        };
+        match (position.owner, growth.checked_sub(delay)) {
+            (Some(owner), Some(earlier)) if self.widens(position) => self.widen(old, joined, owner, earlier),
+            _ => Ok(joined),
+        }
+    }
+    // ANCHOR_END: grow
+
+    /// `old ∇ joined`, in the type of `owner` and after so many `earlier` widenings.
+    fn widen(
+        &mut self,
+        old: Refinement,
+        joined: Refinement,
+        owner: Label,
+        earlier: u32,
+    ) -> Limited<Refinement> {
         self.count(Rule::Widen);
-        if growth - delay > WIDENINGS {
-            self.exhausted = Some(Exhausted::Widening);
+        if earlier > WIDENINGS {
+            return Err(Exhausted::Widening);
         }
         let thresholds = |refinements: &Refinements| self.thresholds.candidates(owner, joined, refinements);
-        let guided = self.settings.widening == Widening::Thresholds && growth - delay < THRESHOLD_STEPS;
-        self.refinements.widen(old, joined, guided.then_some(&thresholds))
-    }
-    // ANCHOR_END: join_into
-
-    fn may_grow(&self, ty: Type, head: Head) -> bool {
-        self.seams.is_none_or(|seams| {
-            let (position, cases) = (self.map.cell(ty).position, self.map.cases(ty));
-            let growth = Growth {
-                role: position.role,
-                depth: position.depth,
-                in_recursive_call: position.recursive,
-                has_head: cases.iter().any(|case| case.head == head),
-                has_other_sort: cases.iter().any(|case| discriminant(&case.head) != discriminant(&head)),
-                is_false: head == Head::bool(false),
-            };
-            seams.grows(self.program, self.running, growth)
-        })
+        let guided = self.settings.widening == Widening::Thresholds && earlier < THRESHOLD_STEPS;
+        Ok(self.refinements.widen(old, joined, guided.then_some(&thresholds)))
     }
 
     fn widens(&self, position: Position) -> bool {
-        self.mode.observations.is_none() && position.owner.is_some() && position.depth > 0
+        !self.describes_one_run() && position.owner.is_some() && position.depth > 0
     }
 
     /// Shrinks each widened refinement to what flowed into it, and forgets all that followed from

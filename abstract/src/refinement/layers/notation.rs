@@ -134,7 +134,7 @@ impl Writer<'_> {
     fn case(&self, ty: Type, case: &Case) -> String {
         let map = &self.analysis.map;
         let part = |part| map.part(ty, case.head, part);
-        let is_covered = map.cell(ty).position.field.is_some() && !case.head.has_alternatives();
+        let is_covered = map.cell(ty).position.is_covered(case.head);
         let refinement = if is_covered { String::new() } else { self.refinement(case) };
         let head = self.analysis.show_head(case.head);
         match case.head {

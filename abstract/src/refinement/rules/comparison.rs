@@ -4,11 +4,10 @@ use std::cmp::Ordering;
 
 use plumbline_semantics::program::{Comparison, FailureKind};
 
-use super::operand::Operand;
 use crate::domain::{Constraint, Linear};
-use crate::refinement::engine::refinements::Refinement;
-use crate::refinement::engine::state::{Point, State, Step};
-use crate::refinement::engine::types::{Part, Type};
+use crate::refinement::engine::interface::{
+    Branch, Limited, Operand, Part, Point, Refinement, State, Step, Type,
+};
 use crate::refinement::vocabulary::Head;
 
 /// The constraint under which a comparison of two integers has this outcome.
@@ -38,19 +37,22 @@ impl State<'_> {
         for (left, path) in self.heads(operands[0], path) {
             for (right, path) in self.heads(operands[1], path) {
                 match (left, right) {
-                    (Head::Int, Head::Int) => self.compare_integers(at, comparison, operands, path),
+                    (Head::Int, Head::Int) => self.compare_integers(at, comparison, operands, path)?,
                     (Head::Data(left), Head::Data(right))
                         if left.same_family(right) && (left != right || left.arity() == 0) =>
                     {
-                        self.produce_constant(at, Head::bool(outcome(comparison, left.cmp(&right))), path);
+                        let truth = Head::bool(outcome(comparison, left.cmp(&right)));
+                        self.produce_constant(at, truth, path).if_reached()?;
                     }
                     (Head::Function(_), Head::Function(_)) => self.alarm(at, FailureKind::Raise, path),
-                    _ if left == right => drop(self.compare_structures(at, comparison, operands, path)),
+                    _ if left == right => {
+                        self.compare_structures(at, comparison, operands, path).if_reached()?
+                    }
                     _ => self.wrong_sort(at, path),
                 }
             }
         }
-        Some(())
+        Ok(())
     }
 
     fn compare_integers(
@@ -59,12 +61,14 @@ impl State<'_> {
         comparison: Comparison,
         [left, right]: [&Operand; 2],
         path: Refinement,
-    ) {
+    ) -> Limited {
         for outcome in [false, true] {
             let condition = condition(comparison, outcome, &left.measure(), &right.measure());
-            self.assume(path, vec![condition])
-                .and_then(|path| self.produce_constant(at, Head::bool(outcome), path));
+            if let Ok(path) = self.assume(path, vec![condition]) {
+                self.produce_constant(at, Head::bool(outcome), path).if_reached()?;
+            }
         }
+        Ok(())
     }
 
     /// Two values with the same head and with parts. If they are equal, so are their measures; and
@@ -78,7 +82,7 @@ impl State<'_> {
     ) -> Step {
         let (left, right) = (left.reference()?, right.reference()?);
         let mut heads = Vec::new();
-        self.heads_within(left.ty, &mut heads);
+        self.heads_within(left.ty, &mut heads)?;
         if heads.iter().any(|head| matches!(head, Head::Function(_))) {
             self.alarm(at, FailureKind::Raise, path);
         }
@@ -91,29 +95,31 @@ impl State<'_> {
             if heads.iter().all(|&head| head.is_scalar() || !head.is_measured() && head.fields() > 0) {
                 let cases =
                     equalities.iter().map(|equality| Constraint::not_equal(&equality.expression, &0.into()));
-                let cases: Vec<_> = cases.filter_map(|case| self.assume(path, vec![case])).collect();
+                let cases: Vec<_> = cases.filter_map(|case| self.assume(path, vec![case]).ok()).collect();
                 self.refinements.join_all(cases)
             } else {
-                Some(path)
+                Ok(path)
             };
         let paths = match comparison {
             Comparison::Equal => [different, equal],
             Comparison::NotEqual => [equal, different],
-            Comparison::Less | Comparison::Greater => [Some(path), different],
-            Comparison::LessEqual | Comparison::GreaterEqual => [different, Some(path)],
+            Comparison::Less | Comparison::Greater => [Ok(path), different],
+            Comparison::LessEqual | Comparison::GreaterEqual => [different, Ok(path)],
         };
         self.either_truth(at, paths)
     }
 
     /// The heads of a type and of its fields and elements.
-    fn heads_within(&mut self, ty: Type, heads: &mut Vec<Head>) {
+    fn heads_within(&mut self, ty: Type, heads: &mut Vec<Head>) -> Limited {
         for (head, _) in self.cases(ty) {
             heads.push(head);
             for part in
                 (0..head.fields()).map(Part::Field).chain((head == Head::CONS).then_some(Part::Element))
             {
-                self.part(ty, head, part).into_iter().for_each(|part| self.heads_within(part, heads));
+                let part = self.part(ty, head, part)?;
+                self.heads_within(part, heads)?;
             }
         }
+        Ok(())
     }
 }

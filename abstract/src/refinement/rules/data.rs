@@ -3,17 +3,13 @@
 //! A tuple has one refinement over the measures of all its fields. A list has its length, and one
 //! type that holds each of its elements.
 
-use plumbline_semantics::dataflow::Location;
 use plumbline_semantics::program::{Arm, Label, Var};
 
-use super::operand::{ARGUMENTS, Operand, RESULT};
 use crate::domain::{Constraint, Linear};
-use crate::refinement::engine::coverage::Rule;
-use crate::refinement::engine::reference::Reference;
-use crate::refinement::engine::refinements::Refinement;
-use crate::refinement::engine::state::{Point, State, Step};
-use crate::refinement::engine::types::Part;
-use crate::refinement::vocabulary::{Head, Place, Root};
+use crate::refinement::engine::interface::{
+    ARGUMENTS, Branch, Operand, Part, Point, RESULT, Reference, Refinement, State, Step,
+};
+use crate::refinement::vocabulary::{Head, Place};
 
 impl State<'_> {
     /// `C (e₁, …, eₙ)`: each operand flows into its field.
@@ -25,9 +21,9 @@ impl State<'_> {
         self.join_into(&result, head, path)?;
         for (index, operand) in (0..).zip(&operands) {
             let field = self.field(&result, head, index)?;
-            self.pass(operand, None, &field, path);
+            self.pass(operand, None, &field, path)?;
         }
-        Some(())
+        Ok(())
     }
 
     // ANCHOR: cons
@@ -43,14 +39,14 @@ impl State<'_> {
                 self.wrong_sort(at, path);
                 continue;
             }
-            self.join_into(&result, Head::CONS, path);
-            let element = self.descend(&result, Head::CONS, Part::Element, &[ARGUMENTS.into()])?;
-            self.copy(first, &element, path);
+            self.join_into(&result, Head::CONS, path).if_reached()?;
+            let element = self.descend(&result, Head::CONS, Part::Element, ARGUMENTS)?;
+            self.copy(first, &element, path).if_reached()?;
             if let (Head::CONS, Operand::Typed(tail)) = (head, tail) {
-                self.propagate_part(tail, &result, head, Part::Element, path, 0);
+                self.propagate_part(tail, &result, head, Part::Element, path, 0)?;
             }
         }
-        Some(())
+        Ok(())
     }
     // ANCHOR_END: cons
 
@@ -70,18 +66,19 @@ impl State<'_> {
             match (arms.iter().find(|arm| Head::Data(arm.constructor) == head), &value) {
                 (Some(arm), Operand::Typed(list)) if head == Head::CONS => {
                     self.split_list(at, list, &arm.fields, path)
-                        .and_then(|path| self.continue_with(at, arm.body, path));
+                        .and_then(|path| self.continue_with(at, arm.body, path))
+                        .if_reached()?;
                 }
-                (Some(arm), _) => drop(self.continue_with(at, arm.body, path)),
+                (Some(arm), _) => self.continue_with(at, arm.body, path).if_reached()?,
                 (None, _) => unmatched.push(path),
             }
         }
         let path = self.refinements.join_all(unmatched)?;
         match default {
-            Some(default) => return self.continue_with(at, default, path),
+            Some(default) => self.continue_with(at, default, path)?,
             None => self.wrong_sort(at, path),
         }
-        None
+        Ok(())
     }
 
     /// `x :: rest`: `x` is some element, and `rest` is one shorter, with the same elements.
@@ -92,26 +89,23 @@ impl State<'_> {
         variables: &[Var],
         path: Refinement,
     ) -> Step<Refinement> {
-        self.count(Rule::SplitList);
-        let [first, rest] = [0, 1]
-            .map(|index| variables[index])
-            .map(|x| self.inner_node(at, Location::Variable(x), Root::Variable(x)));
+        let [first, rest] = self.head_and_tail(at, variables);
         let length = rest.place.measure();
         let shorter = Constraint::equal(&(&length + &1.into()), &list.place.measure());
         let path = self.assume(path, vec![shorter, Constraint::at_most(&0.into(), &length)])?;
         for head in [Head::NIL, Head::CONS] {
-            let Some(path) = self.assume(path, measure_facts(head, rest.place)) else { continue };
-            self.join_into(&rest, head, path);
+            let Ok(path) = self.assume(path, measure_facts(head, rest.place)) else { continue };
+            self.join_into(&rest, head, path).if_reached()?;
             if head == Head::CONS {
-                self.propagate_part(list, &rest, head, Part::Element, path, 0);
+                self.propagate_part(list, &rest, head, Part::Element, path, 0)?;
             }
         }
-        let element = self.descend(list, Head::CONS, Part::Element, &[first.place])?;
+        let element = self.descend(list, Head::CONS, Part::Element, first.place)?;
         let alternatives = self.alternatives(&element, path);
         for &(head, path) in &alternatives {
-            self.propagate_case(&element, head, &first, path, 0);
+            self.propagate_case(&element, head, &first, path, 0).if_reached()?;
         }
-        self.refinements.join_all(alternatives.into_iter().map(|alternative| alternative.1))
+        Ok(self.refinements.join_all(alternatives.into_iter().map(|alternative| alternative.1))?)
     }
 }
 

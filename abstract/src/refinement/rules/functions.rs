@@ -6,13 +6,11 @@ use plumbline_semantics::dataflow::Location;
 use plumbline_semantics::program::Label;
 use plumbline_semantics::stack::Site;
 
-use super::operand::{ARGUMENTS, COMPUTED, INTERMEDIATE, LATER_ARGUMENTS, Operand, RESULT};
-use crate::refinement::engine::context::{Context, Key};
-use crate::refinement::engine::coverage::Rule;
-use crate::refinement::engine::reference::Reference;
-use crate::refinement::engine::refinements::Refinement;
-use crate::refinement::engine::state::{Point, State, Step, Task};
-use crate::refinement::vocabulary::{Head, Partition};
+use crate::refinement::engine::interface::{
+    ARGUMENTS, Branch, Context, INTERMEDIATE, Key, LATER_ARGUMENTS, Limited, Operand, Point, RESULT,
+    Reference, Refinement, State, Step, Task,
+};
+use crate::refinement::vocabulary::Head;
 
 /// A function with all its arguments.
 struct Call<'a> {
@@ -29,14 +27,13 @@ impl State<'_> {
         let function = self.node(at, RESULT);
         self.join_into(&function, Head::Function(arity), path)?;
         for key in self.calls(function.ty, arity) {
-            self.demand(Task::Body(at, key));
+            self.demand(Task::Body(at, key))?;
         }
-        Some(())
+        Ok(())
     }
 
     /// `body(x, e, Ê, t)(Ŝ')`: the input is the body's path condition, and its value flows to the output.
     pub(crate) fn body(&mut self, lambda: Point, key: Key, path: Refinement) -> Step {
-        self.count(Rule::Body);
         let (input, output) = self.own_entry(lambda, key)?;
         let called = self.hull(&input)?;
         let path = self.refinements.meet(path, called)?;
@@ -44,8 +41,7 @@ impl State<'_> {
         let body = Point { label: self.program.lambda(lambda.label).1, frame };
         self.evaluate(body, path)?;
         let value = self.node(body, output.place);
-        self.propagate(&value, &output, Refinement::TOP, 0);
-        Some(())
+        Ok(self.propagate(&value, &output, Refinement::TOP, 0)?)
     }
     // ANCHOR_END: lambda
 
@@ -53,19 +49,26 @@ impl State<'_> {
     /// `e₀ e₁ … eₙ`: one call after another, each with as many arguments as its function takes.
     pub(super) fn application(&mut self, at: Point, labels: &[Label], path: Refinement) -> Step {
         let (operands, path) = self.operands(at, labels, path)?;
-        let (function, arguments) = operands.split_first()?;
-        self.apply(at, function, arguments, 0, path);
+        let (function, arguments) = (&operands[0], &operands[1..]);
+        self.apply(at, function, arguments, 0, path)?;
         for first in 1..arguments.len() as u32 {
             let location = Location::Intermediate(at.label, first);
             if self.map.node(location, at.frame).is_some() {
                 let function = Operand::Typed(self.inner_node(at, location, INTERMEDIATE));
-                self.apply(at, &function, &arguments[first as usize..], first, path);
+                self.apply(at, &function, &arguments[first as usize..], first, path)?;
             }
         }
-        Some(())
+        Ok(())
     }
 
-    fn apply(&mut self, at: Point, function: &Operand, arguments: &[Operand], first: u32, path: Refinement) {
+    fn apply(
+        &mut self,
+        at: Point,
+        function: &Operand,
+        arguments: &[Operand],
+        first: u32,
+        path: Refinement,
+    ) -> Limited {
         let given = arguments.len() as u32;
         for (head, path) in self.heads(function, path) {
             let (Head::Function(arity), Operand::Typed(callee)) = (head, function) else {
@@ -74,21 +77,16 @@ impl State<'_> {
             };
             let site = Site { application: at.label, first, partial: given < arity };
             if site.partial {
-                self.partial_call(at, site, callee, arguments, arity - given, path);
+                self.partial_call(at, site, callee, arguments, arity - given, path).if_reached()?;
                 continue;
             }
-            let result = if given == arity {
-                self.node(at, RESULT)
-            } else {
-                self.count(Rule::SurplusArguments);
-                self.inner_node(at, Location::Intermediate(at.label, first + arity), RESULT)
-            };
+            let result =
+                if given == arity { self.node(at, RESULT) } else { self.surplus_function(at, first + arity) };
             let context = self.push(site, self.map.activation(at.frame).context);
-            self.call(
-                &Call { callee, arguments: &arguments[..arity as usize], context, result: &result },
-                path,
-            );
+            let call = Call { callee, arguments: &arguments[..arity as usize], context, result: &result };
+            self.call(&call, path).if_reached()?;
         }
+        Ok(())
     }
 
     /// `tᵢ ⋉ x:[i·Ŝ ◁ tⱼ → t]`: the arguments flow to the entry's input, and its output to the result.
@@ -99,15 +97,15 @@ impl State<'_> {
             let key = self.contexts.key(call.context, partition.clone());
             let (input, output) = self.entry(call.callee, arity, key, [ARGUMENTS, RESULT])?;
             self.add_call(call.callee, arity, key);
-            self.join_into(&input, Head::arguments(arity), path);
+            self.join_into(&input, Head::arguments(arity), path).if_reached()?;
             for (index, argument) in (0..).zip(call.arguments) {
                 let parameter = self.field(&input, Head::arguments(arity), index)?;
                 let head = partition.iter().find(|told| told.0 == index).map(|told| told.1);
-                self.pass(argument, head, &parameter, path);
+                self.pass(argument, head, &parameter, path)?;
             }
-            self.propagate(&output, call.result, path, 0);
+            self.propagate(&output, call.result, path, 0)?;
         }
-        Some(())
+        Ok(())
     }
     // ANCHOR_END: application
 
@@ -121,8 +119,7 @@ impl State<'_> {
         missing: u32,
         path: Refinement,
     ) -> Step {
-        self.count(Rule::PartialApplication);
-        let own = self.node(at, COMPUTED);
+        let own = self.partial_function(at);
         self.join_into(&own, Head::Function(missing), path)?;
         for key in self.calls(own.ty, missing) {
             let (input, output) = self.entry(&own, missing, key, [LATER_ARGUMENTS, RESULT])?;
@@ -132,36 +129,10 @@ impl State<'_> {
                 for index in 0..missing {
                     arguments.push(Operand::Typed(self.field(&input, head, index)?));
                 }
-                self.call(&Call { callee, arguments: &arguments, context, result: &output }, path);
+                self.call(&Call { callee, arguments: &arguments, context, result: &output }, path)
+                    .if_reached()?;
             }
         }
-        Some(())
-    }
-
-    /// The entries that a call goes to, by the heads of its arguments, each with its condition.
-    fn partitions(&mut self, arguments: &[Operand], path: Refinement) -> Step<Vec<(Partition, Refinement)>> {
-        let mut partitions = vec![(Partition::new(), path)];
-        for (index, argument) in (0..).zip(arguments) {
-            for (partition, path) in std::mem::take(&mut partitions) {
-                self.tick()?;
-                let may_split = |head| self.contexts.tells_apart(&partition, head);
-                let splits = match argument {
-                    Operand::Term(head, _) => may_split(*head),
-                    Operand::Typed(value) => self.map.cases(value.ty).iter().any(|case| may_split(case.head)),
-                };
-                let mut together = !splits;
-                for (head, path) in if splits { self.heads(argument, path) } else { Default::default() } {
-                    if self.contexts.tells_apart(&partition, head) {
-                        partitions.push((partition.iter().copied().chain([(index, head)]).collect(), path));
-                    } else {
-                        together = true;
-                    }
-                }
-                if together {
-                    partitions.push((partition, path));
-                }
-            }
-        }
-        Some(partitions)
+        Ok(())
     }
 }

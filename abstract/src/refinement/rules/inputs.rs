@@ -4,12 +4,11 @@ use plumbline_semantics::datum::Datum;
 use plumbline_semantics::program::{Expr, Sort};
 
 use super::data::measure_facts;
-use super::operand::{Operand, RESULT};
-use crate::domain::{Constraint, Int};
-use crate::refinement::engine::reference::Reference;
-use crate::refinement::engine::refinements::Refinement;
-use crate::refinement::engine::state::{Point, State, Step};
-use crate::refinement::engine::types::{Frame, Part};
+use crate::domain::Constraint;
+use crate::refinement::engine::interface::{
+    Branch, Frame, Limited, Operand, Part, Point, RESULT, Reference, Refinement, State, Step, measures,
+    take_apart,
+};
 use crate::refinement::vocabulary::{Head, Place, Root};
 
 impl State<'_> {
@@ -21,6 +20,7 @@ impl State<'_> {
         }
     }
 
+    /// The facts assumed here are of new places, so if no run has one form of the value, none has any.
     fn any_value(&mut self, sort: &Sort, to: &Reference, path: Refinement, depth: u32) -> Step {
         let forms: Vec<(Head, &[Sort])> = match sort {
             Sort::Int => vec![(Head::Int, &[])],
@@ -46,7 +46,7 @@ impl State<'_> {
                 self.read_what_is_written(to, path, depth)?;
             }
         }
-        Some(())
+        Ok(())
     }
 
     fn this_value(&mut self, datum: &Datum, to: &Reference, path: Refinement, depth: u32) -> Step {
@@ -62,7 +62,7 @@ impl State<'_> {
         if head == Head::Array {
             self.read_what_is_written(to, path, depth)?;
         }
-        Some(())
+        Ok(())
     }
 
     /// An array that the top level makes may be one of an input's, if it has that length and sort. Then it
@@ -73,11 +73,10 @@ impl State<'_> {
         array: &Reference,
         first: &Operand,
         path: Refinement,
-    ) -> Step {
+    ) -> Limited {
         let program = self.program;
-        if self.mode.observations.is_some() || program.annex().shared_arrays.binary_search(&at.label).is_err()
-        {
-            return Some(());
+        if self.describes_one_run() || program.annex().shared_arrays.binary_search(&at.label).is_err() {
+            return Ok(());
         }
         let sorts = self.heads(first, path);
         let inputs = program.labels().take_while(|&label| matches!(program[label], Expr::Input(_)));
@@ -89,31 +88,27 @@ impl State<'_> {
                 for index in 0..if head == Head::CONS { 1 } else { head.fields() } {
                     pending.push((self.content(&part, head, index, depth)?, depth + 1));
                 }
-                let same_length = Constraint::equal(&part.place.measure(), &array.place.measure());
-                let Some(path) =
-                    (head == Head::Array).then(|| self.assume(path, vec![same_length])).flatten()
-                else {
+                if head != Head::Array {
                     continue;
-                };
-                let element = [Root::Nested(depth).into()];
-                let written = self.descend(&part, head, Part::Written, &element)?;
-                let read = self.descend(array, head, Part::Element, &element)?;
+                }
+                let same_length = Constraint::equal(&part.place.measure(), &array.place.measure());
+                let Ok(path) = self.assume(path, vec![same_length]) else { continue };
+                let written = self.descend(&part, head, Part::Written, Root::Nested(depth))?;
+                let read = self.descend(array, head, Part::Element, Root::Nested(depth))?;
                 for (head, path) in self.alternatives(&written, path) {
                     if sorts.iter().any(|sort| sort.0.has_sort_of(head)) {
-                        self.join_into(&read, head, path);
+                        self.join_into(&read, head, path).if_reached()?;
                     }
                 }
             }
         }
-        Some(())
+        Ok(())
     }
 
     /// The type of a field, or of the elements.
-    fn content(&mut self, whole: &Reference, head: Head, index: u32, depth: u32) -> Step<Reference> {
+    fn content(&mut self, whole: &Reference, head: Head, index: u32, depth: u32) -> Limited<Reference> {
         match head {
-            Head::CONS | Head::Array => {
-                self.descend(whole, head, Part::Element, &[Root::Nested(depth).into()])
-            }
+            Head::CONS | Head::Array => self.descend(whole, head, Part::Element, Root::Nested(depth)),
             _ => self.field(whole, head, index),
         }
     }
@@ -130,31 +125,5 @@ fn length_facts(sort: &Sort, place: Option<Place>, facts: &mut Vec<Constraint>) 
                 .for_each(|(index, field)| length_facts(field, place.field(index), facts));
         }
         _ => {}
-    }
-}
-
-/// The head, the measure, and the fields or elements of a value from outside.
-pub(super) fn take_apart(datum: &Datum) -> (Head, Int, &[Datum]) {
-    match datum {
-        Datum::Int(value) => (Head::Int, value.clone(), &[]),
-        Datum::Data(constructor, fields) => {
-            (Head::Data(*constructor), Head::Data(*constructor).fixed_measure().unwrap_or_default(), fields)
-        }
-        Datum::List(items) => {
-            (if items.is_empty() { Head::NIL } else { Head::CONS }, items.len().into(), items)
-        }
-        Datum::Array(items) => (Head::Array, items.len().into(), items),
-        Datum::Function => (Head::Function(1), Int::ZERO, &[]),
-    }
-}
-
-/// The equalities which say that a place holds this value.
-pub(super) fn measures(datum: &Datum, place: Place, equalities: &mut Vec<Constraint>) {
-    let (head, measure, parts) = take_apart(datum);
-    if head.is_measured() {
-        equalities.push(Constraint::equal(&place.measure(), &measure.into()));
-    }
-    for (field, place) in parts.iter().zip((0..head.fields()).map_while(|index| place.field(index))) {
-        measures(field, place, equalities);
     }
 }

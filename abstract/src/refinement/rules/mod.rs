@@ -7,23 +7,19 @@ mod comparison;
 mod data;
 mod functions;
 mod inputs;
-mod operand;
 mod operators;
 mod propagation;
 
 use plumbline_semantics::program::{Constructor, Expr, Label, Var};
 
-use crate::refinement::engine::coverage::Rule;
-use crate::refinement::engine::refinements::Refinement;
-use crate::refinement::engine::state::{Point, State, Step};
+use crate::domain::Linear;
+use crate::refinement::engine::interface::{Branch, Operand, Point, RESULT, Refinement, State, Step, Stop};
 use crate::refinement::vocabulary::{Head, Root};
-use operand::{Operand, RESULT};
 
 impl State<'_> {
     // ANCHOR: step
     pub(crate) fn step(&mut self, at: Point, path: Refinement) -> Step {
         let expr = &self.program[at.label];
-        self.count(Rule::of(expr));
         match expr {
             Expr::Integer(value) => self.produce(at, Head::Int, value.clone().into(), path),
             Expr::Variable(variable) => self.variable(at, *variable, path),
@@ -44,10 +40,10 @@ impl State<'_> {
             Expr::Case { scrutinee, arms, default } => self.case(at, *scrutinee, arms, *default, path),
             Expr::Fail(kind) => {
                 self.alarm(at, *kind, path);
-                None
+                Err(Stop::Unreachable)
             }
             Expr::Input(index) => self.input(at, &self.program.inputs()[*index].sort, path),
-            Expr::Reject => None,
+            Expr::Reject => Err(Stop::Unreachable),
         }
     }
     // ANCHOR_END: step
@@ -92,12 +88,13 @@ impl State<'_> {
         for (head, path) in self.scrutinee(at.child(condition), path)?.1 {
             match head {
                 Head::Data(Constructor::Bool(taken)) => {
-                    self.continue_with(at, if taken { consequent } else { alternative }, path);
+                    self.continue_with(at, if taken { consequent } else { alternative }, path)
+                        .if_reached()?;
                 }
                 _ => self.wrong_sort(at, path),
             }
         }
-        Some(())
+        Ok(())
     }
     // ANCHOR_END: conditional
 
@@ -105,9 +102,21 @@ impl State<'_> {
     fn continue_with(&mut self, at: Point, tail: Label, path: Refinement) -> Step {
         self.evaluate(at.child(tail), path)?;
         let (from, to) = (self.node(at.child(tail), RESULT), self.node(at, RESULT));
+        // In the compact form the two may be one type.
         if from.ty != to.ty {
-            self.propagate(&from, &to, Refinement::TOP, 0);
+            self.propagate(&from, &to, Refinement::TOP, 0)?;
         }
-        Some(())
+        Ok(())
+    }
+
+    /// The expression has a value without parts.
+    fn produce(&mut self, at: Point, head: Head, measure: Linear, path: Refinement) -> Step {
+        let result = self.node(at, RESULT);
+        self.copy(&Operand::Term(head, measure), &result, path)
+    }
+
+    /// The expression has a value that is all in its head, such as `true`.
+    fn produce_constant(&mut self, at: Point, head: Head, path: Refinement) -> Step {
+        self.produce(at, head, head.fixed_measure().unwrap_or_default().into(), path)
     }
 }

@@ -6,15 +6,12 @@
 use plumbline_semantics::datum::Datum;
 use plumbline_semantics::program::{Constructor, FailureKind, Label, Operator, Slot};
 
-use super::inputs::measures;
-use super::operand::{ARGUMENTS, Operand, RESULT};
 use crate::domain::{Constraint, Linear, Nonlinear};
-use crate::refinement::engine::layout::linear_result;
-use crate::refinement::engine::reference::Reference;
-use crate::refinement::engine::refinements::Refinement;
-use crate::refinement::engine::state::{Point, State, Step};
-use crate::refinement::engine::types::Part;
-use crate::refinement::vocabulary::{Head, Place, Root};
+use crate::refinement::engine::interface::{
+    ARGUMENTS, Branch, Limited, Operand, Part, Point, RESULT, Reachable, Reference, Refinement, State, Step,
+    linear_result,
+};
+use crate::refinement::vocabulary::{Head, Root};
 
 /// Whether an operator takes a value with this head as its operand at this position.
 fn accepts(operator: Operator, position: usize, head: Head) -> bool {
@@ -63,12 +60,12 @@ impl State<'_> {
             Operator::ArrayMake => self.make_array(at, &measures[0], &operands[1], path),
             Operator::ArrayGet | Operator::ArraySet => self.access_array(at, &operands, path),
             Operator::RandomInt => self.random_int(at, &measures[0], path),
-            Operator::RandomBool => self.either_truth(at, [Some(path), Some(path)]),
+            Operator::RandomBool => self.either_truth(at, [Ok(path), Ok(path)]),
             Operator::Add
             | Operator::Subtract
             | Operator::Negate
             | Operator::ListLength
-            | Operator::ArrayLength => None,
+            | Operator::ArrayLength => unreachable!("its result is linear"),
         }
     }
 
@@ -79,9 +76,9 @@ impl State<'_> {
         kind: FailureKind,
         condition: Constraint,
         path: Refinement,
-    ) -> Step<Refinement> {
-        for violation in condition.negation()? {
-            if let Some(path) = self.assume(path, vec![violation]) {
+    ) -> Reachable<Refinement> {
+        for violation in condition.negation().expect("no operator requires a congruence") {
+            if let Ok(path) = self.assume(path, vec![violation]) {
                 self.alarm(at, kind, path);
             }
         }
@@ -96,10 +93,10 @@ impl State<'_> {
         operator: Operator,
         operands: &[Operand],
         mut path: Refinement,
-    ) -> Step<Refinement> {
+    ) -> Reachable<Refinement> {
         for (position, operand) in operands.iter().enumerate() {
             let fits = |head| accepts(operator, position, head);
-            if operand.reference().is_some_and(|value| self.cases(value.ty).iter().all(|case| fits(case.0))) {
+            if operand.reference().is_ok_and(|value| self.cases(value.ty).iter().all(|case| fits(case.0))) {
                 continue;
             }
             let (fitting, others): (Vec<_>, Vec<_>) =
@@ -107,7 +104,7 @@ impl State<'_> {
             others.into_iter().for_each(|(_, path)| self.wrong_sort(at, path));
             path = self.refinements.join_all(fitting.into_iter().map(|case| case.1))?;
         }
-        Some(path)
+        Ok(path)
     }
 
     fn nonlinear(&mut self, at: Point, operation: Nonlinear, operands: &[Linear], path: Refinement) -> Step {
@@ -120,10 +117,10 @@ impl State<'_> {
     fn negation(&mut self, at: Point, operand: &Operand, path: Refinement) -> Step {
         for (head, path) in self.heads(operand, path) {
             if let Head::Data(Constructor::Bool(value)) = head {
-                self.produce_constant(at, Head::bool(!value), path);
+                self.produce_constant(at, Head::bool(!value), path).if_reached()?;
             }
         }
-        Some(())
+        Ok(())
     }
 
     /// `Array.make`: the array holds its first element, and whatever is written to it anywhere.
@@ -133,27 +130,30 @@ impl State<'_> {
         let array = self.node(at, RESULT);
         let path = self.assume(path, vec![Constraint::equal(&array.place.measure(), length)])?;
         self.join_into(&array, Head::Array, path)?;
-        self.store(first, &array, Part::Element, path);
-        self.read_what_inputs_are_given(at, &array, first, path);
-        self.read_what_is_written(&array, path, 0)
+        self.store(first, &array, Part::Element, path).if_reached()?;
+        self.read_what_inputs_are_given(at, &array, first, path)?;
+        Ok(self.read_what_is_written(&array, path, 0)?)
     }
 
     /// Closes the loop at an array's origin, where all writes arrive.
-    pub(super) fn read_what_is_written(&mut self, array: &Reference, path: Refinement, depth: u32) -> Step {
-        let element = [Root::Nested(depth).into()];
-        let written = self.descend(array, Head::Array, Part::Written, &element)?;
-        let read = self.descend(array, Head::Array, Part::Element, &element)?;
-        self.propagate(&written, &read, path, depth + 1);
-        Some(())
+    pub(super) fn read_what_is_written(
+        &mut self,
+        array: &Reference,
+        path: Refinement,
+        depth: u32,
+    ) -> Limited {
+        let written = self.descend(array, Head::Array, Part::Written, Root::Nested(depth))?;
+        let read = self.descend(array, Head::Array, Part::Element, Root::Nested(depth))?;
+        self.propagate(&written, &read, path, depth + 1)
     }
 
     fn store(&mut self, value: &Operand, array: &Reference, part: Part, path: Refinement) -> Step {
-        let element = self.descend(array, Head::Array, part, &[ARGUMENTS.into()])?;
+        let element = self.descend(array, Head::Array, part, ARGUMENTS)?;
         let path = self.place_operands([(value, Some(element.place))], path)?;
         for (head, path) in self.heads(value, path).into_iter().filter(|case| case.0.is_scalar()) {
-            self.join_into(&element, head, path);
+            self.join_into(&element, head, path).if_reached()?;
         }
-        Some(())
+        Ok(())
     }
 
     /// `Array.get` and `Array.set`.
@@ -168,49 +168,41 @@ impl State<'_> {
             path,
         )?;
         if let Some(value) = operands.get(2) {
-            self.store(value, array, Part::Written, path);
+            self.store(value, array, Part::Written, path).if_reached()?;
             return self.produce_constant(at, Head::UNIT, path);
         }
         let result = self.node(at, RESULT);
-        let element = self.descend(array, Head::Array, Part::Element, &[result.place])?;
-        for path in self.as_observed(at, path) {
-            self.propagate(&element, &result, path, 0);
+        let element = self.descend(array, Head::Array, Part::Element, result.place)?;
+        for path in self.outcomes(at, path) {
+            self.propagate(&element, &result, path, 0)?;
         }
-        Some(())
+        Ok(())
     }
 
     fn random_int(&mut self, at: Point, bound: &Linear, path: Refinement) -> Step {
         let (zero, result) = (Linear::default(), self.node(at, RESULT));
         let path = self.require(at, FailureKind::Raise, Constraint::at_most(&zero, bound), path)?;
         let drawn = result.place.measure();
-        for path in self.as_observed(at, path) {
+        for path in self.outcomes(at, path) {
             let within = vec![Constraint::at_most(&zero, &drawn), Constraint::less(&drawn, bound)];
             for facts in [within, vec![Constraint::equal(bound, &zero)]] {
-                self.assume(path, facts).and_then(|path| self.join_into(&result, Head::Int, path));
+                if let Ok(path) = self.assume(path, facts) {
+                    self.join_into(&result, Head::Int, path).if_reached()?;
+                }
             }
         }
-        Some(())
+        Ok(())
     }
 
     /// A boolean that may be `false` under the first condition and `true` under the second.
-    pub(super) fn either_truth(&mut self, at: Point, paths: [Option<Refinement>; 2]) -> Step {
-        let observed = self.observed(at);
+    pub(super) fn either_truth(&mut self, at: Point, paths: [Reachable<Refinement>; 2]) -> Step {
         for (value, path) in [false, true].into_iter().zip(paths) {
-            if observed.as_ref().is_none_or(|seen| seen.contains(&Datum::bool(value))) {
-                path.and_then(|path| self.produce_constant(at, Head::bool(value), path));
+            if let Ok(path) = path
+                && self.may_yield(at, &Datum::bool(value))
+            {
+                self.produce_constant(at, Head::bool(value), path).if_reached()?;
             }
         }
-        Some(())
-    }
-
-    /// For an exact layer, `path` with each result that the run has seen here. Otherwise `path` alone.
-    fn as_observed(&mut self, at: Point, path: Refinement) -> Vec<Refinement> {
-        let Some(observed) = self.observed(at) else { return vec![path] };
-        let with = |datum| {
-            let mut equalities = Vec::new();
-            measures(datum, Place::from(RESULT), &mut equalities);
-            self.assume(path, equalities)
-        };
-        observed.iter().filter_map(with).collect()
+        Ok(())
     }
 }
