@@ -13,6 +13,8 @@ pub mod liquid;
 pub mod names;
 mod refinement;
 mod relations;
+#[doc(hidden)]
+pub mod stimuli;
 pub mod verify;
 
 pub use refinement::{engine as transformer, layers};

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Certificate;
 use super::logic::{Formula, Refinements};
-use super::notation::{parse_head, parse_location, parse_place, show_head, show_location, show_place};
+use super::notation::{parse_head, parse_location, parse_place, show_head, show_location};
 use super::typing::{self, Case, Entry, Key, Type, Typing};
 use crate::domain::{Constraint, Int, Linear, Relation};
 use crate::refinement::vocabulary::Place;
@@ -238,7 +238,7 @@ fn store_type(ty: &Type, types: &mut Vec<Vec<StoredCase>>) -> usize {
 fn store_formula(formula: &Formula) -> Vec<Vec<StoredConstraint>> {
     let store = |Constraint { expression, relation }: &Constraint| StoredConstraint {
         terms: (expression.terms().iter())
-            .map(|(dim, factor)| (show_place(Place::of(*dim)), factor.to_string()))
+            .map(|(dim, factor)| (Place::of(*dim).to_string(), factor.to_string()))
             .collect(),
         constant: expression.constant().to_string(),
         is: match relation {

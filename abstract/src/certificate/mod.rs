@@ -18,7 +18,7 @@ mod checker;
 mod extraction;
 mod format;
 mod logic;
-pub(crate) mod notation;
+mod notation;
 mod typing;
 
 use std::fmt;

@@ -5,19 +5,7 @@ use plumbline_semantics::program::{Constructor, Label, Var, Variant};
 
 use crate::refinement::vocabulary::{Head, Place, ROOT_LIMIT, Root};
 
-/// A letter for the kind of root, its number, and field numbers: `v1.0`.
-pub(crate) fn show_place(place: Place) -> String {
-    let root = match place.root() {
-        Root::Subject(level) => format!("v{level}"),
-        Root::Expression(label) => format!("e{}", label.0),
-        Root::Arguments(label) => format!("a{}", label.0),
-        Root::Variable(variable) => format!("x{}", variable.0),
-        Root::Temporary(number) => format!("t{number}"),
-        Root::Nested(depth) => format!("n{depth}"),
-    };
-    place.fields().fold(root, |whole, field| format!("{whole}.{field}"))
-}
-
+/// The inverse of how a [`Place`] is displayed.
 pub(super) fn parse_place(text: &str) -> Option<Place> {
     let (kind, numbers) = text.split_at_checked(1)?;
     let mut numbers = numbers.split('.').map(|number| number.parse::<u32>().ok());

@@ -220,6 +220,26 @@ fn side(expression: &Linear, name: &dyn Fn(Dim) -> String) -> String {
     terms.chain(constant).reduce(|sum, term| format!("{sum} + {term}")).unwrap_or_else(|| "0".to_owned())
 }
 
+/// `["x", "-2 * y", "1"]` for `x - 2 * y + 1`. There is at least one.
+pub(crate) fn summands(sum: &Linear, name: &dyn Fn(Dim) -> String) -> Vec<String> {
+    let terms = sum.terms.iter().map(|(dim, factor)| match i8::try_from(factor) {
+        Ok(1) => name(*dim),
+        Ok(-1) => format!("-{}", name(*dim)),
+        _ => format!("{factor} * {}", name(*dim)),
+    });
+    terms.chain((!sum.constant.is_zero() || sum.terms.is_empty()).then(|| sum.constant.to_string())).collect()
+}
+
+/// Every sequence of `count` different dimensions among these.
+pub(crate) fn arrangements(dimensions: &[Dim], count: usize) -> Vec<Vec<Dim>> {
+    (0..count).fold(vec![vec![]], |shorter, _| {
+        let longer = shorter.iter().flat_map(|chosen| {
+            dimensions.iter().filter(|dim| !chosen.contains(dim)).map(|&dim| [chosen, &[dim][..]].concat())
+        });
+        longer.collect()
+    })
+}
+
 impl fmt::Display for Constraint {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(&self.show(&|dim| format!("x{}", dim.0)))

@@ -2,8 +2,8 @@
 
 use std::num::NonZeroUsize;
 
+use super::qualifier::Qualifiers;
 use super::{AnyDomain, Congruences, Disjunction, Intervals, Octagons, Polyhedra, Predicates, Product};
-use crate::liquid::Qualifiers;
 
 type Constructor = fn(&Qualifiers) -> AnyDomain;
 

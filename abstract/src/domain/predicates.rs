@@ -4,8 +4,10 @@
 //! both are kept. In between, an element is an exact polyhedron, as the premise of a subtyping
 //! constraint is an exact formula.
 
-use super::{Constraint, Dim, Domain, Int, Linear, Nonlinear, Polyhedra, Polyhedron, Range, Relation};
-use crate::liquid::{Qualifiers, canonical};
+use super::qualifier::{Qualifiers, canonical};
+use super::{
+    Constraint, Dim, Domain, Int, Linear, Nonlinear, Polyhedra, Polyhedron, Range, Relation, arrangements,
+};
 
 /// Conjunctions of the instances of some qualifiers.
 ///
@@ -62,14 +64,7 @@ impl Predicates {
 
 /// The pattern with different dimensions for its placeholders, in every way.
 fn instances(pattern: &Constraint, dimensions: &[Dim]) -> Vec<Constraint> {
-    let mut fillings = vec![Vec::new()];
-    for _ in pattern.expression.terms() {
-        let longer = fillings.iter().flat_map(|filling: &Vec<Dim>| {
-            let unused = dimensions.iter().filter(|dim| !filling.contains(dim));
-            unused.map(|&dim| [filling.as_slice(), &[dim]].concat())
-        });
-        fillings = longer.collect();
-    }
+    let fillings = arrangements(dimensions, pattern.expression.terms().len());
     fillings.iter().map(|filling| pattern.rename(&|dim| filling[dim.0 as usize])).collect()
 }
 

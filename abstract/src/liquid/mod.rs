@@ -6,7 +6,6 @@
 mod cases;
 mod constraints;
 mod explain;
-mod formula;
 mod qualifier;
 mod refine;
 mod smt;
@@ -18,14 +17,14 @@ pub use cases::Cases;
 pub use constraints::{Templates, constraints, constraints_or_fewer};
 pub use formula::{Application, Formula, Operation};
 use plumbline_semantics::program::{Failure, Program};
-pub(crate) use qualifier::canonical;
-pub use qualifier::{QualifierError, Qualifiers};
 pub use refine::{Partition, Round, Settings, Trace, Unrolled, refine, trace};
 pub use smt::{Answer, Model, Solver};
 pub use solve::{Prover, alarms, essential, is_solution, solve};
 pub use system::{Assignment, Clause, FunctionTemplate, Head, Parameter, System, Unknown};
 
-use crate::verify::Witness;
+use crate::domain::formula;
+pub use crate::domain::qualifier::{QualifierError, Qualifiers};
+use crate::stimuli::Witness;
 
 /// Why there is no verdict.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

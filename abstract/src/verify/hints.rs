@@ -10,6 +10,7 @@ use super::search::LONGEST;
 use crate::domain::{AnyDomain, AnyElement, Constraint, Int, Range};
 use crate::refinement::engine::Analysis;
 use crate::refinement::vocabulary::{Head, Place, Root};
+use crate::stimuli;
 
 /// How many path conditions are solved.
 const CONDITIONS: usize = 32;
@@ -58,25 +59,22 @@ struct Solver<'a> {
 }
 
 impl Solver<'_> {
-    fn datum(&mut self, sort: &Sort, place: Option<Place>) -> Datum {
-        let mut sequence = |element| {
-            let length = usize::try_from(self.choose(place)).unwrap_or(0).min(LONGEST);
-            vec![self.datum(element, None); length]
-        };
-        match sort {
-            Sort::Int => Datum::Int(self.choose(place)),
-            Sort::List(element) => Datum::List(sequence(element)),
-            Sort::Array(element) => Datum::Array(sequence(element)),
-            Sort::Data(constructors) => {
-                let tag = Some(self.choose(place));
-                let chosen = constructors.iter().find(|form| Head::Data(form.0).fixed_measure() == tag);
-                let (constructor, fields) = chosen.unwrap_or(&constructors[0]);
-                let fields = (0..)
-                    .zip(fields)
-                    .map(|(index, field)| self.datum(field, place.and_then(|place| place.field(index))));
-                Datum::Data(*constructor, fields.collect())
+    fn datum(&mut self, sort: &Sort, input: Option<Place>) -> Datum {
+        stimuli::build(sort, &[], &mut |sort, route| {
+            let measure = self.choose(route.iter().fold(input, |place, &step| place?.field(step?)));
+            match sort {
+                Sort::Int => measure,
+                Sort::List(_) | Sort::Array(_) => usize::try_from(measure).unwrap_or(0).min(LONGEST).into(),
+                Sort::Data(forms) => {
+                    let tag = Some(measure);
+                    forms
+                        .iter()
+                        .position(|form| Head::Data(form.0).fixed_measure() == tag)
+                        .unwrap_or(0)
+                        .into()
+                }
             }
-        }
+        })
     }
 
     /// Fixes one measure, so that later choices respect it.

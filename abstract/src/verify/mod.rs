@@ -6,7 +6,6 @@ mod refinement;
 mod renewal;
 mod search;
 mod warnings;
-mod witness;
 
 use std::time::{Duration, Instant};
 
@@ -15,11 +14,11 @@ use plumbline_semantics::program::{Failure, Program};
 pub use refinement::{Refinement, verify_with_solver};
 #[doc(hidden)]
 pub use warnings::{Reached, Warning};
-pub use witness::Witness;
 
 use crate::certificate::{Certificate, Rejection, Sharing};
 use crate::refinement::engine::{Analysis, Exhausted};
 use crate::refinement::layers;
+pub use crate::stimuli::Witness;
 use search::{Effort, Search};
 
 /// The rounds of the search for a witness: before any analysis, after each one, and at the end.

@@ -5,14 +5,14 @@
 
 use plumbline_semantics::datum::{Datum, Stimulus};
 use plumbline_semantics::operational::{Execution, Integers, Outcome, execute};
-use plumbline_semantics::program::{Effect, Expr, Failure, Program, Sort};
+use plumbline_semantics::program::{Failure, Program, Sort};
 use plumbline_semantics::word;
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{RngCore, SeedableRng};
 use rustc_hash::FxHashSet;
 
-use super::witness::{Witness, failure_on};
 use crate::domain::Int;
+use crate::stimuli::{self, Witness, failure_on};
 
 /// How many draws a candidate sets. Later ones are 0.
 const DRAWS: usize = 24;
@@ -23,7 +23,7 @@ pub(super) struct Search<'a> {
     program: &'a Program,
     /// The most that any run gets.
     fuel: u64,
-    constants: Vec<Int>,
+    constants: Vec<&'a Int>,
     has_draws: bool,
     random: ChaCha8Rng,
     /// The candidates whose runs have ended.
@@ -39,19 +39,12 @@ pub(super) struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub(super) fn new(program: &'a Program, fuel: u64) -> Self {
-        let expressions = || program.labels().map(|label| &program[label]);
-        let mut constants: Vec<_> = expressions()
-            .filter_map(|expr| if let Expr::Integer(value) = expr { Some(value.clone()) } else { None })
-            .collect();
-        constants.sort();
-        constants.dedup();
-        let has_draws = expressions().any(|expr| expr.effect() == Effect::Draw);
         let random = ChaCha8Rng::seed_from_u64(0);
         Self {
             program,
             fuel,
-            constants,
-            has_draws,
+            constants: stimuli::constants(program),
+            has_draws: stimuli::has_draws(program),
             random,
             settled: FxHashSet::default(),
             chosen: Vec::new(),
@@ -133,17 +126,11 @@ impl<'a> Search<'a> {
     }
 
     fn datum(&mut self, sort: &Sort) -> Datum {
-        let mut several =
-            |element| (0..self.below(2 + self.tried.min(64) / 8)).map(|_| self.datum(element)).collect();
-        match sort {
-            Sort::Int => Datum::Int(self.integer()),
-            Sort::List(element) => Datum::List(several(element)),
-            Sort::Array(element) => Datum::Array(several(element)),
-            Sort::Data(constructors) => {
-                let (constructor, fields) = &constructors[self.below(constructors.len() as u64) as usize];
-                Datum::Data(*constructor, fields.iter().map(|field| self.datum(field)).collect())
-            }
-        }
+        stimuli::build(sort, &[], &mut |sort, _| match sort {
+            Sort::Int => self.integer(),
+            Sort::List(_) | Sort::Array(_) => self.below(2 + self.tried.min(64) / 8).into(),
+            Sort::Data(forms) => self.below(forms.len() as u64).into(),
+        })
     }
 
     /// At first 0 and 1; then small numbers in a growing range, and neighbours of the program's
@@ -155,7 +142,7 @@ impl<'a> Search<'a> {
             _ if self.integers == Integers::Ocaml && self.below(3) > 0 => self.large(),
             0 | 1 if !self.constants.is_empty() => {
                 let index = self.below(self.constants.len() as u64) as usize;
-                (self.around(1) + &self.constants[index]) * if self.below(5) == 0 { -1 } else { 1 }
+                (self.around(1) + self.constants[index]) * if self.below(5) == 0 { -1 } else { 1 }
             }
             2 | 3 if !self.chosen.is_empty() => {
                 let index = self.below(self.chosen.len() as u64) as usize;

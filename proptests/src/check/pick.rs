@@ -1,5 +1,6 @@
 //! Runs for a program that comes without any: ones that fit the budgets of a check.
 
+use plumbline_abstract::stimuli::Shrink;
 use plumbline_semantics::Int;
 use plumbline_semantics::datum::Stimulus;
 use plumbline_semantics::operational::{self, run_counting};
@@ -7,7 +8,6 @@ use rustc_hash::FxHashSet;
 
 use super::{Check, Layer, Outcome, Report, Settings, Subject};
 use crate::generate;
-use crate::shrink::smaller_stimulus;
 
 /// How many runs a program gets.
 const RUNS: usize = 6;
@@ -46,7 +46,7 @@ pub fn pick(subject: &Subject, draws: Option<&[Int]>, settings: &Settings, check
     }
 
     // Simpler forms of the first choices come last, since they do the least.
-    let simpler = first.stimuli.iter().flat_map(|it| smaller_stimulus(it).into_iter().take(CANDIDATES));
+    let simpler = first.stimuli.iter().flat_map(|it| Shrink::Rank.stimulus(it).into_iter().take(CANDIDATES));
     let candidates =
         first.stimuli.iter().cloned().chain(generate::stimuli(program, CANDIDATES, 1)).chain(simpler);
     let probe = probe_settings(&report, settings);

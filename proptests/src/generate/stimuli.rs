@@ -1,11 +1,12 @@
 //! Inputs and draws for a program.
 
 use arbitrary::Unstructured;
-use plumbline_semantics::Int;
+use plumbline_abstract::stimuli::{build, constants, has_draws};
 use plumbline_semantics::datum::{Datum, Stimulus};
 use plumbline_semantics::operational::{Observer, Outcome, View, observe};
-use plumbline_semantics::program::{Expr, Label, Operator, Program, Sort};
+use plumbline_semantics::program::{Expr, Label, Program, Sort};
 use plumbline_semantics::stack::Stack;
+use plumbline_semantics::{Int, word};
 use rustc_hash::FxHashSet;
 
 use super::choices::{Choices, bytes_of_seed};
@@ -79,17 +80,8 @@ pub(super) struct Picker<'a, 'data> {
 
 impl<'a, 'data> Picker<'a, 'data> {
     pub(super) fn new(program: &'a Program, choices: Choices<'a, 'data>) -> Self {
-        let (mut constants, mut draws) = (Vec::new(), 0);
-        for label in program.labels() {
-            match &program[label] {
-                Expr::Integer(value) => constants.push(value),
-                Expr::Primitive { operator: Operator::RandomInt | Operator::RandomBool, .. } => draws = 10,
-                _ => {}
-            }
-        }
-        constants.sort();
-        constants.dedup();
-        Self { program, choices, constants, draws, previous: None }
+        let draws = if has_draws(program) { 10 } else { 0 };
+        Self { program, choices, constants: constants(program), draws, previous: None }
     }
 
     /// An input that is marked in `counts` is small and mostly positive.
@@ -100,7 +92,7 @@ impl<'a, 'data> Picker<'a, 'data> {
                 let count = Int::from(self.choices.pick(&[2, 3, 1, 2, 3, 4, 2, 3, 1, 4, 5, 0, 0, -1, -3]));
                 Datum::Int(self.previous.insert(count).clone())
             }
-            _ => self.datum(&input.sort, 4),
+            _ => self.datum(&input.sort),
         });
         let inputs = inputs.collect();
         Stimulus { inputs, draws: (0..self.draws).map(|_| self.integer()).collect() }
@@ -117,7 +109,7 @@ impl<'a, 'data> Picker<'a, 'data> {
                 Datum::Int(self.near(constant))
             }
             (Sort::Int, Datum::Int(other), 2) => Datum::Int(self.near(&other)),
-            (sort, ..) => self.datum(sort, 4),
+            (sort, ..) => self.datum(sort),
         };
         inputs
     }
@@ -125,24 +117,20 @@ impl<'a, 'data> Picker<'a, 'data> {
     /// Real OCaml can replay a stimulus only if it is within 63 bits.
     fn near(&mut self, value: &Int) -> Int {
         let near: Int = value + self.choices.pick(&[0, 0, 1, -1]);
-        let near = if self.choices.chance(15) { -near } else { near };
-        near.clamp(Int::from(-1_i64 << 62), Int::from((1_i64 << 62) - 1))
+        word::nearest(if self.choices.chance(15) { -near } else { near })
     }
 
-    fn datum(&mut self, sort: &Sort, longest: usize) -> Datum {
-        let mut several = |element: &Sort, length: &[usize]| {
-            let length = self.choices.pick(length).min(longest);
-            (0..length).map(|_| self.datum(element, longest / 2)).collect()
-        };
-        match sort {
-            Sort::Int => Datum::Int(self.integer()),
-            Sort::List(element) => Datum::List(several(element, &[2, 0, 1, 2, 3, 3, 4])),
-            Sort::Array(element) => Datum::Array(several(element, &[2, 0, 1, 2, 2, 3, 3, 3, 4, 4])),
-            Sort::Data(forms) => {
-                let (constructor, fields) = &forms[self.choices.below(forms.len())];
-                Datum::Data(*constructor, fields.iter().map(|field| self.datum(field, longest)).collect())
+    /// A list or an array has at most 4 elements, and one within it half as many.
+    fn datum(&mut self, sort: &Sort) -> Datum {
+        build(sort, &[], &mut |sort, route| {
+            let longest = route.iter().fold(4, |most, step| if step.is_none() { most / 2 } else { most });
+            match sort {
+                Sort::Int => self.integer(),
+                Sort::List(_) => self.choices.pick(&[2, 0, 1, 2, 3, 3, 4]).min(longest).into(),
+                Sort::Array(_) => self.choices.pick(&[2, 0, 1, 2, 2, 3, 3, 3, 4, 4]).min(longest).into(),
+                Sort::Data(forms) => self.choices.below(forms.len()).into(),
             }
-        }
+        })
     }
 
     fn integer(&mut self) -> Int {

@@ -20,6 +20,7 @@ pub(crate) mod walk;
 
 use std::hash::BuildHasher;
 
+use plumbline_abstract::stimuli::{Shrink, one_smaller, rank};
 use plumbline_semantics::datum::Stimulus;
 use plumbline_semantics::operational::{Observer, Shape, View, observe};
 use plumbline_semantics::program::{Label, Program, Span};
@@ -29,7 +30,6 @@ use plumbline_semantics::{Int, Options, load_tree};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::generate::{Case, stimuli as fresh_stimuli};
-pub(crate) use stimuli::smaller_stimulus;
 use walk::{each_definition, each_pattern, each_term, term_at};
 
 /// How often [`shrink`] calls the predicate, at most.
@@ -91,7 +91,7 @@ impl Size {
         let mut size = Self { nodes: tree.items.len(), names: 0, literals: Int::ZERO };
         each_term(tree.terms_mut(), |term| match &term.kind {
             TermKind::Integer(value) => {
-                (size.nodes, size.literals) = (size.nodes + 2, &size.literals + terms::rank(value))
+                (size.nodes, size.literals) = (size.nodes + 2, &size.literals + rank(value))
             }
             TermKind::Variable(_) => (size.nodes, size.names) = (size.nodes + 2, size.names + 1),
             TermKind::Let(..) | TermKind::Sequence(..) => size.nodes += 1,
@@ -164,7 +164,7 @@ impl Shrinker<'_> {
                 self.best.stimuli = kept;
                 self.watch();
             }
-            if !(self.restimulate(stimuli::smaller_stimuli) && self.pass()) {
+            if !(self.restimulate(|all| one_smaller(all, |it| Shrink::Rank.stimulus(it))) && self.pass()) {
                 break;
             }
         }

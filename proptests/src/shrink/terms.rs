@@ -1,5 +1,6 @@
 //! Smaller terms and patterns to try in the place of one.
 
+use plumbline_abstract::stimuli::Shrink;
 use plumbline_semantics::Int;
 use plumbline_semantics::syntax::{Case, Definition, Pattern, PatternKind, Term, TermKind};
 
@@ -8,19 +9,6 @@ use crate::generate::build::{assertion, conditional, define_in, let_in, sequence
 
 /// How far below a term to look for one to put in its place.
 const HOIST_DEPTH: usize = 4;
-
-/// Integers nearer to zero, the boldest first. Repeating the first that works is a binary search.
-pub(super) fn smaller_integers(value: &Int) -> Vec<Int> {
-    let steps = std::iter::successors(Some(value / 2), |step: &Int| Some(step / 2));
-    let nearer = steps.take_while(|step| !step.is_zero()).take(64).map(|step| value - step);
-    let small = [0, 1, -1, 2, -2].map(Int::from).into_iter().chain([-value]);
-    small.chain(nearer).filter(|other| rank(other) < rank(value)).collect()
-}
-
-/// The place of an integer in 0, 1, -1, 2, -2, …
-pub(super) fn rank(value: &Int) -> Int {
-    if *value > Int::ZERO { value * 2 - 1 } else { value * -2 }
-}
 
 /// Each way to leave one item out of at least `least + 1`.
 pub(super) fn without_one<T: Clone>(items: &[T], least: usize) -> impl Iterator<Item = Vec<T>> {
@@ -31,7 +19,9 @@ pub(super) fn without_one<T: Clone>(items: &[T], least: usize) -> impl Iterator<
 /// `values` are integers that the term had in a run, and `names` are variables that may be in scope.
 pub(super) fn smaller_terms(term: &Term, values: &[Int], names: &[String]) -> Vec<Term> {
     let mut all = match &term.kind {
-        TermKind::Integer(value) => return smaller_integers(value).into_iter().map(Term::integer).collect(),
+        TermKind::Integer(value) => {
+            return Shrink::Rank.integer(value).into_iter().map(Term::integer).collect();
+        }
         TermKind::Unit | TermKind::Bool(_) | TermKind::String(_) => return vec![],
         _ if values.is_empty() => {
             let none = TermKind::Construct("None".to_owned(), None);

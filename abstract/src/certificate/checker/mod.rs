@@ -23,7 +23,6 @@ use rustc_hash::FxHashSet;
 use values::Value;
 
 use super::logic::Logic;
-use super::notation::show_place;
 use super::typing::{BOTTOM, Frame, Stack, Type, Typing};
 use super::{Rejection, Sharing};
 use crate::domain::Dim;
@@ -107,7 +106,7 @@ impl<'c> Checker<'c> {
                 root => self.scope.contains(&root),
             };
             if let Some(place) = self.logic.places(case.refinement).find(|place| !visible(place)) {
-                return self.fail("W-Scope", format!("`{}` is in scope", show_place(place)));
+                return self.fail("W-Scope", format!("`{place}` is in scope"));
             }
             let inner = if case.head.fields() > 0 { level } else { level + 1 };
             case.parts.iter().try_for_each(|part| self.w_scope(part, inner))?;
@@ -196,7 +195,7 @@ impl<'c> Checker<'c> {
                 let names = Names::of(self.program);
                 names.name(Var(index as u32), names.spot(Location::Expression(self.at)), &|name| name == "v")
             }
-            _ => format!("_{}", show_place(place)),
+            _ => format!("_{place}"),
         }
     }
 }

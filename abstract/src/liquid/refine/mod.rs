@@ -16,7 +16,7 @@ use super::{
 };
 use super::{alarms, constraints_or_fewer, is_solution, solve};
 use crate::domain::Congruences;
-use crate::verify::Witness;
+use crate::stimuli::Witness;
 
 /// The parameters of [`refine`].
 #[derive(Clone, Debug)]

@@ -9,12 +9,13 @@ use plumbline_semantics::datum::{Datum, Stimulus};
 use plumbline_semantics::program::{Constructor, Failure, Label, Program, Sort};
 use rustc_hash::FxHashMap;
 
-use crate::domain::{Dim, Int, Linear};
+use crate::domain::{Dim, Linear};
 use crate::liquid::formula::dimensions;
 use crate::liquid::symbolic::{
     Callee, ILL_SHAPED, Kind, Mode, Opaque, Scope, Step, Stop, Value, Walk, on_deep_stack,
 };
 use crate::liquid::{Answer, Error, Formula, Model, Solver};
+use crate::stimuli::simplest;
 
 /// The steps of one walk, which also bound the size of the formula.
 const FUEL: usize = 200_000;
@@ -327,18 +328,6 @@ impl Trace {
                 Some(Datum::Array(items))
             }
             Contents::Filled(_) => None,
-        }
-    }
-}
-
-/// A value for a part of an input that the run never looks at.
-fn simplest(sort: &Sort) -> Datum {
-    match sort {
-        Sort::Int => Datum::Int(Int::ZERO),
-        Sort::List(_) => Datum::List(Vec::new()),
-        Sort::Array(_) => Datum::Array(Vec::new()),
-        Sort::Data(cases) => {
-            cases.first().map_or(Datum::UNIT, |it| Datum::Data(it.0, it.1.iter().map(simplest).collect()))
         }
     }
 }

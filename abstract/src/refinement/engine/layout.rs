@@ -1,5 +1,6 @@
 //! Where values live: what the rules need to know of a program before they run.
 
+use std::cell::OnceCell;
 use std::ops::RangeInclusive;
 
 use plumbline_semantics::dataflow::Location;
@@ -35,6 +36,8 @@ impl Binding {
 
 pub(crate) struct Layout {
     bindings: Vec<Binding>,
+    /// The inverse of the bindings, which only printing needs.
+    variables: OnceCell<FxHashMap<Place, Vec<Var>>>,
     terms: Vec<Option<(Head, Linear)>>,
     inlined: Vec<bool>,
     results: Vec<Label>,
@@ -59,6 +62,7 @@ impl Layout {
         let results = program.labels().collect();
         let mut layout = Self {
             bindings,
+            variables: OnceCell::new(),
             terms: Vec::new(),
             inlined: vec![false; count],
             results,
@@ -76,6 +80,18 @@ impl Layout {
 
     pub(crate) fn binding(&self, variable: Var) -> &Binding {
         &self.bindings[variable.index()]
+    }
+
+    /// The variables that stand for a place.
+    pub(crate) fn variables_at(&self, place: Place) -> impl Iterator<Item = Var> {
+        let variables = self.variables.get_or_init(|| {
+            let mut variables = FxHashMap::<_, Vec<_>>::default();
+            (0..)
+                .zip(&self.bindings)
+                .for_each(|(x, bound)| variables.entry(bound.place).or_default().push(Var(x)));
+            variables
+        });
+        variables.get(&place).into_iter().flatten().copied()
     }
 
     /// The head and measure of a constant, or of linear arithmetic over variables.

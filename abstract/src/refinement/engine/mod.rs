@@ -33,7 +33,7 @@ pub use settings::{Detail, Exhausted, Scoping, Settings, Widening};
 pub(crate) use state::Mode;
 
 use crate::domain::AnyDomain;
-use crate::refinement::layers::names::Naming;
+use crate::names::Names;
 use crate::refinement::vocabulary::Place;
 use context::Contexts;
 use coverage::Rule;
@@ -65,7 +65,8 @@ pub struct Analysis<'p> {
     pub(crate) contexts: Contexts,
     pub(crate) map: TypeMap,
     pub(crate) alarms: Alarms,
-    pub(crate) naming: OnceCell<Naming>,
+    /// Needed only to print it.
+    pub(crate) names: OnceCell<Names>,
     paths: FxHashMap<Point, Refinement>,
     rules: [u64; Rule::COUNT],
 }
@@ -121,7 +122,7 @@ impl<'p> Analysis<'p> {
             contexts,
             map,
             alarms,
-            naming: OnceCell::new(),
+            names: OnceCell::new(),
             paths,
             rules,
         })

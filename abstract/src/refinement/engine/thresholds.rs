@@ -10,7 +10,7 @@ use plumbline_semantics::program::{Expr, Label, Operator, Program};
 
 use super::layout::{Layout, linear_result};
 use super::refinements::{Refinement, Refinements};
-use crate::domain::{Constraint, Dim, Int, Linear, Relation};
+use crate::domain::{Constraint, Dim, Int, Linear, Relation, arrangements};
 use crate::refinement::vocabulary::{Place, Root};
 
 /// A widening uses this many patterns, those nearest to its function in the source.
@@ -119,18 +119,8 @@ fn instances(factors: &[Int], constant: &Int, dimensions: &[Dim], found: &mut Ve
     if ways > INSTANCES {
         return;
     }
-    let choices = factors.iter().fold(vec![vec![]], |choices: Vec<Vec<Dim>>, _| {
-        let extend = |chosen: &Vec<Dim>| {
-            let unused = dimensions.iter().filter(|dim| !chosen.contains(dim));
-            unused.map(|dim| [&chosen[..], &[*dim]].concat()).collect::<Vec<_>>()
-        };
-        choices.iter().flat_map(extend).collect()
-    });
-    found.extend(
-        choices
-            .into_iter()
-            .map(|chosen| Linear::new(chosen.into_iter().zip(factors.iter().cloned()), constant.clone())),
-    );
+    let instance = |chosen: Vec<_>| Linear::new(chosen.into_iter().zip(factors.to_vec()), constant.clone());
+    found.extend(arrangements(dimensions, factors.len()).into_iter().map(instance));
 }
 
 /// `e ≥ 0`, `e > 0`, `e ≤ 0` and `e < 0`.

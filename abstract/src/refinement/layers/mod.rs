@@ -10,7 +10,7 @@ mod adjacent;
 mod as_defined;
 mod calling_context;
 mod concretisation;
-pub(crate) mod names;
+mod names;
 mod notation;
 mod rho;
 mod signature;

@@ -2,44 +2,17 @@
 
 use plumbline_semantics::dataflow::Location;
 use plumbline_semantics::program::{Expr, Failure, Label, MlType, Var};
-use rustc_hash::FxHashMap;
 
-use crate::certificate::notation::show_place as show_unnamed;
-use crate::domain::{Constraint, Dim, Linear, Relation};
+use crate::domain::{Constraint, Dim, Linear, Relation, summands};
 use crate::names::{Names, Spot, show_input};
 use crate::refinement::engine::Analysis;
 use crate::refinement::vocabulary::{Place, Root};
 
-/// What is needed only to print an analysis.
-pub(crate) struct Naming {
-    names: Names,
-    /// The variables that stand for each place.
-    variables: FxHashMap<Place, Vec<Var>>,
-}
-
 impl Analysis<'_> {
-    fn variables(&self) -> impl Iterator<Item = Var> + use<> {
-        (0..self.program.variables().len() as u32).map(Var)
-    }
-
-    fn naming(&self) -> &Naming {
-        self.naming.get_or_init(|| {
-            let mut variables = FxHashMap::<_, Vec<_>>::default();
-            self.variables()
-                .for_each(|it| variables.entry(self.layout.binding(it).place).or_default().push(it));
-            Naming { names: Names::of(self.program), variables }
-        })
-    }
-
     /// The names that its types give to the variables.
     #[doc(hidden)]
     pub fn names(&self) -> &Names {
-        &self.naming().names
-    }
-
-    /// The variables that stand for a place.
-    pub(super) fn variables_at(&self, place: Place) -> impl Iterator<Item = Var> {
-        self.naming().variables.get(&place).into_iter().flatten().copied()
+        self.names.get_or_init(|| Names::of(self.program))
     }
 
     pub(super) fn is_from_source(&self, variable: Var) -> bool {
@@ -56,11 +29,13 @@ impl Analysis<'_> {
     /// The formula around it binds the `taken` names.
     pub(super) fn show_place(&self, place: Place, spot: Spot, taken: &dyn Fn(&str) -> bool) -> String {
         let nearest = around(place)
-            .flat_map(|(whole, rest)| self.variables_at(whole).map(move |variable| (variable, rest.clone())))
+            .flat_map(|(whole, rest)| {
+                self.layout.variables_at(whole).map(move |variable| (variable, rest.clone()))
+            })
             .min_by_key(|(it, rest)| {
                 (!self.is_from_source(*it), !self.names().is_visible(*it, spot), rest.len())
             });
-        let Some((variable, fields)) = nearest else { return format!("_{}", show_unnamed(place)) };
+        let Some((variable, fields)) = nearest else { return format!("_{place}") };
         let ml_type = self.program.variable_type(variable).map(|id| self.program.ml_type(id));
         let is_sequence = fields.is_empty() && matches!(ml_type, Some(MlType::List(_) | MlType::Array(_)));
         let name = match self.input_at(place).filter(|_| !self.is_from_source(variable)) {
@@ -74,7 +49,7 @@ impl Analysis<'_> {
 
     /// Whether a person would know the place by its name.
     pub(super) fn is_named(&self, place: Place) -> bool {
-        let mut variables = around(place).flat_map(|(whole, _)| self.variables_at(whole));
+        let mut variables = around(place).flat_map(|(whole, _)| self.layout.variables_at(whole));
         variables.any(|variable| self.is_from_source(variable) || self.input_at(place).is_some())
     }
 
@@ -90,7 +65,8 @@ impl Analysis<'_> {
         let visible = |label: Label, variable| {
             scopes.contains(scopes.of_context(label), self.layout.binding(variable).place.root())
         };
-        self.variables().filter(|&variable| label.is_some_and(|label| visible(label, variable))).collect()
+        let variables = (0..self.program.variables().len() as u32).map(Var);
+        variables.filter(|&variable| label.is_some_and(|label| visible(label, variable))).collect()
     }
 
     /// What is known of the variables where a failure may happen, in all calls together.
@@ -158,13 +134,7 @@ fn show_constraint(constraint: &Constraint, name: &dyn Fn(Dim) -> String) -> Str
 }
 
 fn show_sum(sum: &Linear, name: &dyn Fn(Dim) -> String) -> String {
-    let terms = sum.terms().iter().map(|(dim, factor)| match factor.to_string().as_str() {
-        "1" => name(*dim),
-        "-1" => format!("-{}", name(*dim)),
-        factor => format!("{factor} * {}", name(*dim)),
-    });
-    let constant = (!sum.constant().is_zero() || sum.terms().is_empty()).then(|| sum.constant().to_string());
-    let mut terms: Vec<_> = terms.chain(constant).collect();
+    let mut terms = summands(sum, name);
     terms.sort_by_key(|term| term.starts_with('-'));
     terms.join(" + ").replace("+ -", "- ")
 }

@@ -236,7 +236,8 @@ impl Writer<'_> {
     }
 
     fn source_name(&self, place: Place) -> Option<String> {
-        let variable = self.analysis.variables_at(place).find(|&it| self.analysis.is_from_source(it))?;
+        let variable =
+            self.analysis.layout.variables_at(place).find(|&it| self.analysis.is_from_source(it))?;
         Some(self.analysis.program.name(variable).to_owned()).filter(|name| !self.taken.contains(name))
     }
 

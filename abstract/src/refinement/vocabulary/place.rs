@@ -4,6 +4,8 @@
 //! length, a variant its tag, and anything else 0. A [`Place`] names a value or one of its fields,
 //! and is the [`Dim`] of that measure. A field that a value lacks measures 0.
 
+use std::fmt;
+
 use plumbline_semantics::program::{Label, Var};
 
 use crate::domain::{Dim, Linear};
@@ -111,6 +113,21 @@ impl Place {
             left = left.checked_sub(2 * zeros + 1)?;
             Some((rest >> left) as u32 - 1)
         })
+    }
+}
+
+/// A letter for the kind of root, its number, and field numbers: `v1.0`. Certificates store this.
+impl fmt::Display for Place {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.root() {
+            Root::Subject(level) => write!(formatter, "v{level}"),
+            Root::Expression(label) => write!(formatter, "e{}", label.0),
+            Root::Arguments(label) => write!(formatter, "a{}", label.0),
+            Root::Variable(variable) => write!(formatter, "x{}", variable.0),
+            Root::Temporary(number) => write!(formatter, "t{number}"),
+            Root::Nested(depth) => write!(formatter, "n{depth}"),
+        }?;
+        self.fields().try_for_each(|field| write!(formatter, ".{field}"))
     }
 }
 

@@ -3,8 +3,8 @@
 use std::str::FromStr;
 
 use super::{Hole, MOST_HOLES, Qualifier, Qualifiers};
+use crate::domain::formula::Formula;
 use crate::domain::{Constraint, Dim, Int, Linear, Relation};
-use crate::liquid::Formula;
 
 const MOST_NESTING: usize = 50;
 

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use dashu_int::ops::DivEuclid;
 use plumbline_semantics::program::Label;
 
-use crate::domain::num::gcd;
-use crate::domain::{Constraint, Dim, Int, Linear, Nonlinear, Relation};
+use super::num::gcd;
+use super::{Constraint, Dim, Int, Linear, Nonlinear, Relation, summands};
 
 /// A formula. Its constructor functions fold constants and flatten what they can.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -41,7 +41,7 @@ pub struct Operation {
 /// JM's `θ·⟨κ, ℓ⟩`: a liquid type variable with its pending substitution and its tag.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Application {
-    /// The index of κ in [`super::System::unknowns`].
+    /// The index of κ in [`System::unknowns`](crate::liquid::System::unknowns).
     pub unknown: usize,
     /// What stands for each of its parameters.
     pub arguments: Arc<[Linear]>,
@@ -90,7 +90,7 @@ impl Formula {
         Constraint::equal(left, right).into()
     }
 
-    pub(super) fn all_equal(left: &[Linear], right: &[Linear]) -> Self {
+    pub(crate) fn all_equal(left: &[Linear], right: &[Linear]) -> Self {
         Self::all(left.iter().zip(right).map(|(left, right)| Self::equal(left, right)))
     }
 
@@ -105,7 +105,7 @@ impl Formula {
     }
 
     /// `low ≤ value < high`.
-    pub(super) fn within(low: &Linear, value: &Linear, high: &Linear) -> Self {
+    pub(crate) fn within(low: &Linear, value: &Linear, high: &Linear) -> Self {
         Self::all([Self::at_most(low, value), Self::less(value, high)])
     }
 
@@ -137,7 +137,7 @@ impl Formula {
     }
 
     /// `if self then yes else no`.
-    pub(super) fn choose(&self, yes: Self, no: Self) -> Self {
+    pub(crate) fn choose(&self, yes: Self, no: Self) -> Self {
         match (yes.as_constant(), no.as_constant()) {
             _ if yes == no => yes,
             (Some(true), _) => Self::any([self.clone(), no]),
@@ -217,7 +217,7 @@ impl Formula {
     }
 
     /// The number of leaves.
-    pub(super) fn size(&self) -> usize {
+    pub(crate) fn size(&self) -> usize {
         let mut size = 0;
         self.for_each_leaf(&mut |_| size += 1);
         size
@@ -314,22 +314,15 @@ impl Formula {
 }
 
 fn show_term(expression: &Linear, name: &dyn Fn(Dim) -> String) -> String {
-    let terms = expression.terms().iter().map(|(dim, factor)| match i8::try_from(factor) {
-        Ok(1) => name(*dim),
-        Ok(-1) => format!("-{}", name(*dim)),
-        _ => format!("{factor} * {}", name(*dim)),
-    });
-    let shown = !expression.constant().is_zero() || expression.terms().is_empty();
-    let terms: Vec<_> = terms.chain(shown.then(|| expression.constant().to_string())).collect();
-    terms.join(" + ").replace("+ -", "- ")
+    summands(expression, name).join(" + ").replace("+ -", "- ")
 }
 
-pub(super) fn dimensions(expression: &Linear) -> impl Iterator<Item = Dim> {
+pub(crate) fn dimensions(expression: &Linear) -> impl Iterator<Item = Dim> {
     expression.terms().iter().map(|term| term.0)
 }
 
 /// The variable that an expression consists of.
-pub(super) fn as_variable(expression: &Linear) -> Option<Dim> {
+pub(crate) fn as_variable(expression: &Linear) -> Option<Dim> {
     match expression.terms() {
         [(dim, factor)] if factor.is_one() && expression.constant().is_zero() => Some(*dim),
         _ => None,

@@ -1,0 +1,67 @@
+//! Runs that fail, and how to make them smaller.
+
+use plumbline_semantics::datum::{Datum, Stimulus};
+use plumbline_semantics::operational::{Integers, Outcome, execute};
+use plumbline_semantics::program::{Failure, Program};
+use plumbline_semantics::word;
+
+use super::shrink::{SHRINKS, Shrink};
+
+/// A run that fails.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Witness {
+    /// Its inputs and draws.
+    pub stimulus: Stimulus,
+    /// Its failure.
+    pub failure: Failure,
+}
+
+impl Witness {
+    /// The witness that these inputs and draws are, if they fail within `fuel` steps: on unbounded
+    /// integers, and also on OCaml's, of which they must be made.
+    pub fn replay(program: &Program, stimulus: Stimulus, fuel: u64) -> Option<Self> {
+        let failure = |integers| failure_on(integers, program, &stimulus, fuel);
+        let failure = failure(Integers::Unbounded).filter(|_| failure(Integers::Ocaml).is_some())?;
+        let fits = stimulus.draws.iter().all(word::fits) && stimulus.inputs.iter().all(fits_ocaml);
+        fits.then_some(Self { stimulus, failure })
+    }
+
+    /// A witness to the same failure with smaller numbers and shorter lists.
+    pub(crate) fn shrink(self, program: &Program, fuel: u64) -> Self {
+        self.shrink_by(|candidate| Self::replay(program, candidate, fuel))
+    }
+
+    pub(crate) fn shrink_by(mut self, replay: impl Fn(Stimulus) -> Option<Self>) -> Self {
+        let mut runs = 0..SHRINKS;
+        loop {
+            let mut candidates = Shrink::Size.stimulus(&self.stimulus).into_iter().zip(&mut runs);
+            let same = |(candidate, _)| replay(candidate).filter(|other| other.failure == self.failure);
+            match candidates.find_map(same) {
+                Some(smaller) => self = smaller,
+                None => return self,
+            }
+        }
+    }
+}
+
+pub(crate) fn failure_on(
+    integers: Integers,
+    program: &Program,
+    stimulus: &Stimulus,
+    fuel: u64,
+) -> Option<Failure> {
+    if let Outcome::Failure(failure) = execute(program, stimulus, fuel, integers).outcome {
+        Some(failure)
+    } else {
+        None
+    }
+}
+
+fn fits_ocaml(datum: &Datum) -> bool {
+    match datum {
+        Datum::Int(value) => word::fits(value),
+        Datum::Data(_, parts) | Datum::List(parts) | Datum::Array(parts) => parts.iter().all(fits_ocaml),
+        Datum::Function => true,
+    }
+}
