@@ -3,11 +3,11 @@
 //! An analysis looks at the clock between its steps. Reading a large program, one operation of a domain
 //! on thousands of variables, or freeing a gigabyte is a single step, and may take seconds.
 
+use std::panic;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
-use std::{panic, thread};
 
-use plumbline_proptests::campaign::STACK_SIZE;
+use plumbline_semantics::resources::large_thread;
 
 use crate::diagnostic::Error;
 
@@ -21,7 +21,7 @@ pub fn within<T: Send + 'static>(
     work: impl FnOnce() -> T + Send + 'static,
 ) -> Result<Option<T>, Error> {
     let (sender, receiver) = mpsc::channel();
-    let worker = thread::Builder::new().stack_size(STACK_SIZE).spawn(move || drop(sender.send(work())));
+    let worker = large_thread().spawn(move || drop(sender.send(work())));
     let worker = worker.map_err(|cause| Error::new(format!("cannot start a thread: {cause}")))?;
     let result = receiver.recv_timeout(limit.saturating_add(GRACE.max(limit / 20)));
     if !matches!(result, Err(RecvTimeoutError::Timeout)) {

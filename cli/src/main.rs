@@ -16,12 +16,12 @@ mod summary;
 mod warnings;
 
 use std::collections::BTreeSet;
+use std::panic;
 use std::process::ExitCode;
 use std::sync::Mutex;
-use std::{panic, thread};
 
 use clap::Parser;
-use plumbline_proptests::campaign::STACK_SIZE;
+use plumbline_semantics::resources::large_thread;
 
 use crate::diagnostic::Error;
 use crate::status::Status;
@@ -48,7 +48,7 @@ Exit status:
 fn main() -> ExitCode {
     let Cli { command } = Cli::parse();
     show_each_panic_once();
-    let status = match thread::Builder::new().stack_size(STACK_SIZE).spawn(|| command.run()) {
+    let status = match large_thread().spawn(|| command.run()) {
         Ok(worker) => worker.join().unwrap_or(Ok(Status::BadInput)),
         Err(cause) => Err(Error::new(format!("cannot start a thread: {cause}"))),
     };

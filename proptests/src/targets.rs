@@ -3,9 +3,10 @@
 //! Each takes any bytes, and panics if it finds a fault, which is how a target tells its fuzzer.
 
 use plumbline_abstract::domain;
+use plumbline_semantics::resources::on_large_stack;
 use plumbline_semantics::{Options, Order, load, source, syntax};
 
-use crate::campaign::{Soundness, on_large_stack};
+use crate::campaign::Soundness;
 use crate::check::{self, Layer};
 use crate::generate::{self, Case, Mode};
 use crate::laws;

@@ -9,6 +9,8 @@ use std::hash::Hash;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
+use crate::resources::InternerWith;
+
 /// Demands nest on the native stack down to this depth, and wait in the queue below it.
 const NESTING: usize = 48;
 
@@ -29,9 +31,8 @@ pub enum Engine {
 #[doc(hidden)]
 pub struct Agenda<Task, Cell> {
     engine: Engine,
-    numbers: FxHashMap<Task, u32>,
     /// In order of first demand, each with whether it has to run.
-    tasks: Vec<(Task, bool)>,
+    tasks: InternerWith<Task, bool>,
     /// The latest task comes first, so a callee is stable before its caller goes on.
     queue: BinaryHeap<u32>,
     running: Vec<u32>,
@@ -43,12 +44,11 @@ pub struct Agenda<Task, Cell> {
 #[doc(hidden)]
 impl<Task: Copy + Eq + Hash, Cell: Eq + Hash> Agenda<Task, Cell> {
     pub fn new(engine: Engine, root: Task) -> Self {
-        let mut numbers = FxHashMap::with_capacity_and_hasher(ROOM, FxBuildHasher);
-        numbers.insert(root, 0);
+        let mut tasks = InternerWith::with_capacity_and_hasher(ROOM, FxBuildHasher);
+        tasks.insert(root, true);
         Self {
             engine,
-            numbers,
-            tasks: vec![(root, true)],
+            tasks,
             queue: BinaryHeap::from([0]),
             running: Vec::new(),
             readers: FxHashMap::with_capacity_and_hasher(ROOM, FxBuildHasher),
@@ -62,35 +62,34 @@ impl<Task: Copy + Eq + Hash, Cell: Eq + Hash> Agenda<Task, Cell> {
         loop {
             while let Some(number) = self.queue.pop() {
                 if self.start(number) {
-                    return Some(self.tasks[number as usize].0);
+                    return Some(self.tasks.keys()[number as usize]);
                 }
             }
             if !std::mem::take(&mut self.changed_in_pass) {
                 return None;
             }
             self.passes += 1;
-            self.tasks.iter_mut().for_each(|task| task.1 = true);
+            self.tasks.values_mut().for_each(|due| *due = true);
             self.queue.push(0);
         }
     }
 
     /// Says that the running task needs this one. If true, it has started, as by `start_next`.
     pub fn demand(&mut self, task: Task) -> bool {
-        let number = *self.numbers.entry(task).or_insert_with(|| {
-            self.tasks.push((task, true));
-            self.tasks.len() as u32 - 1
-        });
+        let entry = self.tasks.entry(task);
+        let number = entry.index() as u32;
+        entry.or_insert(true);
         if self.running.len() < NESTING {
             return self.start(number);
         }
-        if self.tasks[number as usize].1 {
+        if self.tasks[number as usize] {
             self.queue.push(number);
         }
         false
     }
 
     fn start(&mut self, number: u32) -> bool {
-        let due = std::mem::take(&mut self.tasks[number as usize].1);
+        let due = std::mem::take(&mut self.tasks[number as usize]);
         if due {
             self.running.push(number);
         }
@@ -115,7 +114,7 @@ impl<Task: Copy + Eq + Hash, Cell: Eq + Hash> Agenda<Task, Cell> {
     pub fn notify(&mut self, cell: &Cell) {
         self.changed_in_pass = self.engine == Engine::Reference;
         for reader in self.readers.get_mut(cell).into_iter().flat_map(|readers| readers.drain(..)) {
-            if !std::mem::replace(&mut self.tasks[reader as usize].1, true) {
+            if !std::mem::replace(&mut self.tasks[reader as usize], true) {
                 self.queue.push(reader);
             }
         }

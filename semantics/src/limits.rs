@@ -4,6 +4,7 @@
 //! shallow, and otherwise starts again on a thread with room for [`NESTING`] levels.
 
 use crate::program::Span;
+use crate::resources::on_stack;
 use crate::{Error, ErrorKind};
 
 /// Bytes of decoded source text.
@@ -62,13 +63,9 @@ pub(crate) fn with_room<T: Send>(job: impl Fn(Depth) -> Result<T, Error> + Sync)
 
 /// Runs `job` on a thread with room for [`NESTING`] levels.
 pub(crate) fn on_large_stack<T: Send>(job: impl Fn(Depth) -> Result<T, Error> + Sync) -> Result<T, Error> {
-    std::thread::scope(|scope| {
-        let builder = std::thread::Builder::new().stack_size(LARGE_STACK_BYTES);
-        let thread = builder.spawn_scoped(scope, || job(Depth(NESTING))).map_err(|cause| {
-            Error::new(ErrorKind::Limit, Span::default(), format!("no room to read this program: {cause}"))
-        })?;
-        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    })
+    on_stack(LARGE_STACK_BYTES, || job(Depth(NESTING))).map_err(|cause| {
+        Error::new(ErrorKind::Limit, Span::default(), format!("no room to read this program: {cause}"))
+    })?
 }
 
 pub(crate) fn check_source_size(bytes: usize) -> Result<(), Error> {

@@ -1,8 +1,7 @@
 //! Call site stacks (PSW §5.1). In one run, no two calls have the same stack.
 
-use rustc_hash::FxHashMap;
-
 use crate::program::{Expr, Label, Program};
+use crate::resources::Interner;
 
 /// A place where a call is made.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -40,22 +39,18 @@ impl Stack {
 /// The stacks met so far, each stored once.
 #[derive(Clone, Debug, Default)]
 pub struct Stacks {
-    cells: Vec<(Site, Stack)>,
-    names: FxHashMap<(Site, Stack), Stack>,
+    cells: Interner<(Site, Stack)>,
 }
 
 impl Stacks {
     /// `site · below`.
     pub fn push(&mut self, site: Site, below: Stack) -> Stack {
-        *self.names.entry((site, below)).or_insert_with(|| {
-            self.cells.push((site, below));
-            Stack(self.cells.len() as u32)
-        })
+        Stack(self.cells.insert_full((site, below)).0 as u32 + 1)
     }
 
     /// `site · below`, if it has been met.
     pub fn find(&self, site: Site, below: Stack) -> Option<Stack> {
-        self.names.get(&(site, below)).copied()
+        self.cells.get_index_of(&(site, below)).map(|index| Stack(index as u32 + 1))
     }
 
     /// The most recent site and the stack below it.

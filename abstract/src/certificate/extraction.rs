@@ -1,10 +1,8 @@
 //! From a fixpoint to a typing (PSW Theorem 7.7). Nothing here has to be trusted.
 
-use std::hash::Hash;
-
 use plumbline_semantics::dataflow::Location;
 use plumbline_semantics::program::Expr;
-use rustc_hash::FxHashMap;
+use plumbline_semantics::resources::Interner;
 
 use super::logic::Refinements;
 use super::typing::{Case, Entry, Key, Type, Typing};
@@ -20,13 +18,12 @@ impl Certificate {
     /// unless the checker's own logic can rule them out.
     pub fn of(analysis: &Analysis<'_>) -> Self {
         let (map, mut typing) = (&analysis.map, Typing::default());
-        let mut extraction = Extraction { analysis, stacks: Numbering::new(), refinements: Numbering::new() };
-        extraction.stacks.number(Context::default());
-        let mut frames = Numbering::new();
+        let mut extraction =
+            Extraction { analysis, stacks: Interner::default(), refinements: Interner::default() };
+        extraction.stacks.insert(Context::default());
         for frame in map.frames() {
-            let number = frames.number(frame) as u32;
             if let Some((lambda, parent, key)) = map.activation(frame).call {
-                typing.frames.insert((lambda, frames.number(parent) as u32, extraction.key(key)), number);
+                typing.frames.insert((lambda, parent.number(), extraction.key(key)), frame.number());
             }
         }
         for (location, frame, ty) in map.nodes().filter(|node| !map.cases(node.2).is_empty()) {
@@ -37,50 +34,32 @@ impl Certificate {
                 }
                 _ => None,
             };
-            typing.nodes.insert((location, frames.number(frame) as u32), extraction.tree(Some(ty), path));
+            typing.nodes.insert((location, frame.number()), extraction.tree(Some(ty), path));
         }
         for (&(site, below), &above) in &analysis.contexts.pushed {
-            let [below, above] = [below, above].map(|context| extraction.stacks.number(context) as u32);
+            let [below, above] =
+                [below, above].map(|context| extraction.stacks.insert_full(context).0 as u32);
             typing.pushes.insert((site, below), above);
         }
         typing.partitioned = if analysis.settings.partition_arguments { context::PARTITIONED } else { 0 };
 
-        let (domain, used) = (&analysis.refinements.domain, extraction.refinements.items);
+        let (domain, used) = (&analysis.refinements.domain, extraction.refinements);
         let elements = used.into_iter().map(|used| analysis.refinements.element(used).clone()).collect();
         let refinements = Refinements::of(domain, elements);
         Self { fingerprint: fingerprint(analysis.program), domain: domain.name(), typing, refinements }
     }
 }
 
-/// Things, numbered in the order in which they are first met.
-struct Numbering<T> {
-    items: Vec<T>,
-    numbers: FxHashMap<T, usize>,
-}
-
-impl<T: Copy + Eq + Hash> Numbering<T> {
-    fn new() -> Self {
-        Self { items: Vec::new(), numbers: FxHashMap::default() }
-    }
-
-    fn number(&mut self, item: T) -> usize {
-        *self.numbers.entry(item).or_insert_with(|| {
-            self.items.push(item);
-            self.items.len() - 1
-        })
-    }
-}
-
 struct Extraction<'a> {
     analysis: &'a Analysis<'a>,
-    stacks: Numbering<Context>,
-    refinements: Numbering<Refinement>,
+    stacks: Interner<Context>,
+    refinements: Interner<Refinement>,
 }
 
 impl Extraction<'_> {
     fn key(&mut self, key: context::Key) -> Key {
         let contexts = &self.analysis.contexts;
-        (self.stacks.number(contexts.context(key)) as u32, contexts.partition(key).clone())
+        (self.stacks.insert_full(contexts.context(key)).0 as u32, contexts.partition(key).clone())
     }
 
     fn tree(&mut self, ty: Option<types::Type>, refinement: Option<Refinement>) -> Type {
@@ -105,7 +84,7 @@ impl Extraction<'_> {
         table.sort_by(|a, b| a.key.cmp(&b.key));
         Case {
             head,
-            refinement: self.refinements.number(refinement.unwrap_or(case.refinement)),
+            refinement: self.refinements.insert_full(refinement.unwrap_or(case.refinement)).0,
             parts,
             table,
         }

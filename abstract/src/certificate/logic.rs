@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use plumbline_semantics::resources::Budget;
 use rustc_hash::FxHashMap;
 
 use crate::domain::{
@@ -177,11 +178,12 @@ impl Logic {
         }
         let dimensions = self.domain.dimensions(b);
         let projected = self.domain.project(a, &|dim| dimensions.contains(&dim));
-        self.domain.leq(&projected, b) || self.covered(a, &self.domain.constraints(b), &mut { SPLITS })
+        self.domain.leq(&projected, b)
+            || self.covered(a, &self.domain.constraints(b), &mut Budget::new(SPLITS))
     }
 
     /// Whether each part of `a` that lies outside the first case lies within the others.
-    fn covered(&self, a: &Fact, cases: &[Vec<Constraint>], splits: &mut u32) -> bool {
+    fn covered(&self, a: &Fact, cases: &[Vec<Constraint>], splits: &mut Budget) -> bool {
         let Some((first, others)) = cases.split_first() else { return false };
         if self.assume(a, first).is_none() {
             return self.covered(a, others, splits);
@@ -194,9 +196,7 @@ impl Logic {
                 None => vec![inside.clone()],
             };
             for part in outside {
-                let Some(left) = splits.checked_sub(1) else { return false };
-                *splits = left;
-                if !self.covered(&part, others, splits) {
+                if splits.spend(1).is_err() || !self.covered(&part, others, splits) {
                     return false;
                 }
             }
@@ -219,4 +219,4 @@ impl Logic {
 }
 
 /// The most case splits for one implication.
-const SPLITS: u32 = 2_000;
+const SPLITS: u64 = 2_000;

@@ -1,5 +1,6 @@
 //! Mementoes and memento environments (AT §4), which the type system calls I-tags and addresses.
 
+use plumbline_semantics::resources::InternerWith;
 use rustc_hash::FxHashMap;
 
 use super::{Curried, Point};
@@ -36,35 +37,25 @@ impl Node {
 /// The contexts in use, each stored once. A clone keeps their numbers.
 #[derive(Clone, Debug)]
 pub struct Contexts {
-    entries: Vec<Entry>,
-    extensions: FxHashMap<(Context, Memento), Context>,
-}
-
-#[derive(Clone, Debug, Default)]
-struct Entry {
-    last: Option<(Context, Memento)>,
-    depth: u32,
+    /// What each is made of, and its depth. The top level's is made of nothing.
+    entries: InternerWith<Option<(Context, Memento)>, u32>,
 }
 
 impl Default for Contexts {
     fn default() -> Self {
-        Self { entries: vec![Entry::default()], extensions: FxHashMap::default() }
+        Self { entries: InternerWith::from_iter([(None, 0)]) }
     }
 }
 
 impl Contexts {
     /// `me[x ↦ m]`.
     pub fn extend(&mut self, context: Context, memento: Memento) -> Context {
-        *self.extensions.entry((context, memento)).or_insert_with(|| {
-            let depth = self.entries[context.0 as usize].depth + 1;
-            self.entries.push(Entry { last: Some((context, memento)), depth });
-            Context(self.entries.len() as u32 - 1)
-        })
+        Context(self.entries.insert_full(Some((context, memento)), self.depth(context) + 1).0 as u32)
     }
 
     /// `me[x ↦ m]`, if it is in use.
     pub fn find(&self, context: Context, memento: Memento) -> Option<Context> {
-        self.extensions.get(&(context, memento)).copied()
+        self.entries.get_index_of(&Some((context, memento))).map(|index| Context(index as u32))
     }
 
     /// The mementoes of a context, from the innermost function outwards.
@@ -74,7 +65,7 @@ impl Contexts {
 
     /// The number of mementoes in a context.
     pub fn depth(&self, context: Context) -> u32 {
-        self.entries[context.0 as usize].depth
+        self.entries[context.0 as usize]
     }
 
     /// Every context, each after those that it extends.
@@ -84,7 +75,7 @@ impl Contexts {
 
     /// The context without its innermost memento, and that memento.
     pub(super) fn split(&self, context: Context) -> Option<(Context, Memento)> {
-        self.entries[context.0 as usize].last
+        self.entries.keys()[context.0 as usize]
     }
 
     /// The part of a context that belongs to the `depth` outermost functions.
@@ -98,9 +89,9 @@ impl Contexts {
     /// For each context here, the same list of mementoes in another table.
     pub(super) fn renumbering(&self, other: &Self) -> impl Fn(Context) -> Option<Context> + use<> {
         let mut same: Vec<Option<Context>> = Vec::with_capacity(self.entries.len());
-        for entry in &self.entries {
+        for last in self.entries.keys() {
             same.push(
-                entry.last.map_or(Some(Context::TOP), |(outer, memento)| {
+                last.map_or(Some(Context::TOP), |(outer, memento)| {
                     other.find(same[outer.0 as usize]?, memento)
                 }),
             );

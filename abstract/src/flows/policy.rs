@@ -2,6 +2,7 @@
 
 use std::hash::Hash;
 
+use plumbline_semantics::resources::Interner;
 use smallvec::SmallVec;
 
 use super::{Context, Contexts, Node, Point, Value};
@@ -39,7 +40,7 @@ pub struct Call<'a, M> {
     /// The closure that is applied.
     pub closure: Node,
     pub(super) contexts: &'a Contexts,
-    pub(super) mementoes: &'a [M],
+    pub(super) mementoes: &'a Interner<M>,
 }
 
 impl<M> Call<'_, M> {

@@ -1,5 +1,7 @@
 //! From qualifiers to an assignment, and back (JM §3).
 
+use plumbline_semantics::resources::Interner;
+
 use super::{Assignment, Formula, System, Unknown};
 use crate::domain::qualifier::{Hole, MOST_HOLES, Qualifier, Qualifiers, canonical};
 use crate::domain::{Dim, Linear};
@@ -47,6 +49,5 @@ impl Qualifiers {
 
 /// The formulas that are not constant, each once, in their order.
 pub(super) fn distinct(formulas: impl IntoIterator<Item = Formula>) -> Vec<Formula> {
-    let mut seen = rustc_hash::FxHashSet::default();
-    formulas.into_iter().filter(|it| it.as_constant().is_none() && seen.insert(it.clone())).collect()
+    Interner::from_iter(formulas.into_iter().filter(|it| it.as_constant().is_none())).into_iter().collect()
 }

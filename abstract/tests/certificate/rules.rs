@@ -159,7 +159,6 @@ fn a_long_chain_of_lets_needs_no_stack() {
     let text = format!("let main x0 =\n{chain}assert (x2999 > x0)");
     // Only the checker runs on the small stack of a test.
     let infer = || inferred(&program(&text)).to_json();
-    let large = std::thread::Builder::new().stack_size(256 << 20);
-    let json = std::thread::scope(|scope| large.spawn_scoped(scope, infer).unwrap().join().unwrap());
+    let json = plumbline_semantics::resources::on_large_stack(infer);
     assert_eq!(Certificate::from_json(&json).unwrap().check(&program(&text)), Ok(()));
 }

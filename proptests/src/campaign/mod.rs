@@ -18,7 +18,6 @@ mod tally;
 
 use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
-use std::panic::resume_unwind;
 use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, mpsc};
@@ -36,16 +35,10 @@ pub use soundness::Soundness;
 pub use store::write_atomically;
 pub use tally::{LayerTally, Tally};
 
-/// The stack of each thread that interprets programs, in bytes. Only the part in use takes memory.
-pub const STACK_SIZE: usize = 256 << 20;
+pub use crate::generate::series::{Budget, program_seed};
 
-/// Does `work` on a thread with a stack of [`STACK_SIZE`], or here if no thread can be started.
-pub(crate) fn on_large_stack<T: Send>(work: impl Fn() -> T + Sync) -> T {
-    thread::scope(|scope| match thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, &work) {
-        Ok(thread) => thread.join().unwrap_or_else(|panic| resume_unwind(panic)),
-        Err(_) => work(),
-    })
-}
+/// The stack of each thread that interprets programs, in bytes. Only the part in use takes memory.
+pub const STACK_SIZE: usize = plumbline_semantics::resources::LARGE_STACK;
 
 /// What a campaign does with each program.
 pub trait Target: Sync {
@@ -71,15 +64,6 @@ pub struct Trial {
     pub tally: Tally,
     /// The fault that it showed, if any.
     pub finding: Option<Finding>,
-}
-
-/// When a campaign ends.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Budget {
-    /// After this many programs, over all shards together.
-    Programs(u64),
-    /// After this long, for each shard. Programs that have begun by then are finished.
-    Time(Duration),
 }
 
 /// The plan of a campaign.
@@ -205,17 +189,4 @@ fn identity(report: &Report) -> String {
         shard => format!("--seed {} --shard {shard} ", part.seed),
     });
     parts.collect::<String>() + &report.settings
-}
-
-/// The seed of program number `index` in the campaign of `seed`. Campaigns with neighbouring seeds
-/// have unrelated programs.
-pub fn program_seed(seed: u64, index: u64) -> u64 {
-    // The output function of SplitMix64 (Steele, Lea and Flood, 2014), a bijection.
-    let mix = |z: u64| {
-        let z = z.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-        z ^ (z >> 31)
-    };
-    mix(mix(seed).wrapping_add(index))
 }

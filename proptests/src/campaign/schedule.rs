@@ -7,9 +7,10 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use plumbline_semantics::resources::large_thread;
+
 use super::{
-    Budget, Campaign, Checkpoint, Error, Finding, Progress, Report, STACK_SIZE, Tally, Target, Trial,
-    program_seed,
+    Budget, Campaign, Checkpoint, Error, Finding, Progress, Report, Tally, Target, Trial, program_seed,
 };
 use crate::check::catch_panic;
 
@@ -95,7 +96,7 @@ pub(super) fn run(
     thread::scope(|scope| {
         let mut state = schedule.lock();
         for _ in 0..campaign.jobs.get() {
-            match thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, || schedule.work()) {
+            match large_thread().spawn_scoped(scope, || schedule.work()) {
                 Ok(_) => state.threads += 1,
                 Err(cause) if state.threads == 0 => state.error = Some(Error::Thread(cause)),
                 // Under a cap on memory, fewer threads give the same report.

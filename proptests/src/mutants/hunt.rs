@@ -3,10 +3,11 @@
 use std::time::{Duration, Instant};
 
 use plumbline_semantics::program::Program;
+use plumbline_semantics::resources::on_large_stack;
 
 use super::Mutant;
-use crate::campaign::{Budget, on_large_stack, program_seed};
 use crate::check::{Layer, Settings, Subject, Violation, check};
+use crate::generate::series::{Budget, program_seed};
 use crate::generate::{self, Case};
 use crate::shrink::shrink;
 

@@ -3,7 +3,7 @@
 //! A tuple is nested pairs and a variant nested sums, both to the right. That forgets which source
 //! type a value has, which an untyped program can ask, so its tuples and variants stay opaque.
 
-use std::{io, panic, thread};
+use std::io;
 
 use rustc_hash::FxHashMap;
 
@@ -11,6 +11,7 @@ use super::encoding::variable_types;
 use super::{Form, Index, Name, Opaque, Operation, Substitution, Term, Type, Value, World};
 use crate::datum::Datum;
 use crate::program::{Arm, Constructor, Expr, FailureKind, Label, Program, Var};
+use crate::resources::on_stack;
 
 /// Runs `job` on a stack with room to recurse over the whole of the program's term.
 ///
@@ -21,10 +22,7 @@ pub fn with_stack_for<T: Send>(program: &Program, job: impl FnOnce() -> T + Send
     const PER_PART: usize = if cfg!(debug_assertions) { 8 << 10 } else { 2 << 10 };
     let constructors: usize = program.variant_types().iter().map(|family| family.constructors.len()).sum();
     let parts = program.labels().len() + program.variables().len() + constructors;
-    thread::scope(|scope| {
-        let builder = thread::Builder::new().stack_size(BASE.saturating_add(parts.saturating_mul(PER_PART)));
-        Ok(builder.spawn_scoped(scope, job)?.join().unwrap_or_else(|payload| panic::resume_unwind(payload)))
-    })
+    on_stack(BASE.saturating_add(parts.saturating_mul(PER_PART)), job)
 }
 
 /// A core program as a term. The variable `Var(n)` is `Name(n)`, and the inputs are free variables.

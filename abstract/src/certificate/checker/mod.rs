@@ -19,6 +19,7 @@ use std::time::Instant;
 
 use plumbline_semantics::dataflow::Location;
 use plumbline_semantics::program::{Expr, Label, Program, Var};
+use plumbline_semantics::resources::Budget;
 use rustc_hash::FxHashSet;
 use values::Value;
 
@@ -51,7 +52,7 @@ struct Checker<'c> {
     stack: Stack,
     /// How many temporaries are in use.
     temporaries: u32,
-    steps: u64,
+    budget: Budget,
     deadline: Option<Instant>,
 }
 
@@ -75,7 +76,7 @@ pub(super) fn check(
         frame: 0,
         stack: 0,
         temporaries: 0,
-        steps: 0,
+        budget: Budget::new(STEPS),
         deadline,
     };
     if program.labels().len().max(program.variables().len()) >= ROOT_LIMIT {
@@ -154,11 +155,12 @@ impl<'c> Checker<'c> {
     }
 
     fn step(&mut self) -> Checked {
-        self.steps += 1;
-        if self.steps > STEPS {
+        if self.budget.spend(1).is_err() {
             return self.fail("Limit", format!("the check ends within {STEPS} steps"));
         }
-        if self.steps.is_multiple_of(64) && self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+        if self.budget.left().is_multiple_of(64)
+            && self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        {
             return self.fail("Limit", "the check ends in time");
         }
         Ok(())

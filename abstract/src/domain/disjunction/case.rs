@@ -4,12 +4,14 @@ use std::cell::OnceCell;
 use std::fmt;
 use std::rc::Rc;
 
+use plumbline_semantics::resources::Budget;
+
 use super::Disjunction;
 use crate::domain::facts::{facts, halves};
 use crate::domain::{AnyElement, Constraint, Int, Linear, Relation};
 
 /// How many pieces an element may be cut into while looking for a cover.
-const PIECES: usize = 400;
+const PIECES: u64 = 400;
 
 /// The largest modulus whose other residues are tried one by one.
 const SMALL_MODULUS: i64 = 4;
@@ -57,12 +59,12 @@ impl Disjunction {
     /// True only if every point of the case is in one of the others.
     pub(super) fn covered(&self, case: &Case, others: &[Case]) -> bool {
         others.iter().any(|other| self.within(case, other))
-            || (others.len() > 1 && self.cut_and_cover(&case.element, others, &mut { PIECES }))
+            || (others.len() > 1 && self.cut_and_cover(&case.element, others, &mut Budget::new(PIECES)))
     }
 
     /// Cuts away what lies outside the first case, one constraint at a time, for the others to cover.
     /// The base domain confirms that what stays is inside, so its constraints need not be exact.
-    fn cut_and_cover(&self, piece: &AnyElement, cases: &[Case], budget: &mut usize) -> bool {
+    fn cut_and_cover(&self, piece: &AnyElement, cases: &[Case], budget: &mut Budget) -> bool {
         let base = &self.base;
         if base.is_bottom(piece) || cases.iter().any(|case| base.leq(piece, &case.element)) {
             return true;
@@ -75,9 +77,9 @@ impl Disjunction {
         for fact in self.facts(first) {
             let Some(outside) = complement(fact).filter(|_| !base.entails(&inside, fact)) else { continue };
             for side in &outside {
-                let Some(left) = budget.checked_sub(1) else { return false };
-                *budget = left;
-                if !self.cut_and_cover(&base.assume(&inside, side), others, budget) {
+                if budget.spend(1).is_err()
+                    || !self.cut_and_cover(&base.assume(&inside, side), others, budget)
+                {
                     return false;
                 }
             }

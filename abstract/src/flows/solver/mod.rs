@@ -8,6 +8,7 @@ mod sinks;
 
 use std::collections::VecDeque;
 
+use plumbline_semantics::resources::{Budget, Interner, InternerWith};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
@@ -74,12 +75,10 @@ pub struct Solver<'a, P: Policy> {
     program: &'a Curried<'a>,
     policy: &'a P,
     settings: Settings,
-    steps: u64,
+    budget: Budget,
     contexts: Contexts,
-    mementoes: Vec<P::Memento>,
-    memento_numbers: FxHashMap<P::Memento, Memento>,
-    cells: Vec<Cell>,
-    cell_numbers: FxHashMap<Place, CellId>,
+    mementoes: Interner<P::Memento>,
+    cells: InternerWith<Place, Cell>,
     members: FxHashSet<(CellId, Value)>,
     /// Edges as (from, to, the one value that takes the edge if not all do).
     edges: FxHashSet<(CellId, CellId, Option<Value>)>,
@@ -92,8 +91,8 @@ pub struct Solver<'a, P: Policy> {
 
 type CellId = usize;
 
+#[derive(Default)]
 struct Cell {
-    place: Place,
     values: SmallVec<[Value; 2]>,
     /// Each watcher, with the number of values that it has seen.
     watchers: SmallVec<[(Watcher, u32); 1]>,
@@ -118,12 +117,10 @@ impl<'a, P: Policy> Solver<'a, P> {
             program,
             policy,
             settings,
-            steps: 0,
+            budget: Budget::new(settings.budget),
             contexts: Contexts::default(),
-            mementoes: Vec::new(),
-            memento_numbers: FxHashMap::default(),
-            cells: Vec::new(),
-            cell_numbers: FxHashMap::default(),
+            mementoes: Interner::default(),
+            cells: InternerWith::default(),
             members: FxHashSet::default(),
             edges: FxHashSet::default(),
             covers: FxHashMap::default(),
@@ -174,27 +171,21 @@ impl<'a, P: Policy> Solver<'a, P> {
     }
 
     fn spend(&mut self, steps: usize) -> Result<(), OverBudget> {
-        self.steps += steps as u64;
-        if self.steps > self.settings.budget {
-            return Err(OverBudget { budget: self.settings.budget, contexts: self.contexts.all().len() });
-        }
-        Ok(())
+        let over = |_| OverBudget { budget: self.settings.budget, contexts: self.contexts.all().len() };
+        self.budget.spend(steps as u64).map_err(over)
     }
 
     /// The cell of a place, which is no longer `⊥` from here on.
     fn cell(&mut self, place: Place) -> CellId {
-        *self.cell_numbers.entry(place).or_insert_with(|| {
+        let entry = self.cells.entry(place);
+        let id = entry.index();
+        entry.or_insert_with(|| {
             if let Place::Result(node) = place {
                 self.unvisited.push(node);
             }
-            self.cells.push(Cell {
-                place,
-                values: SmallVec::new(),
-                watchers: SmallVec::new(),
-                queued: false,
-            });
-            self.cells.len() - 1
-        })
+            Cell::default()
+        });
+        id
     }
 
     fn result(&mut self, node: Node) -> CellId {
@@ -234,10 +225,7 @@ impl<'a, P: Policy> Solver<'a, P> {
     }
 
     fn number(&mut self, memento: P::Memento) -> Memento {
-        self.steps += self.policy.cost(&memento) as u64;
-        *self.memento_numbers.entry(memento).or_insert_with_key(|memento| {
-            self.mementoes.push(memento.clone());
-            Memento(self.mementoes.len() as u32 - 1)
-        })
+        self.budget.charge(self.policy.cost(&memento) as u64);
+        Memento(self.mementoes.insert_full(memento).0 as u32)
     }
 }

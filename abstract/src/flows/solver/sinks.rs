@@ -23,10 +23,9 @@ impl<P: Policy> Solver<'_, P> {
             }
             _ => (value, Mementoes::default()),
         };
-        let flows =
-            self.cells.iter().enumerate().map(|(id, cell)| {
-                (cell.place, cell.values.iter().map(|&value| annotated(id, value)).collect())
-            });
+        let flows = self.cells.iter().enumerate().map(|(id, (place, cell))| {
+            (*place, cell.values.iter().map(|&value| annotated(id, value)).collect())
+        });
         let covers = self.covers.iter().filter_map(|(&(site, closure), cover)| {
             Some(((site.at(self.program.application(site.point)?.1), closure), set(cover)))
         });
@@ -43,7 +42,8 @@ impl<P: Policy> Solver<'_, P> {
         let mut pending = Vec::new();
         for (&(site, closure), cover) in &self.covers {
             let Some((function, _)) = self.program.application(site.point) else { continue };
-            let cell = self.cell_numbers[&Place::Result(site.at(function))];
+            let cell =
+                self.cells.get_index_of(&Place::Result(site.at(function))).expect("it has been visited");
             pending.extend(cover.iter().map(|&sink| (cell, closure, sink)));
         }
         let (mut seen, mut needed) = (FxHashSet::default(), Needed::default());

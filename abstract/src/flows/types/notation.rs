@@ -3,6 +3,7 @@
 //! A function type that occurs more than once gets a name. So recursive types end, and the text is
 //! no larger than the graph.
 
+use plumbline_semantics::resources::Interner;
 use rustc_hash::FxHashMap;
 
 use super::{Intersection, Member, Tag, Types, Union};
@@ -17,8 +18,7 @@ pub struct Notation<'a, N> {
     types: &'a Types,
     tag_name: N,
     uses: FxHashMap<Function, u32>,
-    named: Vec<Function>,
-    numbers: FxHashMap<Function, usize>,
+    named: Interner<Function>,
 }
 
 impl<'a, N: Fn(Tag) -> String> Notation<'a, N> {
@@ -35,7 +35,7 @@ impl<'a, N: Fn(Tag) -> String> Notation<'a, N> {
                 }
             }
         }
-        Self { types, tag_name, uses, named: Vec::new(), numbers: FxHashMap::default() }
+        Self { types, tag_name, uses, named: Interner::default() }
     }
 
     /// The text of a union. The empty one is `never`.
@@ -46,7 +46,7 @@ impl<'a, N: Fn(Tag) -> String> Notation<'a, N> {
     /// Each name that the texts so far have used, with what it stands for.
     pub fn equations(mut self) -> Vec<(String, String)> {
         let mut equations = Vec::new();
-        while let Some(&function) = self.named.get(equations.len()) {
+        while let Some(&function) = self.named.get_index(equations.len()) {
             equations.push((self.name(function), self.function(function, 1)));
         }
         equations
@@ -84,10 +84,6 @@ impl<'a, N: Fn(Tag) -> String> Notation<'a, N> {
     }
 
     fn name(&mut self, function: Function) -> String {
-        let number = self.numbers.entry(function).or_insert_with(|| {
-            self.named.push(function);
-            self.named.len()
-        });
-        format!("t{number}")
+        format!("t{}", self.named.insert_full(function).0 + 1)
     }
 }

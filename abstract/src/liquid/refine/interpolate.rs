@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use plumbline_semantics::resources::Budget;
+
 use crate::domain::{Dim, Linear};
 use crate::liquid::smt::linearised;
 use crate::liquid::{Answer, Application, Clause, Error, Formula, Head, Solver, System};
@@ -143,10 +145,10 @@ impl Unrolled {
             definitions: self.system.definitions(),
             pivot: None,
             variables: formals.len() as u64,
-            fuel: most,
+            budget: Budget::new(most as u64),
         };
         let definition = expansion.unknown(pivot, &formals)?;
-        (expansion.pivot, expansion.fuel) = (Some((pivot, formals)), most);
+        (expansion.pivot, expansion.budget) = (Some((pivot, formals)), Budget::new(most as u64));
         let assertions = self.system.clauses.iter().filter(|clause| clause.defined().is_none());
         let uses = assertions.map(|clause| expansion.clause(clause, &[])).collect::<Option<Vec<_>>>()?;
         Some(Partition { definition, uses: Formula::any(uses) })
@@ -160,7 +162,7 @@ struct Expansion<'s> {
     /// Each use of this unknown may also be of this one value.
     pivot: Option<(usize, Vec<Linear>)>,
     variables: u64,
-    fuel: usize,
+    budget: Budget,
 }
 
 impl Expansion<'_> {
@@ -175,7 +177,7 @@ impl Expansion<'_> {
     }
 
     fn clause(&mut self, clause: &Clause, arguments: &[Linear]) -> Option<Formula> {
-        self.fuel = self.fuel.checked_sub(1)?;
+        self.budget.spend(1).ok()?;
         let offset = self.variables;
         self.variables += clause.dimensions().last().map_or(0, |dim| dim.0 + 1);
         let rename = |dim: Dim| Dim(dim.0 + offset);

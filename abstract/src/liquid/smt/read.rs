@@ -1,5 +1,7 @@
 //! Formulas from the solver's answers.
 
+use plumbline_semantics::resources::Budget;
+
 use super::process::SExpr;
 use crate::domain::{Constraint, Dim, Int, Linear, Relation};
 use crate::liquid::formula::Formula;
@@ -10,7 +12,7 @@ type Term = Vec<(Formula, Linear)>;
 const MOST_CASES: usize = 32;
 
 /// The subexpressions that one formula may have, once its `let`s are written out.
-const FUEL: usize = 5_000;
+const FUEL: u64 = 5_000;
 const MOST_DEPTH: usize = 100;
 
 #[derive(Clone)]
@@ -21,12 +23,12 @@ enum Meaning {
 
 pub(super) struct Reader<'a> {
     bound: Vec<(&'a SExpr, Meaning)>,
-    fuel: usize,
+    budget: Budget,
 }
 
 impl<'a> Reader<'a> {
     pub fn new() -> Self {
-        Self { bound: Vec::new(), fuel: FUEL }
+        Self { bound: Vec::new(), budget: Budget::new(FUEL) }
     }
 
     /// An integer, or a boolean as 0 or 1.
@@ -49,14 +51,13 @@ impl<'a> Reader<'a> {
     }
 
     fn read(&mut self, expression: &'a SExpr, depth: usize) -> Option<Meaning> {
-        self.fuel = self.fuel.checked_sub(1).filter(|_| depth < MOST_DEPTH)?;
+        self.budget.spend(1).ok().filter(|_| depth < MOST_DEPTH)?;
         if let Some(atom) = expression.atom() {
             let Some((_, meaning)) = self.bound.iter().rfind(|it| it.0 == expression) else {
                 let truth = atom.parse().map(|truth| Meaning::Formula(Formula::constant(truth)));
                 return truth.ok().or_else(|| Some(plain(atom.parse::<Int>().ok()?.into())));
             };
-            self.fuel =
-                self.fuel.checked_sub(if let Meaning::Formula(it) = meaning { it.size() } else { 0 })?;
+            self.budget.spend(if let Meaning::Formula(it) = meaning { it.size() as u64 } else { 0 }).ok()?;
             return Some(meaning.clone());
         }
         let (operator, operands) = expression.list()?.split_first()?;

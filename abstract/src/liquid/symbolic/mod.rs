@@ -13,6 +13,7 @@ use std::rc::Rc;
 
 use plumbline_semantics::program::{Arm, Constructor};
 use plumbline_semantics::program::{Expr, Failure, FailureKind, Label, Program, Sort, Var};
+use plumbline_semantics::resources::{Budget, on_stack};
 use rustc_hash::{FxHashMap, FxHashSet};
 pub(super) use value::{Callee, Closure, Kind, Opaque, Scope, Value};
 
@@ -64,10 +65,7 @@ const STACK_BYTES: usize = 128 << 20;
 
 /// Runs a walk on a stack of its own.
 pub(super) fn on_deep_stack<T: Send>(walk: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Error> {
-    std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, walk);
-        thread.map_err(|_| Error::TooLarge)?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    })
+    on_stack(STACK_BYTES, walk).map_err(|_| Error::TooLarge)?
 }
 
 pub(super) struct Walk<'p, M> {
@@ -84,13 +82,14 @@ pub(super) struct Walk<'p, M> {
     dimensions: u64,
     closures: usize,
     depth: usize,
-    fuel: usize,
+    budget: Budget,
 }
 
 impl<'p, M: Mode> Walk<'p, M> {
     pub fn new(program: &'p Program, mode: M, fuel: usize) -> Self {
         let (path, guards, names, bits) = Default::default();
-        Self { program, mode, path, guards, names, bits, dimensions: 0, closures: 0, depth: 0, fuel }
+        let budget = Budget::new(fuel as u64);
+        Self { program, mode, path, guards, names, bits, dimensions: 0, closures: 0, depth: 0, budget }
     }
 
     /// Walks over the whole program.
@@ -345,8 +344,7 @@ impl<'p, M: Mode> Walk<'p, M> {
     }
 
     pub fn spend(&mut self, work: usize) -> Step<()> {
-        self.fuel = self.fuel.checked_sub(work).ok_or(TOO_LARGE)?;
-        Ok(())
+        self.budget.spend(work as u64).or(Err(TOO_LARGE))
     }
 
     /// One level of recursion, within the limits on depth and work.

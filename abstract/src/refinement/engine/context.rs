@@ -1,6 +1,7 @@
 //! Calling contexts: abstract stacks (PSW §6.2), and what else tells a table's entries apart.
 
 use plumbline_semantics::program::Program;
+use plumbline_semantics::resources::Interner;
 use plumbline_semantics::stack::{Site, Stack, Stacks};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -40,8 +41,7 @@ pub(crate) struct Contexts {
     pub(crate) stacks: Stacks,
     /// Each result of [`Contexts::push`] so far, for certificates.
     pub(crate) pushed: FxHashMap<(Site, Context), Context>,
-    keys: Vec<(Context, Partition)>,
-    names: FxHashMap<(Context, Partition), Key>,
+    keys: Interner<(Context, Partition)>,
 }
 
 impl Contexts {
@@ -51,8 +51,7 @@ impl Contexts {
             partition,
             stacks: Stacks::default(),
             pushed: FxHashMap::default(),
-            keys: Vec::new(),
-            names: FxHashMap::default(),
+            keys: Interner::default(),
         }
     }
 
@@ -88,14 +87,11 @@ impl Contexts {
     }
 
     pub(crate) fn key(&mut self, context: Context, partition: Partition) -> Key {
-        *self.names.entry((context, partition)).or_insert_with_key(|key| {
-            self.keys.push(key.clone());
-            Key(self.keys.len() as u32 - 1)
-        })
+        Key(self.keys.insert_full((context, partition)).0 as u32)
     }
 
     pub(crate) fn find_key(&self, context: Context, partition: Partition) -> Option<Key> {
-        self.names.get(&(context, partition)).copied()
+        self.keys.get_index_of(&(context, partition)).map(|index| Key(index as u32))
     }
 
     pub(crate) fn context(&self, key: Key) -> Context {

@@ -28,6 +28,7 @@ pub use coverage::RULES;
 pub(crate) use observations::Observations;
 use plumbline_semantics::fixpoint::Agenda;
 use plumbline_semantics::program::{Failure, Label, Program};
+use plumbline_semantics::resources::Budget;
 use rustc_hash::FxHashMap;
 pub use settings::{Detail, Exhausted, Scoping, Settings, Widening};
 pub(crate) use state::Mode;
@@ -99,7 +100,7 @@ impl<'p> Analysis<'p> {
             seams,
             running: program.root(),
             thresholds: Thresholds::new(program, &layout, &settings.thresholds),
-            refinements: Refinements::new(domain),
+            refinements: Refinements::new(domain, Budget::new(settings.work)),
             contexts,
             map: TypeMap::default(),
             paths: Default::default(),

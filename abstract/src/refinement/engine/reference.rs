@@ -145,7 +145,7 @@ impl State<'_> {
         if let (0, Some(owner), Part::Input(key) | Part::Output(key)) = (outer.depth, outer.owner, part) {
             position.recursive = self.is_recursive_call(owner, key);
         }
-        self.refinements.work += PART_WORK;
+        self.refinements.budget.charge(PART_WORK);
         Ok(self.map.add_part(whole, head, part, Cell { visible, position, ..Cell::default() }))
     }
 

@@ -3,6 +3,7 @@
 //! Each result is remembered, so a rule that runs again pays only for what has changed. An empty
 //! refinement has no name: it is [`Unreachable`].
 
+use plumbline_semantics::resources::Budget;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -52,19 +53,19 @@ pub(crate) struct Refinements {
     elements: Vec<(AnyElement, Vec<Dim>)>,
     results: FxHashMap<Operation, Reachable<Refinement>>,
     orders: FxHashMap<(Refinement, Refinement), bool>,
-    /// Grows with the time and memory used.
-    pub(crate) work: u64,
+    /// The work of the whole analysis, which grows with the time and memory used.
+    pub(super) budget: Budget,
 }
 
 impl Refinements {
-    pub(crate) fn new(domain: AnyDomain) -> Self {
+    pub(crate) fn new(domain: AnyDomain, budget: Budget) -> Self {
         let elements = vec![(domain.top(), vec![])];
         Self {
             domain,
             elements,
             results: FxHashMap::with_capacity_and_hasher(ROOM, Default::default()),
             orders: FxHashMap::default(),
-            work: 0,
+            budget,
         }
     }
 
@@ -82,7 +83,7 @@ impl Refinements {
         }
         let mut dimensions = self.domain.dimensions(&element);
         dimensions.sort_unstable();
-        self.work += 8 + dimensions.len() as u64;
+        self.budget.charge(8 + dimensions.len() as u64);
         self.elements.push((element, dimensions));
         Ok(Refinement(self.elements.len() as u32 - 1))
     }

@@ -3,9 +3,8 @@
 //! Any part of the lexical scope is sound. The paper takes all of it; the compact form takes what
 //! the rest of the function can still use, so that a long program costs no more per node than a short one.
 
-use std::sync::Arc;
-
 use plumbline_semantics::program::{Child, Expr, Label, Program, Role};
+use plumbline_semantics::resources::Interner;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::layout::Binding;
@@ -27,8 +26,7 @@ const MOST_ROOTS: usize = 1 << 26;
 type Limit<'a> = &'a dyn Fn(usize) -> Result<(), Exhausted>;
 
 pub(crate) struct Scopes {
-    sets: Vec<Arc<[Root]>>,
-    names: FxHashMap<Arc<[Root]>, Scope>,
+    sets: Interner<Box<[Root]>>,
     stored: usize,
     of_type: Vec<Scope>,
     of_context: Vec<Scope>,
@@ -75,13 +73,8 @@ impl Scopes {
             if stored > MOST_ROOTS { Err(Exhausted::Work) } else { interrupt().map_or(Ok(()), Err) }
         };
         let unset = vec![Scope::default(); program.labels().len()];
-        let mut scopes = Self {
-            sets: vec![],
-            names: FxHashMap::default(),
-            stored: 0,
-            of_type: unset.clone(),
-            of_context: unset,
-        };
+        let mut scopes =
+            Self { sets: Interner::default(), stored: 0, of_type: unset.clone(), of_context: unset };
         scopes.name(vec![]);
         match settings.detail {
             Detail::Full => scopes.take_all(program, limit)?,
@@ -117,11 +110,9 @@ impl Scopes {
     }
 
     fn name(&mut self, roots: Roots) -> Scope {
-        *self.names.entry(roots.into()).or_insert_with_key(|roots| {
-            self.stored += roots.len();
-            self.sets.push(roots.clone());
-            Scope(self.sets.len() as u32 - 1)
-        })
+        let (index, is_new) = self.sets.insert_full(roots.into());
+        self.stored += if is_new { self.sets[index].len() } else { 0 };
+        Scope(index as u32)
     }
 
     fn with(&mut self, scope: Scope, more: &[Root]) -> Scope {

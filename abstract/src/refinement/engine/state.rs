@@ -118,10 +118,7 @@ impl State<'_> {
 
     /// Spends one unit of work, and goes on only within the budgets.
     pub(super) fn tick(&mut self) -> Limited {
-        self.refinements.work += 1;
-        if self.refinements.work > self.settings.work {
-            return Err(Exhausted::Work);
-        }
+        self.refinements.budget.spend(1).or(Err(Exhausted::Work))?;
         (self.mode.interrupt)().map_or(Ok(()), Err)
     }
 

@@ -9,6 +9,7 @@
 
 use plumbline_semantics::dataflow::Location;
 use plumbline_semantics::program::Label;
+use plumbline_semantics::resources::InternerWith;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -93,6 +94,10 @@ pub(crate) struct Frame(u32);
 
 impl Frame {
     pub(crate) const TOP_LEVEL: Self = Self(0);
+
+    pub(crate) fn number(self) -> u32 {
+        self.0
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -108,8 +113,8 @@ pub(crate) struct TypeMap {
     cells: Vec<Cell>,
     nodes: FxHashMap<(Location, Frame), Type>,
     parts: FxHashMap<(Type, Head, Part), Type>,
-    activations: Vec<Activation>,
-    frames: FxHashMap<(Label, Frame, Key), Frame>,
+    /// By [`Activation::call`].
+    frames: InternerWith<Option<(Label, Frame, Key)>, Activation>,
 }
 
 impl Default for TypeMap {
@@ -118,8 +123,7 @@ impl Default for TypeMap {
             cells: Vec::new(),
             nodes: FxHashMap::default(),
             parts: FxHashMap::default(),
-            activations: vec![Activation::default()],
-            frames: FxHashMap::default(),
+            frames: InternerWith::from_iter([(None, Activation::default())]),
         }
     }
 }
@@ -179,24 +183,21 @@ impl TypeMap {
     }
 
     pub(crate) fn activation(&self, frame: Frame) -> Activation {
-        self.activations[frame.0 as usize]
+        self.frames[frame.0 as usize]
     }
 
     /// Every frame, after the one that its function was made in.
     pub(crate) fn frames(&self) -> impl Iterator<Item = Frame> + use<> {
-        (0..self.activations.len() as u32).map(Frame)
+        (0..self.frames.len() as u32).map(Frame)
     }
 
     pub(crate) fn frame(&self, lambda: Label, parent: Frame, key: Key) -> Option<Frame> {
-        self.frames.get(&(lambda, parent, key)).copied()
+        self.frames.get_index_of(&Some((lambda, parent, key))).map(|index| Frame(index as u32))
     }
 
     pub(crate) fn enter(&mut self, lambda: Label, parent: Frame, key: Key, context: Context) -> Frame {
-        let level = self.activation(parent).level + 1;
-        *self.frames.entry((lambda, parent, key)).or_insert_with(|| {
-            self.activations.push(Activation { call: Some((lambda, parent, key)), context, level });
-            Frame(self.activations.len() as u32 - 1)
-        })
+        let (call, level) = (Some((lambda, parent, key)), self.activation(parent).level + 1);
+        Frame(self.frames.insert_full(call, Activation { call, context, level }).0 as u32)
     }
 
     /// The frame at this level among those that enclose `frame`.

@@ -7,6 +7,7 @@
 use std::rc::Rc;
 
 use plumbline_semantics::Int;
+use plumbline_semantics::resources::Budget;
 use plumbline_semantics::stable::{
     Form, Halt, Index, Opaque, Operation, Term, Value, World, evaluate, operate,
 };
@@ -114,7 +115,7 @@ pub struct Solver<'a> {
     kept: FxHashMap<[usize; 4], (Value, Promise, bool)>,
     /// One copy of each integer, boolean and `()`, so that equal ones share their images.
     scalars: FxHashMap<(Option<Int>, Option<Index>), Value>,
-    steps: u64,
+    budget: Budget,
     depth: u32,
 }
 
@@ -126,7 +127,7 @@ impl<'a> Solver<'a> {
             images: FxHashMap::default(),
             kept: FxHashMap::default(),
             scalars: FxHashMap::default(),
-            steps,
+            budget: Budget::new(steps),
             depth: 0,
         }
     }
@@ -138,7 +139,7 @@ impl<'a> Solver<'a> {
 
     /// Whether the steps are spent, after which every pair is accepted.
     pub fn is_spent(&self) -> bool {
-        self.steps == 0
+        self.budget.left() == 0
     }
 
     fn reaches(&mut self, relation: &Symbolic, left: &Pattern, right: &Value) -> bool {
@@ -148,7 +149,9 @@ impl<'a> Solver<'a> {
 
     /// Takes one step further down, if there is room.
     fn descend<T>(&mut self, job: impl FnOnce(&mut Self) -> T) -> Option<T> {
-        self.steps = self.steps.checked_sub(1).filter(|_| self.depth < DEPTH)?;
+        if self.depth >= DEPTH || self.budget.spend(1).is_err() {
+            return None;
+        }
         self.depth += 1;
         let result = job(self);
         self.depth -= 1;
