@@ -58,10 +58,7 @@ fn changes(
     before: &ExecutionMap,
     after: &ExecutionMap,
 ) -> Vec<[String; 3]> {
-    let name = |label: Label| {
-        let at = source.position(program.span(label));
-        format!("{}:{}", at.line, at.column)
-    };
+    let name = |label: Label| source.position(program.span(label)).to_string();
     let notation = Notation { program, stacks: after.stacks(), name: &name };
     let grown = after.nodes().into_iter().filter(|(node, value)| !value.leq(before.get(*node)));
     grown
@@ -74,11 +71,5 @@ fn code(source: &Source, program: &Program, node: Node) -> String {
         Location::Expression(label) | Location::Intermediate(label, _) => program.span(label),
         Location::Variable(variable) => return program.name(variable).to_owned(),
     };
-    let text = source.text.get(span.start as usize..span.end as usize).unwrap_or_default();
-    let text = text.split_whitespace().take(EXCERPT).collect::<Vec<_>>().join(" ");
-    if text.chars().count() > EXCERPT {
-        text.chars().take(EXCERPT - 1).chain(['…']).collect()
-    } else {
-        text
-    }
+    source.quote(span, EXCERPT, EXCERPT - 1)
 }

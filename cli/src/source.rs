@@ -11,6 +11,8 @@ use plumbline_semantics::source::{self, FILE_BYTES, Position};
 use crate::diagnostic::Error;
 use crate::flags::Language;
 
+const STRIDE: usize = 1024;
+
 /// The decoded text of a file.
 #[derive(Clone)]
 pub struct Source {
@@ -20,6 +22,8 @@ pub struct Source {
     pub path: PathBuf,
     /// The text.
     pub text: String,
+    /// The position at every [`STRIDE`] bytes, from which any other is soon counted.
+    marks: Vec<Position>,
 }
 
 impl Source {
@@ -37,7 +41,16 @@ impl Source {
         read.map_err(|cause| Error::new(format!("cannot read the file: {cause}")))?;
         // A line break in a name could pass for a verdict of its own.
         let name = path.display().to_string().replace('\n', "\\u000a");
-        Ok(Self { name, path: path.to_owned(), text: source::decode(&bytes)? })
+        Ok(Self::new(name, path, source::decode(&bytes)?))
+    }
+
+    fn new(name: String, path: &Path, text: String) -> Self {
+        let mut source =
+            Self { name, path: path.to_owned(), text, marks: vec![Position { line: 1, column: 1 }] };
+        for offset in (STRIDE..source.text.len()).step_by(STRIDE) {
+            source.marks.push(source.position_of(offset as u32));
+        }
+        source
     }
 
     /// Parses, types and elaborates the text.
@@ -52,7 +65,29 @@ impl Source {
 
     /// The line and column at which a span starts.
     pub fn position(&self, span: Span) -> Position {
-        source::position(&self.text, span.start)
+        self.position_of(span.start)
+    }
+
+    /// The line and column of the byte at an offset.
+    pub fn position_of(&self, offset: u32) -> Position {
+        let index = (offset as usize / STRIDE).min(self.marks.len() - 1);
+        let (start, mark) = (self.text.floor_char_boundary(index * STRIDE), self.marks[index]);
+        match source::position(&self.text[start..], offset - start as u32) {
+            Position { line: 1, column } => Position { column: mark.column + column - 1, ..mark },
+            Position { line, column } => Position { line: mark.line + line - 1, column },
+        }
+    }
+
+    /// The text of a span on one line. If it has more than `most` characters, `kept` of them and `…`.
+    pub fn quote(&self, span: Span, most: usize, kept: usize) -> String {
+        let text = self.text.get(span.start as usize..span.end as usize).unwrap_or_default();
+        let words = text.split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty());
+        let line = words.flat_map(|word| [' '].into_iter().chain(word.chars())).skip(1);
+        if line.clone().nth(most).is_some() {
+            line.take(kept).chain(['…']).collect()
+        } else {
+            line.collect()
+        }
     }
 }
 
@@ -104,4 +139,16 @@ pub fn files_below(folder: &Path, wanted: fn(&str) -> bool) -> Result<Vec<PathBu
     }
     files.sort();
     Ok(files)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn counting_from_a_mark_gives_the_same_position_as_from_the_start() {
+        let text = "λ→\n".repeat(400) + &"→".repeat(900);
+        let marked = Source::new(String::new(), Path::new("-"), text.clone());
+        (0..7_000).for_each(|offset| assert_eq!(marked.position_of(offset), source::position(&text, offset)));
+    }
 }

@@ -1,10 +1,7 @@
 //! Warnings about a program, as a part of the answer for it.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use plumbline_abstract::verify::Warning;
 use plumbline_semantics::program::{Program, Span};
-use plumbline_semantics::source::{Position, position};
 use serde_json::json;
 
 use crate::batch::Answer;
@@ -18,16 +15,14 @@ const SHOWN: usize = 20;
 
 /// Adds the warnings to an answer's text, to its JSON, and with `--strict` to its status.
 pub fn add(answer: &mut Answer, warnings: &[Warning], source: &Source, program: &Program, strict: Strict) {
-    let explained: Vec<_> = warnings.iter().map(|warning| explain(warning, program)).collect();
-    let spans = explained.iter().map(|it| it.0.unwrap_or_default());
-    let positions = positions(&source.text, spans.flat_map(|span| [span.start, span.end]).collect());
     let mut fields = Vec::new();
-    for (index, (warning, (span, message))) in warnings.iter().zip(explained).enumerate() {
+    for (index, warning) in warnings.iter().enumerate() {
+        let (span, message) = explain(warning, program);
         if index < SHOWN {
             answer.text += &format!("\n{}", diagnostic::excerpt(source, span, "warning", &message, &[]));
         }
         let span = span.unwrap_or_default();
-        let [start, end] = [span.start, span.end].map(|offset| positions[&offset]);
+        let [start, end] = [span.start, span.end].map(|offset| source.position_of(offset));
         fields.push(json!({
             "kind": warning.kind(),
             "message": message,
@@ -42,19 +37,6 @@ pub fn add(answer: &mut Answer, warnings: &[Warning], source: &Source, program: 
     }
     answer.json["warnings"] = fields.into();
     answer.status = strict.status(answer.status, !warnings.is_empty());
-}
-
-/// The position of each offset, from one pass over the text.
-fn positions(text: &str, offsets: BTreeSet<u32>) -> BTreeMap<u32, Position> {
-    let (mut done, mut at) = (0, Position { line: 1, column: 1 });
-    let advance = |offset: u32| {
-        let step = position(&text[done..], offset - done as u32);
-        let column = if step.line == 1 { at.column + step.column - 1 } else { step.column };
-        (done, at) =
-            (text.floor_char_boundary(offset as usize), Position { line: at.line + step.line - 1, column });
-        (offset, at)
-    };
-    offsets.into_iter().map(advance).collect()
 }
 
 /// The place and the words of a warning.

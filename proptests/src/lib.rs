@@ -19,5 +19,7 @@ pub mod protocol;
 
 #[doc(hidden)]
 pub mod shell;
+#[doc(hidden)]
+pub mod xml;
 
 pub mod validate;

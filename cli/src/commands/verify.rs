@@ -181,7 +181,7 @@ fn proved(source: &Source, flags: &str) -> Answer {
 
 fn located(source: &Source, program: &Program, failure: Failure) -> Value {
     let span = program.span(failure.label);
-    let (at, end) = (source.position(span), plumbline_semantics::source::position(&source.text, span.end));
+    let (at, end) = (source.position(span), source.position_of(span.end));
     json!({ "kind": failure.kind.name(), "line": at.line, "column": at.column, "end_line": end.line, "end_column": end.column })
 }
 

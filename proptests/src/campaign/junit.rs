@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use super::Report;
+use crate::xml::escape;
 
 impl Report {
     /// The report as JUnit XML. A layer that was never conclusive is skipped, not passed, and a
@@ -56,21 +57,4 @@ impl Report {
         }
         xml + "  </testsuite>\n</testsuites>\n"
     }
-}
-
-/// Text for an element or an attribute. XML 1.0 has no way to write most control characters.
-fn escape(text: &str) -> String {
-    let mut escaped = String::new();
-    for c in text.chars() {
-        match c {
-            '&' => escaped.push_str("&amp;"),
-            '<' => escaped.push_str("&lt;"),
-            '>' => escaped.push_str("&gt;"),
-            '"' => escaped.push_str("&quot;"),
-            '\t' | '\n' | '\r' => escaped.push(c),
-            '\0'..' ' | '\u{fffe}' | '\u{ffff}' => escaped.push(char::REPLACEMENT_CHARACTER),
-            _ => escaped.push(c),
-        }
-    }
-    escaped
 }

@@ -184,8 +184,7 @@ impl Tower<'_> {
 
 /// `line:column`.
 pub(super) fn place(subject: &Subject, label: Label) -> String {
-    let at = source::position(&subject.text, subject.program.span(label).start);
-    format!("{}:{}", at.line, at.column)
+    source::position(&subject.text, subject.program.span(label).start).to_string()
 }
 
 fn violation(layer: Layer, miss: Miss) -> Violation {

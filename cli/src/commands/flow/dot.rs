@@ -76,18 +76,5 @@ fn cell(named: &Named) -> String {
 
 /// Text for an HTML-like label, in which Graphviz reads both markup and escapes such as `\N`.
 fn escape(text: &str) -> String {
-    let mut escaped = String::new();
-    for character in text.chars() {
-        match character {
-            '&' => escaped.push_str("&amp;"),
-            '<' => escaped.push_str("&lt;"),
-            '>' => escaped.push_str("&gt;"),
-            '"' => escaped.push_str("&quot;"),
-            '\\' => escaped.push_str(r"\\"),
-            '\u{fffe}' | '\u{ffff}' => escaped.push(char::REPLACEMENT_CHARACTER),
-            _ if character.is_control() => escaped.push(char::REPLACEMENT_CHARACTER),
-            _ => escaped.push(character),
-        }
-    }
-    escaped
+    plumbline_proptests::xml::escape(&text.replace(char::is_control, "\u{fffd}")).replace('\\', r"\\")
 }

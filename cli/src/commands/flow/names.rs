@@ -5,7 +5,7 @@ use std::fmt;
 
 use plumbline_abstract::flows::Curried;
 use plumbline_semantics::program::{Expr, Label, Span, Var};
-use plumbline_semantics::source::{self, Position};
+use plumbline_semantics::source::Position;
 use serde_json::{Value, json};
 
 use crate::source::Source;
@@ -15,8 +15,7 @@ const QUOTED: usize = 40;
 
 pub struct Names<'a> {
     pub program: &'a Curried<'a>,
-    text: &'a str,
-    line_starts: Vec<u32>,
+    pub source: &'a Source,
     /// The variable that each function is bound to where it is written.
     binders: HashMap<Label, Var>,
 }
@@ -53,23 +52,11 @@ impl<'a> Names<'a> {
                 _ => {}
             }
         }
-        let after_breaks = source.text.match_indices('\n').map(|(offset, _)| offset as u32 + 1);
-        Self {
-            program,
-            text: &source.text,
-            line_starts: [0].into_iter().chain(after_breaks).collect(),
-            binders,
-        }
+        Self { program, source, binders }
     }
 
     pub fn position(&self, label: Label) -> Position {
-        self.start(self.program.program().span(label))
-    }
-
-    pub fn start(&self, span: Span) -> Position {
-        let line = self.line_starts.partition_point(|&start| start <= span.start);
-        let start = self.line_starts[line - 1];
-        Position { line, ..source::position(&self.text[start as usize..], span.start - start) }
+        self.source.position(self.program.program().span(label))
     }
 
     /// The name that the source gives a function.
@@ -81,7 +68,7 @@ impl<'a> Names<'a> {
     /// A function by its name, or else by its text. That of a library function is its use.
     pub fn function(&self, lambda: Label) -> Named {
         match self.binder(lambda) {
-            Some((name, span)) => Named { at: self.start(span), name: name.to_owned(), span },
+            Some((name, span)) => Named { at: self.source.position(span), name: name.to_owned(), span },
             None => self.expression(lambda),
         }
     }
@@ -89,11 +76,6 @@ impl<'a> Names<'a> {
     /// An expression by the start of its text, on one line.
     pub fn expression(&self, label: Label) -> Named {
         let span = self.program.program().span(label);
-        let text = self.text.get(span.start as usize..span.end as usize).unwrap_or_default();
-        let words = text.split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty());
-        let mut characters = words.flat_map(|word| [' '].into_iter().chain(word.chars())).skip(1);
-        let mut name: String = characters.by_ref().take(QUOTED).collect();
-        name.extend(characters.next().map(|_| '…'));
-        Named { at: self.start(span), name, span }
+        Named { at: self.source.position(span), name: self.source.quote(span, QUOTED, QUOTED), span }
     }
 }

@@ -69,7 +69,7 @@ fn variables(names: &Names<'_>, Translated { typing, .. }: &Translated) -> Vec<(
         }
     }
     let rows = rows.into_iter().map(|((span, _, context), (name, union))| {
-        (format!("{name} at {}{}", names.start(span), within(&context)), union)
+        (format!("{name} at {}{}", names.source.position(span), within(&context)), union)
     });
     rows.collect()
 }
