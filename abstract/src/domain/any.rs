@@ -7,6 +7,7 @@ use std::fmt::{self, Debug};
 use std::ops::Deref;
 use std::rc::Rc;
 
+use super::forward::forward;
 use super::{Constraint, Dim, Domain, Int, Linear, Nonlinear, Range};
 
 /// Any [`Domain`], with its type erased.
@@ -67,99 +68,31 @@ struct Erased<D>(D);
 impl<D: Domain> Domain for Erased<D> {
     type Element = AnyElement;
 
-    fn name(&self) -> String {
-        self.0.name()
-    }
-
-    fn top(&self) -> AnyElement {
-        AnyElement::new(self.0.top())
-    }
-
-    fn is_bottom(&self, a: &AnyElement) -> bool {
-        self.0.is_bottom(a.get())
-    }
-
-    fn contains(&self, a: &AnyElement, point: &dyn Fn(Dim) -> Int) -> bool {
-        self.0.contains(a.get(), point)
-    }
-
-    fn leq(&self, a: &AnyElement, b: &AnyElement) -> bool {
-        self.0.leq(a.get(), b.get())
-    }
-
-    fn join(&self, a: &AnyElement, b: &AnyElement) -> AnyElement {
-        AnyElement::new(self.0.join(a.get(), b.get()))
-    }
-
-    fn meet(&self, a: &AnyElement, b: &AnyElement) -> AnyElement {
-        AnyElement::new(self.0.meet(a.get(), b.get()))
-    }
-
-    fn widen(&self, previous: &AnyElement, next: &AnyElement) -> AnyElement {
-        AnyElement::new(self.0.widen(previous.get(), next.get()))
-    }
-
-    fn assume(&self, a: &AnyElement, constraint: &Constraint) -> AnyElement {
-        AnyElement::new(self.0.assume(a.get(), constraint))
-    }
-
-    fn project(&self, a: &AnyElement, keep: &dyn Fn(Dim) -> bool) -> AnyElement {
-        AnyElement::new(self.0.project(a.get(), keep))
-    }
-
-    fn rename(&self, a: &AnyElement, rename: &dyn Fn(Dim) -> Dim) -> AnyElement {
-        AnyElement::new(self.0.rename(a.get(), rename))
-    }
-
-    fn dimensions(&self, a: &AnyElement) -> Vec<Dim> {
-        self.0.dimensions(a.get())
-    }
-
-    fn bottom(&self) -> AnyElement {
-        AnyElement::new(self.0.bottom())
-    }
-
-    fn assume_all(&self, a: &AnyElement, constraints: &[Constraint]) -> AnyElement {
-        AnyElement::new(self.0.assume_all(a.get(), constraints))
-    }
-
-    fn entails(&self, a: &AnyElement, constraint: &Constraint) -> bool {
-        self.0.entails(a.get(), constraint)
-    }
-
-    fn bounds(&self, a: &AnyElement, expression: &Linear) -> Range {
-        self.0.bounds(a.get(), expression)
-    }
-
-    fn assume_result(
-        &self,
-        a: &AnyElement,
-        target: Dim,
-        operation: Nonlinear,
-        left: &Linear,
-        right: &Linear,
-    ) -> AnyElement {
-        AnyElement::new(self.0.assume_result(a.get(), target, operation, left, right))
-    }
-
-    fn widen_with_thresholds(
-        &self,
-        previous: &AnyElement,
-        next: &AnyElement,
-        thresholds: &[Constraint],
-    ) -> AnyElement {
-        AnyElement::new(self.0.widen_with_thresholds(previous.get(), next.get(), thresholds))
-    }
-
-    fn narrow(&self, widened: &AnyElement, recomputed: &AnyElement) -> AnyElement {
-        AnyElement::new(self.0.narrow(widened.get(), recomputed.get()))
-    }
-
-    fn constraints(&self, a: &AnyElement) -> Vec<Vec<Constraint>> {
-        self.0.constraints(a.get())
-    }
-
-    fn satisfying(&self, formula: &[Vec<Constraint>]) -> AnyElement {
-        AnyElement::new(self.0.satisfying(formula))
+    forward! { self => self.0, AnyElement::get, AnyElement::new;
+        questions {
+            name() -> String,
+            is_bottom(a) -> bool,
+            contains(a; point: &dyn Fn(Dim) -> Int) -> bool,
+            leq(a, b) -> bool,
+            dimensions(a) -> Vec<Dim>,
+            entails(a; constraint: &Constraint) -> bool,
+            bounds(a; expression: &Linear) -> Range,
+            constraints(a) -> Vec<Vec<Constraint>>,
+        }
+        operations {
+            top(),
+            meet(a, b),
+            assume(a; constraint: &Constraint),
+            assume_all(a; constraints: &[Constraint]),
+            assume_result(a; target: Dim, operation: Nonlinear, left: &Linear, right: &Linear),
+            project(a; keep: &dyn Fn(Dim) -> bool),
+            rename(a; rename: &dyn Fn(Dim) -> Dim),
+            bottom(),
+            join(a, b),
+            widen(previous, next),
+            widen_with_thresholds(previous, next; thresholds: &[Constraint]),
+            narrow(widened, recomputed),
+            satisfying(; formula: &[Vec<Constraint>]),
+        }
     }
 }

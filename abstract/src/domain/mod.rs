@@ -7,6 +7,7 @@ mod convex;
 mod disjunction;
 mod facts;
 pub(crate) mod formula;
+mod forward;
 mod intervals;
 mod linear;
 mod names;

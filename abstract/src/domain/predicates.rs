@@ -4,6 +4,9 @@
 //! both are kept. In between, an element is an exact polyhedron, as the premise of a subtyping
 //! constraint is an exact formula.
 
+use std::convert::identity;
+
+use super::forward::forward;
 use super::qualifier::{Qualifiers, canonical};
 use super::{
     Constraint, Dim, Domain, Int, Linear, Nonlinear, Polyhedra, Polyhedron, Range, Relation, arrangements,
@@ -102,66 +105,24 @@ impl Domain for Predicates {
         self.widen(previous, next)
     }
 
-    fn top(&self) -> Polyhedron {
-        Polyhedra.top()
-    }
-
-    fn is_bottom(&self, a: &Polyhedron) -> bool {
-        Polyhedra.is_bottom(a)
-    }
-
-    fn contains(&self, a: &Polyhedron, point: &dyn Fn(Dim) -> Int) -> bool {
-        Polyhedra.contains(a, point)
-    }
-
-    fn leq(&self, a: &Polyhedron, b: &Polyhedron) -> bool {
-        Polyhedra.leq(a, b)
-    }
-
-    fn meet(&self, a: &Polyhedron, b: &Polyhedron) -> Polyhedron {
-        Polyhedra.meet(a, b)
-    }
-
-    fn assume(&self, a: &Polyhedron, constraint: &Constraint) -> Polyhedron {
-        Polyhedra.assume(a, constraint)
-    }
-
-    fn assume_all(&self, a: &Polyhedron, constraints: &[Constraint]) -> Polyhedron {
-        Polyhedra.assume_all(a, constraints)
-    }
-
-    fn project(&self, a: &Polyhedron, keep: &dyn Fn(Dim) -> bool) -> Polyhedron {
-        Polyhedra.project(a, keep)
-    }
-
-    fn rename(&self, a: &Polyhedron, rename: &dyn Fn(Dim) -> Dim) -> Polyhedron {
-        Polyhedra.rename(a, rename)
-    }
-
-    fn dimensions(&self, a: &Polyhedron) -> Vec<Dim> {
-        Polyhedra.dimensions(a)
-    }
-
-    fn entails(&self, a: &Polyhedron, constraint: &Constraint) -> bool {
-        Polyhedra.entails(a, constraint)
-    }
-
-    fn bounds(&self, a: &Polyhedron, expression: &Linear) -> Range {
-        Polyhedra.bounds(a, expression)
-    }
-
-    fn assume_result(
-        &self,
-        a: &Polyhedron,
-        target: Dim,
-        operation: Nonlinear,
-        left: &Linear,
-        right: &Linear,
-    ) -> Polyhedron {
-        Polyhedra.assume_result(a, target, operation, left, right)
-    }
-
-    fn constraints(&self, a: &Polyhedron) -> Vec<Vec<Constraint>> {
-        Polyhedra.constraints(a)
+    forward! { self => Polyhedra, identity, identity;
+        questions {
+            is_bottom(a) -> bool,
+            contains(a; point: &dyn Fn(Dim) -> Int) -> bool,
+            leq(a, b) -> bool,
+            dimensions(a) -> Vec<Dim>,
+            entails(a; constraint: &Constraint) -> bool,
+            bounds(a; expression: &Linear) -> Range,
+            constraints(a) -> Vec<Vec<Constraint>>,
+        }
+        operations {
+            top(),
+            meet(a, b),
+            assume(a; constraint: &Constraint),
+            assume_all(a; constraints: &[Constraint]),
+            assume_result(a; target: Dim, operation: Nonlinear, left: &Linear, right: &Linear),
+            project(a; keep: &dyn Fn(Dim) -> bool),
+            rename(a; rename: &dyn Fn(Dim) -> Dim),
+        }
     }
 }

@@ -7,6 +7,7 @@ use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use dashu_int::ops::{BitTest, UnsignedAbs};
+use plumbline_semantics::resources::Interner;
 use smallvec::SmallVec;
 
 use crate::domain::{Constraint, Dim, Domain, Int, Linear, Nonlinear, Relation};
@@ -40,7 +41,7 @@ pub(crate) struct Shared {
     pub(crate) overflowed: Cell<bool>,
     /// Arithmetic or a test met a dimension that a vector lacks, and so kept too much.
     pub(crate) approximated: Cell<bool>,
-    large: RefCell<Vec<Int>>,
+    large: RefCell<Interner<Int>>,
 }
 
 pub(crate) struct Vectors {
@@ -57,11 +58,7 @@ impl Shared {
         if (&value).unsigned_abs().bit_len() > BITS || large.len() > BITS {
             self.overflowed.set(true);
         }
-        let number = large.iter().position(|known| *known == value).unwrap_or_else(|| {
-            large.push(value);
-            large.len() - 1
-        });
-        2 * number as Word + 1
+        2 * large.insert_full(value).0 as Word + 1
     }
 
     fn decode(&self, word: Word) -> Option<Int> {
