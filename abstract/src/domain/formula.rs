@@ -7,7 +7,7 @@ use dashu_int::ops::DivEuclid;
 use plumbline_semantics::program::Label;
 
 use super::num::gcd;
-use super::{Constraint, Dim, Int, Linear, Nonlinear, Relation, summands};
+use super::{Constraint, Dim, Int, Linear, Nonlinear, Relation};
 
 /// A formula. Its constructor functions fold constants and flatten what they can.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -298,12 +298,12 @@ impl Formula {
                     Nonlinear::Divide => "/",
                     Nonlinear::Modulo => "mod",
                 };
-                let [target, left, right] = [&it.target, &it.left, &it.right].map(|it| show_term(it, name));
+                let [target, left, right] = [&it.target, &it.left, &it.right].map(|it| it.show(name));
                 format!("{target} = ({left}) {operator} ({right})")
             }
             Self::Flag(dim) => format!("p{}", dim.0),
             Self::Unknown(used) => {
-                let arguments: Vec<_> = used.arguments.iter().map(|it| show_term(it, name)).collect();
+                let arguments: Vec<_> = used.arguments.iter().map(|it| it.show(name)).collect();
                 format!("k{}({})", used.unknown + 1, arguments.join(", "))
             }
             Self::Not(inner) => format!("not ({})", inner.show(name)),
@@ -311,10 +311,6 @@ impl Formula {
             Self::Or(parts) => joined(parts, " || "),
         }
     }
-}
-
-fn show_term(expression: &Linear, name: &dyn Fn(Dim) -> String) -> String {
-    summands(expression, name).join(" + ").replace("+ -", "- ")
 }
 
 pub(crate) fn dimensions(expression: &Linear) -> impl Iterator<Item = Dim> {

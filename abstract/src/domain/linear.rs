@@ -64,6 +64,12 @@ impl Linear {
             self.constant.clone(),
         )
     }
+
+    /// OCaml text, such as `x - 2 * y + 1`.
+    #[doc(hidden)]
+    pub fn show(&self, name: &dyn Fn(Dim) -> String) -> String {
+        summands(self, name).join(" + ").replace("+ -", "- ")
+    }
 }
 
 impl From<Dim> for Linear {

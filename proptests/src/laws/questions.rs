@@ -4,7 +4,7 @@ use plumbline_abstract::domain::{Constraint, Int, Linear, Relation};
 
 use super::law::Law;
 use super::run::{Breach, Run};
-use super::script::{DIMS, Operand, Point, Step, name, permute, sum, variable};
+use super::script::{DIMS, Operand, Point, Step, name, permute, variable};
 
 /// How many of the latest elements a new one is compared with.
 const RIVALS: usize = 4;
@@ -87,7 +87,7 @@ impl Run<'_> {
             || {
                 let [low, high] =
                     [&range.low, &range.high].map(|end| end.as_ref().map(Int::to_string).unwrap_or_default());
-                format!("bounds({}, {}) is [{low}..{high}]", name(at), sum(expression, &variable))
+                format!("bounds({}, {}) is [{low}..{high}]", name(at), expression.show(&variable))
             },
         )?;
         let values = || self.points[at].iter().map(|point| point.value(expression));

@@ -189,7 +189,7 @@ impl Step {
             }
             Self::Arithmetic(a, target, operation, left, right) => {
                 let (target, [left, right]) =
-                    (variable(*target), [left, right].map(|side| sum(side, &variable)));
+                    (variable(*target), [left, right].map(|side| side.show(&variable)));
                 let sign = match operation {
                     Nonlinear::Multiply => "*",
                     Nonlinear::Divide => "/",
@@ -205,7 +205,7 @@ impl Step {
                 let power = |dim| powers[position(dim).unwrap_or(0)].to_owned();
                 let curve: Vec<_> = curve
                     .iter()
-                    .map(|(dim, value)| format!("{} = {}", variable(*dim), sum(value, &power)))
+                    .map(|(dim, value)| format!("{} = {}", variable(*dim), value.show(&power)))
                     .collect();
                 format!(
                     "widen {} by [{}] for n = 0, 1, 2, ...{}",
@@ -268,15 +268,4 @@ pub(super) fn name(operand: Operand) -> String {
 
 pub(super) fn variable(dim: Dim) -> String {
     format!("x{}", dim.0)
-}
-
-pub(super) fn sum(expression: &Linear, name: &dyn Fn(Dim) -> String) -> String {
-    let terms = expression.terms().iter().map(|(dim, factor)| match i8::try_from(factor) {
-        Ok(1) => name(*dim),
-        Ok(-1) => format!("-{}", name(*dim)),
-        _ => format!("{factor} * {}", name(*dim)),
-    });
-    let constant =
-        Some(expression.constant()).filter(|value| !value.is_zero() || expression.terms().is_empty());
-    terms.chain(constant.map(Int::to_string)).collect::<Vec<_>>().join(" + ").replace("+ -", "- ")
 }
