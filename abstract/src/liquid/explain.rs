@@ -6,7 +6,7 @@ use super::{Answer, Cases, Formula, Inference, Prover, Round};
 const MOST_LINES: usize = 24;
 
 impl Inference {
-    /// Each round of refinement, and then the refinement of each unknown: one line for each item.
+    /// Each round of CEGAR, and then the refinement of each unknown: one line for each item.
     pub fn explain(&self) -> Vec<String> {
         let mut lines = Vec::new();
         for (number, round) in self.rounds.iter().enumerate() {

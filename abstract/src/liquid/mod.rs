@@ -1,4 +1,4 @@
-//! Liquid type inference, and its refinement by interpolation (Jhala and Majumdar, "JM").
+//! Liquid type inference, and counterexample-guided refinement, or CEGAR (Jhala and Majumdar, "JM").
 //!
 //! [`infer`] proves a program safe from given [`Qualifiers`], with no outside solver. [`refine`] finds
 //! the qualifiers, or a run that fails, with the help of an SMT [`Solver`].
@@ -77,7 +77,7 @@ pub struct Inference {
     pub assignment: Assignment,
     /// The failures that those types do not rule out.
     pub alarms: Vec<Failure>,
-    /// The rounds of refinement.
+    /// The rounds of CEGAR.
     pub rounds: Vec<Round>,
 }
 

@@ -1,17 +1,17 @@
 //! The verifier: a proof by the type layer, or a failing run.
 
+mod cegar;
 mod configuration;
 mod hints;
-mod refinement;
 mod renewal;
 mod search;
 mod warnings;
 
 use std::time::{Duration, Instant};
 
+pub use cegar::{Refinement, verify_with_solver};
 pub use configuration::Configuration;
 use plumbline_semantics::program::{Failure, Program};
-pub use refinement::{Refinement, verify_with_solver};
 #[doc(hidden)]
 pub use warnings::{Reached, Warning};
 

@@ -1,4 +1,4 @@
-//! The layers of the tower, by the names that the command line gives them.
+//! The layers, by the names that the command line gives them.
 
 use std::fmt;
 use std::str::FromStr;

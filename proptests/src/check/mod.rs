@@ -1,4 +1,4 @@
-//! Checks the layers of the tower against concrete runs of one program.
+//! Checks the layers against concrete runs of one program.
 //!
 //! [`check`] hands a [`Subject`] to the checker of each layer that the [`Settings`] name, and gathers
 //! a [`Report`]. To add a layer, name it in [`Layer`] and give its checker a line in `checkers`.

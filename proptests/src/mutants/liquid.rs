@@ -1,4 +1,4 @@
-//! Faults in the steps of liquid inference and refinement.
+//! Faults in the steps of liquid inference and CEGAR.
 
 use plumbline_abstract::domain::{Constraint, Linear, Relation};
 use plumbline_abstract::liquid::{self, Answer, Assignment, Error, Formula, Head, Prover, Solver, System};

@@ -1,4 +1,4 @@
-//! The frames of checks, mutants and fuzz targets.
+//! What all checks, mutants and fuzz targets share.
 
 use std::collections::BTreeSet;
 use std::{env, fs};

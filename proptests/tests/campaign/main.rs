@@ -1,4 +1,4 @@
-//! Campaigns and the frames under them. Most tests use a target so cheap that trials take no time.
+//! Campaigns and the checks under them. Most tests use a target so cheap that trials take no time.
 
 mod checks;
 mod formats;

@@ -1,7 +1,7 @@
 //! The small-step semantics of AT appendix A, which carries a static judgement along.
 //!
 //! A step keeps the label of its redex, and the rules for the surrounding expression mention only
-//! that label. So the expression is kept as a stack of frames around the redex, and after each step
+//! that label. So the expression is kept as a stack of holes, one within another, and after each step
 //! only the contractum is judged again. Each `close` and `bind` holds the context that justifies it.
 
 use dashu_int::ops::{BitTest, RemEuclid, UnsignedAbs};
@@ -50,7 +50,7 @@ enum Focus {
     Value(Semantic),
 }
 
-enum Frame {
+enum Hole {
     /// An expression whose first operands are values: the rules `(app_l)`, `(app_r)`, `(succ)` and `(if)`.
     Operands(Expression, SmallVec<[Semantic; 2]>),
     /// `bind^l se in □`.
@@ -75,7 +75,7 @@ struct Reducer<'a, J> {
     stimulus: &'a Stimulus,
     drawn: usize,
     entries: Vec<(Var, Semantic, Environment)>,
-    frames: Vec<Frame>,
+    holes: Vec<Hole>,
     steps: u64,
 }
 
@@ -88,7 +88,7 @@ pub(super) fn reduce(
 ) -> Result<Reduced, Rejection> {
     let bodies = judge.bodies(program);
     let mut reducer =
-        Reducer { program, judge, bodies, stimulus, drawn: 0, entries: vec![], frames: vec![], steps: 0 };
+        Reducer { program, judge, bodies, stimulus, drawn: 0, entries: vec![], holes: vec![], steps: 0 };
     let at = Node { point: program.root(), context: Context::TOP };
     let mut focus = Focus::Expression(Expression { term: at.point, at, environment: None });
     let outcome = loop {
@@ -125,10 +125,10 @@ impl<J: Judge> Reducer<'_, J> {
     fn advance(&mut self, focus: Focus) -> Result<Focus, Halt> {
         let (expression, operands) = match focus {
             Focus::Expression(expression) => (expression, SmallVec::new()),
-            Focus::Value(value) => match self.frames.pop() {
+            Focus::Value(value) => match self.holes.pop() {
                 None => return Err(Halt::Ended(Outcome::Value(value.datum()))),
-                Some(Frame::Bind(at)) => return self.become_value("bind_v", at, value),
-                Some(Frame::Operands(expression, mut operands)) => {
+                Some(Hole::Bind(at)) => return self.become_value("bind_v", at, value),
+                Some(Hole::Operands(expression, mut operands)) => {
                     operands.push(value);
                     (expression, operands)
                 }
@@ -143,7 +143,7 @@ impl<J: Judge> Reducer<'_, J> {
         let Some(term) = term.parts().into_iter().take(evaluated).nth(operands.len()) else {
             return self.contract(expression, &operands);
         };
-        self.frames.push(Frame::Operands(expression, operands));
+        self.holes.push(Hole::Operands(expression, operands));
         Ok(Focus::Expression(Expression { term, at: expression.at.at(term), ..expression }))
     }
 
@@ -232,7 +232,7 @@ impl<J: Judge> Reducer<'_, J> {
             self.entries.push((*variable, value.clone(), environment));
             environment = Some(self.entries.len() - 1);
         }
-        self.frames.push(Frame::Bind(at));
+        self.holes.push(Hole::Bind(at));
         Ok(Focus::Expression(Expression { term: body, at: justified, environment }))
     }
 

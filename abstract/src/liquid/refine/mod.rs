@@ -34,7 +34,7 @@ impl Default for Settings {
     }
 }
 
-/// What one round of refinement did.
+/// What one round of CEGAR did.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Round {

@@ -19,7 +19,7 @@ use crate::status::Status;
 /// The steps for each run of the search for a witness to the alarms of liquid inference.
 const SEARCH_FUEL: u64 = 20_000;
 
-/// The flags of refinement.
+/// The flags of CEGAR.
 #[derive(Args, Clone)]
 pub struct Refining {
     /// The SMT solver for refinement: a z3, or `none` [default: z3, if it is installed]

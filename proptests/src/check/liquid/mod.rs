@@ -87,7 +87,7 @@ pub(crate) fn check_steps(subject: &Subject, settings: &Settings, steps: &dyn St
             // A run that a solver finds is one more that every method must account for.
             outcomes.extend([
                 check.trace(&mut solver),
-                check.refinement(&mut solver),
+                check.cegar(&mut solver),
                 check.interpolants(&mut solver),
             ]);
             SOLVER.set(Some(solver));
@@ -152,8 +152,8 @@ impl Check<'_> {
         Ok(())
     }
 
-    /// The types that a round of refinement finds cover the runs, and its verdict agrees with them.
-    fn refinement(&mut self, solver: &mut Solver) -> Result<(), Error> {
+    /// The types that a round of CEGAR finds cover the runs, and its verdict agrees with them.
+    fn cegar(&mut self, solver: &mut Solver) -> Result<(), Error> {
         let mut settings = liquid::Settings::default();
         settings.rounds = 1;
         let inference = liquid::refine(self.program, &settings, solver);

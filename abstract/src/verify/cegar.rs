@@ -1,4 +1,4 @@
-//! The last stage of the verifier: refinement by interpolation, and its qualifiers in the type layer.
+//! The last stage of the verifier: counterexample-guided refinement (CEGAR), and its qualifiers in the type layer.
 
 use std::time::{Duration, Instant};
 
@@ -12,7 +12,7 @@ use crate::refinement::engine::Settings;
 /// The solver's time when the plan has no limit.
 const PATIENCE: Duration = Duration::from_secs(600);
 
-/// What refinement contributed to a verdict.
+/// What CEGAR contributed to a verdict.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Refinement {
@@ -22,8 +22,8 @@ pub struct Refinement {
     pub qualifiers: Qualifiers,
 }
 
-// ANCHOR: refinement
-/// As [`verify`], and then tries refinement if there is no verdict. A proof counts only once the type
+// ANCHOR: cegar
+/// As [`verify`], and then tries CEGAR if there is no verdict. A proof counts only once the type
 /// layer has repeated it, so it is a [`super::Proof`] like any other.
 pub fn verify_with_solver(
     program: &Program,
@@ -62,7 +62,7 @@ pub fn verify_with_solver(
     };
     (verdict, Some(Refinement { inference, qualifiers }))
 }
-// ANCHOR_END: refinement
+// ANCHOR_END: cegar
 
 impl Configuration {
     /// Configurations that take these qualifiers as thresholds and as predicates, from cheap to precise.
