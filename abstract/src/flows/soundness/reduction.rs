@@ -1,7 +1,7 @@
 //! The small-step semantics of AT appendix A, which carries a static judgement along.
 //!
 //! A step keeps the label of its redex, and the rules for the surrounding expression mention only
-//! that label. So the expression is kept as a stack of holes, one within another, and after each step
+//! that label. So the expression is kept as a stack of holes around the redex, and after each step
 //! only the contractum is judged again. Each `close` and `bind` holds the context that justifies it.
 
 use dashu_int::ops::{BitTest, RemEuclid, UnsignedAbs};

@@ -45,7 +45,7 @@ pub(crate) enum Task {
 
 /// What a task may depend on.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Watched {
+pub(super) enum Watched {
     Path(Point),
     Cases(Type),
     Calls(Type),
@@ -63,24 +63,25 @@ pub(crate) struct Mode<'a> {
     pub(crate) interrupt: &'a dyn Fn() -> Option<Exhausted>,
 }
 
+/// The rules see the program, the refinements, the contexts and the map. The rest is the engine's own.
 pub(crate) struct State<'a> {
     pub(crate) program: &'a Program,
-    pub(crate) settings: &'a Settings,
-    pub(crate) layout: &'a Layout,
-    pub(crate) mode: Mode<'a>,
-    pub(crate) seams: Option<&'a dyn Seams>,
+    pub(super) settings: &'a Settings,
+    pub(super) layout: &'a Layout,
+    pub(super) mode: Mode<'a>,
+    pub(super) seams: Option<&'a dyn Seams>,
     /// The expression whose rule is running.
-    pub(crate) running: Label,
-    pub(crate) thresholds: Thresholds<'a>,
+    pub(super) running: Label,
+    pub(super) thresholds: Thresholds<'a>,
     pub(crate) refinements: Refinements,
     pub(crate) contexts: Contexts,
     pub(crate) map: TypeMap,
     /// The path condition (Su Fig. 2.4): what is known of the scope where an expression is reached.
     /// It stands for the paper's strengthening `t[Γ]`.
-    pub(crate) paths: FxHashMap<Point, Refinement>,
-    pub(crate) alarms: Alarms,
-    pub(crate) agenda: Agenda<Task, Watched>,
-    pub(crate) rules: [u64; Rule::COUNT],
+    pub(super) paths: FxHashMap<Point, Refinement>,
+    pub(super) alarms: Alarms,
+    pub(super) agenda: Agenda<Task, Watched>,
+    pub(super) rules: [u64; Rule::COUNT],
 }
 
 impl State<'_> {
