@@ -1,12 +1,13 @@
-//! Imports run one way. So the certificate checker uses nothing of inference but its vocabulary.
+//! Imports run one way. So the certificate checker uses nothing of inference but its vocabulary, and the
+//! definition nothing at all.
 
 use std::fs;
 use std::path::Path;
 
 /// A part of the crate may import only those before it.
-const PARTS: &str = "child names domain stimuli flows relations::pointwise relations::correlations
+const PARTS: &str = "definition child names domain stimuli flows relations::pointwise relations::correlations
     refinement::vocabulary certificate refinement::engine refinement::rules refinement::layers
-    certificate::extraction definition liquid verify";
+    certificate::extraction liquid verify";
 
 fn rank(path: &str) -> Option<usize> {
     let holds = |part: &&str| format!("{path}::").starts_with(&format!("{part}::"));
