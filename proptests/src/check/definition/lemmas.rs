@@ -15,7 +15,7 @@ struct Sample {
 /// Programs that do not fail, each in the relational semantics and in a collapsed one.
 fn samples() -> impl Iterator<Item = Sample> {
     let settings = generate::Settings { calculus: true, ..Default::default() }.with_size(Size::Nodes(30));
-    let sample = move |seed| {
+    let sample = move |seed: u64| {
         let case = Case::from_seed(seed / 2, &settings);
         let core = load(&case.text, &Options::default().with_types(false).with_order(Order::Papers)).unwrap();
         let program = calculus::expression(&core, core.root(), &case.stimuli[0].inputs).unwrap();
