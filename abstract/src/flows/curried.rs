@@ -144,6 +144,7 @@ impl<'a> Curried<'a> {
     }
 
     /// The term for a label whose depth is known. Sets the depths of its children.
+    #[deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
     fn lower(&mut self, label: Label) -> Term {
         let (program, depth) = (self.program, self.terms[label.index()].depth);
         let point = |label: &Label| Point(label.0);

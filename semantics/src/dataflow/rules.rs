@@ -14,6 +14,7 @@ use crate::stack::{Site, Stack};
 const WRONG_SORT: Halt = Halt::Failed(FailureKind::WrongSort);
 
 impl State<'_> {
+    #[deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
     // ANCHOR: step
     pub(super) fn step(&mut self, at: Point) -> Step {
         match &self.program[at.label] {

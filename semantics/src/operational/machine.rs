@@ -1,5 +1,7 @@
 //! The transitions of the machine.
 
+#![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
+
 use rustc_hash::FxHashMap;
 
 use super::heap::{Heap, Object, Value};
@@ -193,11 +195,12 @@ impl<'a> Machine<'a> {
                 }
                 State::Evaluate(*body, stack)
             }
-            Expr::If { consequent, alternative, .. } => match self.heap.get(operands[0]) {
-                Object::Data(Constructor::Bool(true), _) => State::Evaluate(*consequent, stack),
-                Object::Data(Constructor::Bool(false), _) => State::Evaluate(*alternative, stack),
-                _ => return Err(wrong_sort),
-            },
+            Expr::If { consequent, alternative, .. } => {
+                let Object::Data(Constructor::Bool(truth), _) = self.heap.get(operands[0]) else {
+                    return Err(wrong_sort);
+                };
+                State::Evaluate(if *truth { *consequent } else { *alternative }, stack)
+            }
             Expr::Primitive { operator, .. } => State::Return(self.operate(label, *operator, &operands)?),
             Expr::Construct { constructor, .. } => {
                 State::Return(self.construct(label, *constructor, operands)?)

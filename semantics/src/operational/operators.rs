@@ -11,6 +11,7 @@ use crate::program::{Comparison, Constructor, FailureKind, Label, Operator};
 use crate::{INTEGER_BITS, Int, word};
 
 impl Machine<'_> {
+    #[deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
     pub(super) fn operate(&mut self, at: Label, operator: Operator, operands: &[Value]) -> Step<Value> {
         let mut object = match operator {
             Operator::Add => Object::Int(self.int(at, operands[0])? + self.int(at, operands[1])?),
@@ -19,10 +20,12 @@ impl Machine<'_> {
             Operator::Divide => Object::Int(self.int(at, operands[0])? / self.divisor(at, operands[1])?),
             Operator::Modulo => Object::Int(self.int(at, operands[0])? % self.divisor(at, operands[1])?),
             Operator::Negate => Object::Int(-self.int(at, operands[0])?.clone()),
-            Operator::Not => match self.heap.get(operands[0]) {
-                Object::Data(Constructor::Bool(value), _) => boolean(!value),
-                _ => return Err(fail(at, FailureKind::WrongSort)),
-            },
+            Operator::Not => {
+                let Object::Data(Constructor::Bool(value), _) = self.heap.get(operands[0]) else {
+                    return Err(fail(at, FailureKind::WrongSort));
+                };
+                boolean(!value)
+            }
             Operator::Compare(comparison) => {
                 boolean(holds(comparison, self.compare(at, operands[0], operands[1])?))
             }

@@ -4,6 +4,8 @@
 //! components; a variant has one for each constructor, the type of its field. (In the front end,
 //! which has the declarations, the parts of a variant are its type arguments.)
 
+#![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
+
 use std::ops::Range;
 
 use super::{Constructor, Variant, VariantType};

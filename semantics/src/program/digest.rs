@@ -3,6 +3,8 @@
 //! Stored certificates hold it, so the text that is hashed is a file format. It looks like Rust, but
 //! every word is spelled here and must stay as it is, whatever the types come to be called.
 
+#![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
+
 use super::{Arm, Comparison, Constructor, Expr, FailureKind, Label, Operator, Program, Sort, Var, Variant};
 use crate::Int;
 

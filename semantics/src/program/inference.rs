@@ -86,6 +86,7 @@ impl<'p> CoreTypes<'p> {
         self.store.is_spent() || self.store.nodes() > MOST_NODES + 4 * self.of_label.len()
     }
 
+    #[deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
     fn expression(&mut self, mut label: Label) -> Ty {
         let program = self.program;
         let ty = loop {

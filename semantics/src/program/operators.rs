@@ -2,6 +2,8 @@
 //!
 //! The machine and the certificate checker do not read it, so a wrong row shows as a disagreement.
 
+#![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
+
 use super::{FailureKind, Operator};
 
 /// The type of an operand or a result. A signature has at most one type variable, `'a`.

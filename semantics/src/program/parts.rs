@@ -1,5 +1,7 @@
 //! The table of expressions: the role of each child, and the variables that come with it.
 
+#![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
+
 use smallvec::SmallVec;
 
 use super::{Constructor, Expr, Label, Var};

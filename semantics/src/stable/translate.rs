@@ -170,6 +170,7 @@ impl<'a> Translation<'a> {
         labels.iter().map(|&label| self.expression(label)).collect()
     }
 
+    #[deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
     fn expression(&mut self, label: Label) -> Term {
         let program = self.program;
         let primitive = |operation, operands| Term::from(Form::Primitive(operation, operands));

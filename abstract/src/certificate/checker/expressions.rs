@@ -71,6 +71,7 @@ impl<'c> Checker<'c> {
         Ok(own)
     }
 
+    #[deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
     // ANCHOR: expression
     /// `Γ, Ŝ, path ⊢ label : t`. A chain of `let`s is followed by a loop.
     fn expression(&mut self, mut label: Label, mut path: Fact, mut t: Value<'c>) -> Checked {

@@ -10,6 +10,7 @@ use crate::domain::{Constraint, Linear, Nonlinear};
 use crate::refinement::vocabulary::Head;
 
 /// The heads that each operand of an operator may have.
+#[deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 fn signature(operator: Operator) -> &'static [fn(Head) -> bool] {
     const INT: fn(Head) -> bool = |head| head == Head::Int;
     const ARRAY: fn(Head) -> bool = |head| head == Head::Array;

@@ -4,6 +4,8 @@
 //! So by coinduction it is enough to check one clause at each such node, reading every `F ⊨ e'` in
 //! it as "`e'` is analysed".
 
+#![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
+
 use plumbline_semantics::program::{Operator, Var};
 
 use crate::flows::term::{Match, Term, signature};
@@ -95,7 +97,7 @@ impl Logic<'_> {
         let elements = || {
             self.set(at.at(operands[0])).flat_map(FlowSet::values).filter_map(|value| match value {
                 Value::Array(array) => Some(Place::Elements(array)),
-                _ => None,
+                Value::Base(_) | Value::Closure(_) | Value::Data(_) => None,
             })
         };
         match operator {

@@ -1,5 +1,7 @@
 //! The clauses of AT Fig. 4, read as instructions to add values.
 
+#![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
+
 use plumbline_semantics::program::{Operator, Var};
 
 use super::{Solver, Watcher};

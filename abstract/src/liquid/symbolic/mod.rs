@@ -131,6 +131,7 @@ impl<'p, M: Mode> Walk<'p, M> {
         })
     }
 
+    #[deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
     // ANCHOR: cons
     fn unbound(&mut self, label: Label, scope: &Scope) -> Step<Value> {
         match &self.program[label] {

@@ -17,6 +17,7 @@ use crate::refinement::engine::interface::{Branch, Operand, Point, RESULT, Refin
 use crate::refinement::vocabulary::{Head, Root};
 
 impl State<'_> {
+    #[deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
     // ANCHOR: step
     pub(crate) fn step(&mut self, at: Point, path: Refinement) -> Step {
         let expr = &self.program[at.label];

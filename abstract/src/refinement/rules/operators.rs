@@ -27,6 +27,7 @@ fn accepts(operator: Operator, position: usize, head: Head) -> bool {
 }
 
 impl State<'_> {
+    #[deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
     // ANCHOR: primitive
     pub(super) fn primitive(
         &mut self,
