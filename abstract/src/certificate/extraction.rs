@@ -1,7 +1,6 @@
 //! From a fixpoint to a typing (PSW Theorem 7.7). Nothing here has to be trusted.
 
-use plumbline_semantics::dataflow::Location;
-use plumbline_semantics::program::Expr;
+use plumbline_semantics::program::{Expr, Location};
 use plumbline_semantics::resources::Interner;
 
 use super::logic::Refinements;

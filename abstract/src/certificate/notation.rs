@@ -1,7 +1,6 @@
 //! How a certificate's file spells places, locations and heads.
 
-use plumbline_semantics::dataflow::Location;
-use plumbline_semantics::program::{Constructor, Label, Var, Variant};
+use plumbline_semantics::program::{Constructor, Label, Location, Var, Variant};
 
 use crate::refinement::vocabulary::{Head, Place, ROOT_LIMIT, Root};
 

@@ -3,8 +3,7 @@
 //! Types are finite trees, with the nesting levels of `Root::Subject`. A table is an
 //! intersection of function types, so its keys are mere names: any way of choosing them is sound.
 
-use plumbline_semantics::dataflow::Location;
-use plumbline_semantics::program::Label;
+use plumbline_semantics::program::{Label, Location};
 use plumbline_semantics::stack::Site;
 use rustc_hash::FxHashMap;
 

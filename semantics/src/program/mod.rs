@@ -201,7 +201,7 @@ impl Program {
 
     /// The outermost form of a type.
     pub fn ml_type(&self, id: TypeId) -> &MlType {
-        &self.types[id].form
+        &self.types[id]
     }
 
     /// A type as OCaml prints it: `('a -> int) -> 'a list -> int`.

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::VariantType;
+use crate::resources::InternerWith;
 
 /// A type in a program. Two types are equal exactly when their ids are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -48,14 +49,10 @@ impl MlType {
 
 /// Types, each stored once.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct TypeTable {
-    entries: Vec<TypeEntry>,
-    ids: FxHashMap<MlType, TypeId>,
-}
+pub(crate) struct TypeTable(InternerWith<MlType, TypeFacts>);
 
-#[derive(Clone, Debug)]
-pub(crate) struct TypeEntry {
-    pub(crate) form: MlType,
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct TypeFacts {
     /// The number of its constructors and variables, written out in full.
     pub(crate) size: usize,
     pub(crate) polymorphic: bool,
@@ -66,19 +63,17 @@ const SHOWN_LEVELS: usize = 64;
 
 impl TypeTable {
     pub(crate) fn intern(&mut self, form: MlType) -> TypeId {
-        if let Some(&id) = self.ids.get(&form) {
-            return id;
-        }
         let polymorphic = matches!(form, MlType::Variable { generalised: true, .. });
-        let mut entry = TypeEntry { form: form.clone(), size: 1, polymorphic };
-        for part in form.parts() {
-            entry.size = entry.size.saturating_add(self[part].size);
-            entry.polymorphic |= self[part].polymorphic;
+        let mut facts = TypeFacts { size: 1, polymorphic };
+        for part in form.parts().into_iter().map(|part| self.facts(part)) {
+            facts.size = facts.size.saturating_add(part.size);
+            facts.polymorphic |= part.polymorphic;
         }
-        let id = TypeId(self.entries.len() as u32);
-        self.entries.push(entry);
-        self.ids.insert(form, id);
-        id
+        TypeId(self.0.insert_full(form, facts).0 as u32)
+    }
+
+    pub(crate) fn facts(&self, id: TypeId) -> TypeFacts {
+        self.0[id.0 as usize]
     }
 
     /// OCaml text for each type, with one naming of the variables for all.
@@ -89,10 +84,10 @@ impl TypeTable {
 }
 
 impl std::ops::Index<TypeId> for TypeTable {
-    type Output = TypeEntry;
+    type Output = MlType;
 
-    fn index(&self, id: TypeId) -> &TypeEntry {
-        &self.entries[id.0 as usize]
+    fn index(&self, id: TypeId) -> &MlType {
+        self.0.get_index(id.0 as usize).expect("the type is of this program").0
     }
 }
 
@@ -112,7 +107,7 @@ struct Writer<'a> {
 impl Writer<'_> {
     fn write(&mut self, id: TypeId, place: Place, levels: usize) -> String {
         let Some(levels) = levels.checked_sub(1) else { return "...".to_owned() };
-        let (form, variants) = (&self.table[id].form, self.variants);
+        let (form, variants) = (&self.table[id], self.variants);
         let mut all = |parts: &[TypeId], place, separator| {
             parts.iter().map(|&part| self.write(part, place, levels)).collect::<Vec<_>>().join(separator)
         };

@@ -1,7 +1,6 @@
 //! The rules that build data, take it apart, and receive it from outside.
 
-use plumbline_semantics::dataflow::Location;
-use plumbline_semantics::program::{Arm, Constructor, Label, Sort, Var};
+use plumbline_semantics::program::{Arm, Constructor, Label, Location, Sort, Var};
 
 use super::values::{Operand, Value};
 use super::{Checked, Checker};

@@ -1,8 +1,7 @@
 //! Typing, `Γ, Ŝ, φ ⊢ e : t` (PSW Fig. 2): constants, variables, binding and branching.
 
 use plumbline_semantics::Int;
-use plumbline_semantics::dataflow::Location;
-use plumbline_semantics::program::{Constructor, Expr, FailureKind, Label, Operator, Var};
+use plumbline_semantics::program::{Constructor, Expr, FailureKind, Label, Location, Operator, Var};
 
 use super::values::{Operand, Value};
 use super::{Checked, Checker};

@@ -1,7 +1,6 @@
 //! The rules for functions and calls (PSW Fig. 2). A call with all its arguments is one entry.
 
-use plumbline_semantics::dataflow::Location;
-use plumbline_semantics::program::{Label, Var};
+use plumbline_semantics::program::{Label, Location, Var};
 use plumbline_semantics::stack::Site;
 
 use super::values::{Operand, Value};

@@ -17,8 +17,7 @@ mod values;
 
 use std::time::Instant;
 
-use plumbline_semantics::dataflow::Location;
-use plumbline_semantics::program::{Expr, Label, Program, Var};
+use plumbline_semantics::program::{Expr, Label, Location, Program, Var};
 use plumbline_semantics::resources::Budget;
 use rustc_hash::FxHashSet;
 use values::Value;

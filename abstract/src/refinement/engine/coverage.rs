@@ -3,8 +3,7 @@
 //! The rule of an expression is counted as its task starts. Any other is counted when it asks for its
 //! types, by a function here that no other rule calls.
 
-use plumbline_semantics::dataflow::Location;
-use plumbline_semantics::program::{Constructor, Expr, Operator, Program, Var};
+use plumbline_semantics::program::{Constructor, Expr, Location, Operator, Program, Var};
 
 use super::context::Key;
 use super::operand::{COMPUTED, RESULT};

@@ -3,8 +3,9 @@
 use std::cell::OnceCell;
 use std::ops::RangeInclusive;
 
-use plumbline_semantics::dataflow::Location;
-use plumbline_semantics::program::{Child, Constructor, Expr, Label, Levels, Operator, Program, Role, Var};
+use plumbline_semantics::program::{
+    Child, Constructor, Expr, Label, Levels, Location, Operator, Program, Role, Var,
+};
 use rustc_hash::FxHashMap;
 
 use super::scopes::Scopes;

@@ -1,7 +1,6 @@
 //! Types as a rule sees them: each with the places that stand for its subjects.
 
-use plumbline_semantics::dataflow::Location;
-use plumbline_semantics::program::{Label, Var};
+use plumbline_semantics::program::{Label, Location, Var};
 use smallvec::smallvec;
 
 use super::context::Key;

@@ -7,8 +7,7 @@
 //! speaks of the same subject. An element or a table's input is one level down, and an output two,
 //! so that it can mention the input.
 
-use plumbline_semantics::dataflow::Location;
-use plumbline_semantics::program::Label;
+use plumbline_semantics::program::{Label, Location};
 use plumbline_semantics::resources::InternerWith;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;

@@ -5,8 +5,8 @@
 
 use std::collections::BTreeMap;
 
-use plumbline_semantics::dataflow::{Location, binding_locations};
-use plumbline_semantics::program::{Constructor, Label, Var};
+use plumbline_semantics::dataflow::binding_locations;
+use plumbline_semantics::program::{Constructor, Label, Location, Var};
 
 use super::Exact;
 use super::vectors::Set;

@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use plumbline_semantics::dataflow::{ExecutionMap, Location};
-use plumbline_semantics::program::Label;
+use plumbline_semantics::dataflow::ExecutionMap;
+use plumbline_semantics::program::{Label, Location};
 use plumbline_semantics::stack::Stack;
 
 use crate::refinement::engine::Analysis;

@@ -6,8 +6,8 @@
 
 use std::cell::{Cell, RefCell};
 
-use plumbline_semantics::dataflow::{ExecutionMap, Location, Node, Notation, Value};
-use plumbline_semantics::program::{Failure, Label, Span};
+use plumbline_semantics::dataflow::{ExecutionMap, Node, Notation, Value};
+use plumbline_semantics::program::{Failure, Label, Location, Span};
 use plumbline_semantics::stack::Stack;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -275,8 +275,7 @@ impl<'a> Membership<'a> {
     fn miss(&self, node: Node, ty: Option<Type>, name: &dyn Fn(Label) -> String) -> Miss {
         let (analysis, program) = (self.analysis, self.analysis.program);
         let notation = Notation { program, stacks: self.run.stacks(), name };
-        let (locations, names) =
-            (plumbline_semantics::dataflow::binding_locations(program), analysis.names());
+        let (locations, names) = (plumbline_semantics::program::binding_locations(program), analysis.names());
         let scope = analysis.variables_in_scope(node.location).into_iter().filter_map(|variable| {
             let value =
                 self.look_up(node.stack, locations[variable.index()]).filter(|value| !value.has_table())?;

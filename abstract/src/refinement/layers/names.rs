@@ -1,7 +1,6 @@
 //! Source names for places, and refinements as formulas over them.
 
-use plumbline_semantics::dataflow::Location;
-use plumbline_semantics::program::{Expr, Failure, Label, MlType, Var};
+use plumbline_semantics::program::{Expr, Failure, Label, Location, MlType, Var};
 
 use crate::domain::{Constraint, Dim, Linear, Relation, summands};
 use crate::names::{Names, Spot, show_input};

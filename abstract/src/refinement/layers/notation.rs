@@ -5,8 +5,8 @@
 
 use std::collections::BTreeSet;
 
-use plumbline_semantics::dataflow::{Location, Notation};
-use plumbline_semantics::program::{Constructor, Label};
+use plumbline_semantics::dataflow::Notation;
+use plumbline_semantics::program::{Constructor, Label, Location};
 use plumbline_semantics::stack::Stack;
 
 use super::names::{show_formula, with_fields};

@@ -5,8 +5,7 @@
 
 use std::time::Instant;
 
-use plumbline_semantics::dataflow::Location;
-use plumbline_semantics::program::{Constructor, Expr, Label, Var};
+use plumbline_semantics::program::{Constructor, Expr, Label, Location, Var};
 
 use super::names::{around, measure, show_formula, with_fields};
 use crate::domain::{AnyElement, Constraint, Dim};

@@ -2,8 +2,7 @@
 //!
 //! A call with all its arguments is one table entry, where the paper has one table for each.
 
-use plumbline_semantics::dataflow::Location;
-use plumbline_semantics::program::Label;
+use plumbline_semantics::program::{Label, Location};
 use plumbline_semantics::stack::Site;
 
 use crate::refinement::engine::interface::{

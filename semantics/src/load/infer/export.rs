@@ -38,7 +38,7 @@ impl Exporter {
             },
         };
         let id = self.table.intern(form);
-        if self.table[id].size > TYPE_SIZE {
+        if self.table.facts(id).size > TYPE_SIZE {
             return Err(too_large(span));
         }
         self.known.insert(ty, id);

@@ -114,14 +114,14 @@ impl Lowering<'_> {
             function = self.push(Expr::Apply { function, arguments: group.to_vec() }, span);
             let table = &self.typing.table;
             self.expressions[function.index()].call_type =
-                ty.map(|ty| CallType { number: ty.0, polymorphic: table[ty].polymorphic });
+                ty.map(|ty| CallType { number: ty.0, polymorphic: table.facts(ty).polymorphic });
             ty = self.arrow(ty).map(|arrow| arrow.1);
         }
         function
     }
 
     pub(super) fn arrow(&self, ty: Option<TypeId>) -> Option<(TypeId, TypeId)> {
-        if let MlType::Arrow(from, to) = self.typing.table[ty?].form { Some((from, to)) } else { None }
+        if let MlType::Arrow(from, to) = self.typing.table[ty?] { Some((from, to)) } else { None }
     }
 
     /// Puts `body` in the holes of `frames`, from the last to the first.

@@ -50,7 +50,7 @@ fn may_not_match(resolved: &Resolved, pattern: Pat, typed: bool) -> bool {
 fn is_plain(typing: &Typing, ty: TypeId) -> bool {
     let mut pending = vec![ty];
     while let Some(ty) = pending.pop() {
-        match &typing.table[ty].form {
+        match &typing.table[ty] {
             MlType::Int | MlType::Bool | MlType::Unit => {}
             form @ (MlType::List(_) | MlType::Tuple(_)) => pending.extend(form.parts()),
             _ => return false,

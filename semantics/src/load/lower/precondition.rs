@@ -118,7 +118,7 @@ impl Lowering<'_> {
         let Some(ty) = self.name_type(name) else { return true };
         let mut pending = vec![ty];
         while let Some(ty) = pending.pop() {
-            match &self.typing.table[ty].form {
+            match &self.typing.table[ty] {
                 MlType::Arrow(..) | MlType::Variant { .. } => return true,
                 form => pending.extend(form.parts()),
             }

@@ -11,7 +11,7 @@ impl Lowering<'_> {
     /// A type variable of an input counts as `int`, so no array of another sort would be given for it.
     pub(super) fn refuse_generic_sharing(&self) -> Result<(), Error> {
         let table = &self.typing.table;
-        let has_other_cells = |&ty: &TypeId| matches!(table[ty].form, MlType::Array(cell) if matches!(table[cell].form, MlType::Bool | MlType::Unit));
+        let has_other_cells = |&ty: &TypeId| matches!(table[ty], MlType::Array(cell) if matches!(table[cell], MlType::Bool | MlType::Unit));
         match self.typing.generic_cells.filter(|_| !self.annex.shared_arrays.is_empty()) {
             Some(span) if self.typing.nodes.iter().flatten().any(has_other_cells) => Err(Error::unsupported(
                 span,

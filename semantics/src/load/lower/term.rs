@@ -135,8 +135,8 @@ impl Lowering<'_> {
 
     fn any_element(&mut self, array: Id, span: Span) -> Label {
         let table = &self.typing.table;
-        let element = self.node_type(array).and_then(|ty| table[ty].form.parts().pop());
-        match element.map(|element| &table[element].form) {
+        let element = self.node_type(array).and_then(|ty| table[ty].parts().pop());
+        match element.map(|element| &table[element]) {
             Some(MlType::Bool) => self.constant(Constructor::Bool(false), span),
             Some(MlType::Unit) => self.constant(Constructor::Unit, span),
             _ => self.push(Expr::Integer(0.into()), span),
