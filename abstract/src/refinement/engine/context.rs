@@ -34,6 +34,7 @@ pub(crate) struct Context {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Key(u32);
 
+#[derive(Default)]
 pub(crate) struct Contexts {
     /// `None` keeps stacks whole.
     pub(crate) k: Option<usize>,
@@ -46,13 +47,7 @@ pub(crate) struct Contexts {
 
 impl Contexts {
     pub(crate) fn new(k: Option<usize>, partition: bool) -> Self {
-        Self {
-            k,
-            partition,
-            stacks: Stacks::default(),
-            pushed: FxHashMap::default(),
-            keys: Interner::default(),
-        }
+        Self { k, partition, ..Self::default() }
     }
 
     // ANCHOR: push

@@ -7,7 +7,7 @@ use plumbline_semantics::program::{Constructor, Expr, Location, Operator, Progra
 
 use super::context::Key;
 use super::operand::{COMPUTED, RESULT};
-use super::reference::Reference;
+use super::reference::{Ends, Reference};
 use super::state::{Point, State, Task};
 use super::stop::Limited;
 use super::types::Part;
@@ -114,30 +114,16 @@ impl State<'_> {
         [variables[0], variables[1]].map(|x| self.inner_node(at, Location::Variable(x), Root::Variable(x)))
     }
 
-    /// The input and output of one entry in two tables, known by the same two places.
-    pub(crate) fn both_entries(
-        &mut self,
-        [from, to]: [&Reference; 2],
-        arity: u32,
-        key: Key,
-        depth: u32,
-    ) -> Limited<[(Reference, Reference); 2]> {
+    /// The input and output of one entry in two tables, known by the same two places, which are new.
+    pub(crate) fn both_entries(&mut self, ends: Ends, arity: u32, key: Key) -> Limited<[[Reference; 2]; 2]> {
         self.count(Rule::PropagateEntry);
-        let roots = [Root::Nested(depth), Root::Nested(depth + 1)];
-        Ok([self.entry(from, arity, key, roots)?, self.entry(to, arity, key, roots)?])
+        let roots = [0, 1].map(|next| Root::Nested(ends[0].unused.max(ends[1].unused) + next));
+        Ok([self.entry(ends[0], arity, key, roots)?, self.entry(ends[1], arity, key, roots)?])
     }
 
-    /// The same part of two lists or arrays. Both know the element by one place that is new, so
-    /// that two elements taken from one summary are never equated.
-    pub(crate) fn both_parts(
-        &mut self,
-        [from, to]: [&Reference; 2],
-        head: Head,
-        part: Part,
-        depth: u32,
-    ) -> Limited<[Reference; 2]> {
+    /// The same part of two lists or arrays.
+    pub(crate) fn both_parts(&mut self, ends: Ends, head: Head, part: Part) -> Limited<[Reference; 2]> {
         self.count(Rule::PropagateElements);
-        let element = Root::Nested(depth);
-        Ok([self.descend(from, head, part, element)?, self.descend(to, head, part, element)?])
+        self.elements(head, ends.map(|whole| (whole, part)))
     }
 }

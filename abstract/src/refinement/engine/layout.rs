@@ -3,9 +3,7 @@
 use std::cell::OnceCell;
 use std::ops::RangeInclusive;
 
-use plumbline_semantics::program::{
-    Child, Constructor, Expr, Label, Levels, Location, Operator, Program, Role, Var,
-};
+use plumbline_semantics::program::{Child, Constructor, Expr, Label, Levels, Operator, Program, Role, Var};
 use rustc_hash::FxHashMap;
 
 use super::scopes::Scopes;
@@ -105,9 +103,9 @@ impl Layout {
         self.inlined[label.index()]
     }
 
-    /// The location whose type describes an expression: its own, or that of what it is the tail of.
-    pub(crate) fn result(&self, label: Label) -> Location {
-        Location::Expression(self.results[label.index()])
+    /// The expression whose type describes this one: itself, or what it is the tail of.
+    pub(crate) fn result(&self, label: Label) -> Label {
+        self.results[label.index()]
     }
 
     /// Whether a call to a function, from this application or from anywhere, is one of its own.

@@ -50,7 +50,7 @@ pub(super) mod interface {
     pub(crate) use super::layout::linear_result;
     pub(crate) use super::observations::{measures, take_apart};
     pub(crate) use super::operand::{ARGUMENTS, INTERMEDIATE, LATER_ARGUMENTS, Operand, RESULT};
-    pub(crate) use super::reference::Reference;
+    pub(crate) use super::reference::{Ends, Reference};
     pub(crate) use super::refinements::Refinement;
     pub(crate) use super::state::{Point, State, Task};
     pub(crate) use super::stop::{Branch, Limited, Reachable, Step, Stop};

@@ -29,39 +29,36 @@ pub(crate) struct Reference {
     pub(crate) place: Place,
     /// Whether the rule's condition already says all that the cases have in common.
     pub(crate) assumed: bool,
+    /// The first [`Root::Nested`] that stands for no part on the way here.
+    pub(super) unused: u32,
 }
 
-impl Reference {
-    /// The type of a node.
-    fn new(ty: Type, place: Place) -> Self {
-        Self { ty, view: smallvec![place], place, assumed: false }
-    }
-}
+/// The two sides of a propagation: where values come from, and where they go.
+pub(crate) type Ends<'a> = [&'a Reference; 2];
 
 impl State<'_> {
-    fn node_type(&mut self, location: Location, frame: Frame, scope: Scope) -> Type {
-        self.map.node(location, frame).unwrap_or_else(|| {
+    /// The type of a node, which starts as ⊥ when it is first asked for.
+    fn node_at(&mut self, location: Location, frame: Frame, scope: Scope, place: Place) -> Reference {
+        let ty = self.map.node(location, frame).unwrap_or_else(|| {
             let owner = match location {
                 Location::Expression(label) => Some(label).filter(|&label| owns_cycles(&self.program[label])),
                 _ => None,
             };
             let position = Position { owner, ..Position::default() };
             self.map.add_node(location, frame, Cell { visible: scope.into(), position, ..Cell::default() })
-        })
+        });
+        Reference { ty, view: smallvec![place], place, assumed: false, unused: 0 }
     }
 
-    /// The type of an expression, whose value is known as `place`.
-    pub(crate) fn node(&mut self, at: Point, place: impl Into<Place>) -> Reference {
-        let location = self.layout.result(at.label);
-        let owner = if let Location::Expression(label) = location { label } else { at.label };
-        let ty = self.node_type(location, at.frame, self.layout.scopes.of_type(owner));
-        Reference::new(ty, place.into())
+    /// The type of an expression, whose value is known as `root`.
+    pub(crate) fn node(&mut self, at: Point, root: Root) -> Reference {
+        let label = self.layout.result(at.label);
+        self.node_at(Location::Expression(label), at.frame, self.layout.scopes.of_type(label), root.into())
     }
 
     /// The type at a location within an expression: a variable of its pattern, or an intermediate function.
-    pub(crate) fn inner_node(&mut self, at: Point, location: Location, place: impl Into<Place>) -> Reference {
-        let ty = self.node_type(location, at.frame, self.layout.scopes.of_context(at.label));
-        Reference::new(ty, place.into())
+    pub(crate) fn inner_node(&mut self, at: Point, location: Location, root: Root) -> Reference {
+        self.node_at(location, at.frame, self.layout.scopes.of_context(at.label), root.into())
     }
 
     /// `Γ(x)`.
@@ -70,13 +67,14 @@ impl State<'_> {
         let (root, frame) = (binding.place.root(), self.map.enclosing(frame, binding.level));
         let whole = match (root, self.map.activation(frame).call) {
             (Root::Arguments(_), Some((label, parent, key))) => {
-                self.own_entry(Point { label, frame: parent }, key)?.0
+                let [input, _] = self.own_entry(Point { label, frame: parent }, key)?;
+                input
             }
             (Root::Expression(label), _) => self.node(Point { label, frame }, root),
-            (Root::Variable(variable), _) => Reference::new(
-                self.map.node(Location::Variable(variable), frame).ok_or(Unreachable)?,
-                root.into(),
-            ),
+            (Root::Variable(variable), _) => {
+                let ty = self.map.node(Location::Variable(variable), frame).ok_or(Unreachable)?;
+                Reference { ty, view: smallvec![root.into()], place: root.into(), assumed: true, unused: 0 }
+            }
             _ => unreachable!("a variable is bound by a call, a `let` or a match"),
         };
         let field =
@@ -85,7 +83,7 @@ impl State<'_> {
     }
 
     /// The input and output of a function's entry, as its body knows them.
-    pub(crate) fn own_entry(&mut self, lambda: Point, key: Key) -> Limited<(Reference, Reference)> {
+    pub(crate) fn own_entry(&mut self, lambda: Point, key: Key) -> Limited<[Reference; 2]> {
         let arity = self.program.lambda(lambda.label).0.len() as u32;
         let function = self.node(lambda, Root::Expression(lambda.label));
         self.entry(&function, arity, key, [Root::Arguments(lambda.label), RESULT])
@@ -98,30 +96,50 @@ impl State<'_> {
         arity: u32,
         key: Key,
         [input, output]: [Root; 2],
-    ) -> Limited<(Reference, Reference)> {
+    ) -> Limited<[Reference; 2]> {
         let input = self.descend(function, Head::Function(arity), Part::Input(key), input)?;
         let mut output = self.descend(function, Head::Function(arity), Part::Output(key), output)?;
         output.view.insert(function.view.len(), input.place);
-        Ok((input, output))
+        Ok([Reference { unused: output.unused, ..input }, output])
     }
 
     pub(crate) fn field(&mut self, whole: &Reference, head: Head, index: u32) -> Limited<Reference> {
         let place = whole.place.field(index).ok_or(Exhausted::Shape)?;
         let ty = self.part(whole.ty, head, Part::Field(index))?;
-        Ok(Reference { ty, view: whole.view.clone(), place, assumed: true })
+        Ok(Reference { ty, view: whole.view.clone(), place, assumed: true, ..*whole })
     }
 
-    /// A part that is a value of its own, known as `place`.
+    /// A part that is a value of its own, known as `root`.
     pub(crate) fn descend(
         &mut self,
         whole: &Reference,
         head: Head,
         part: Part,
-        place: impl Into<Place>,
+        root: Root,
     ) -> Limited<Reference> {
-        let place = place.into();
+        let (place, unused) =
+            (root.into(), if let Root::Nested(used) = root { used + 1 } else { whole.unused });
         let view = whole.view.iter().copied().chain([place]).collect();
-        Ok(Reference { ty: self.part(whole.ty, head, part)?, view, place, assumed: false })
+        Ok(Reference { ty: self.part(whole.ty, head, part)?, view, place, assumed: false, unused })
+    }
+
+    /// Two parts of lists or arrays, both known by one place that is new. So two elements that are
+    /// taken from one summary are never equated.
+    pub(crate) fn elements(
+        &mut self,
+        head: Head,
+        [a, b]: [(&Reference, Part); 2],
+    ) -> Limited<[Reference; 2]> {
+        let element = Root::Nested(a.0.unused.max(b.0.unused));
+        Ok([self.descend(a.0, head, a.1, element)?, self.descend(b.0, head, b.1, element)?])
+    }
+
+    /// The type of a field, or of the elements.
+    pub(crate) fn content(&mut self, whole: &Reference, head: Head, index: u32) -> Limited<Reference> {
+        match head {
+            Head::CONS | Head::Array => self.descend(whole, head, Part::Element, Root::Nested(whole.unused)),
+            _ => self.field(whole, head, index),
+        }
     }
 
     /// The type of a part, which starts as ⊥ when it is first asked for.

@@ -106,7 +106,7 @@ impl Analysis<'_> {
     pub(super) fn location_for(&self, location: Location) -> Option<Location> {
         match location {
             Location::Expression(label) => {
-                (!self.layout.is_inlined(label)).then(|| self.layout.result(label))
+                (!self.layout.is_inlined(label)).then(|| Location::Expression(self.layout.result(label)))
             }
             Location::Variable(variable) => {
                 self.layout.binding(variable).steps.is_empty().then_some(location)

@@ -43,7 +43,7 @@ impl State<'_> {
             let element = self.descend(&result, Head::CONS, Part::Element, ARGUMENTS)?;
             self.copy(first, &element, path).if_reached()?;
             if let (Head::CONS, Operand::Typed(tail)) = (head, tail) {
-                self.propagate_part(tail, &result, head, Part::Element, path, 0)?;
+                self.propagate_part([tail, &result], head, Part::Element, path)?;
             }
         }
         Ok(())
@@ -97,13 +97,13 @@ impl State<'_> {
             let Ok(path) = self.assume(path, measure_facts(head, rest.place)) else { continue };
             self.join_into(&rest, head, path).if_reached()?;
             if head == Head::CONS {
-                self.propagate_part(list, &rest, head, Part::Element, path, 0)?;
+                self.propagate_part([list, &rest], head, Part::Element, path)?;
             }
         }
-        let element = self.descend(list, Head::CONS, Part::Element, first.place)?;
+        let element = self.descend(list, Head::CONS, Part::Element, first.place.root())?;
         let alternatives = self.alternatives(&element, path);
         for &(head, path) in &alternatives {
-            self.propagate_case(&element, head, &first, path, 0).if_reached()?;
+            self.propagate_case([&element, &first], head, path).if_reached()?;
         }
         Ok(self.refinements.join_all(alternatives.into_iter().map(|alternative| alternative.1))?)
     }

@@ -33,14 +33,14 @@ impl State<'_> {
 
     /// `body(x, e, Ê, t)(Ŝ')`: the input is the body's path condition, and its value flows to the output.
     pub(crate) fn body(&mut self, lambda: Point, key: Key, path: Refinement) -> Step {
-        let (input, output) = self.own_entry(lambda, key)?;
+        let [input, output] = self.own_entry(lambda, key)?;
         let called = self.hull(&input)?;
         let path = self.refinements.meet(path, called)?;
         let frame = self.map.enter(lambda.label, lambda.frame, key, self.contexts.context(key));
         let body = Point { label: self.program.lambda(lambda.label).1, frame };
         self.evaluate(body, path)?;
-        let value = self.node(body, output.place);
-        Ok(self.propagate(&value, &output, Refinement::TOP, 0)?)
+        let value = self.node(body, RESULT);
+        Ok(self.propagate([&value, &output], Refinement::TOP)?)
     }
     // ANCHOR_END: lambda
 
@@ -94,7 +94,7 @@ impl State<'_> {
         let path = self.place_fields(call.arguments, ARGUMENTS, path)?;
         for (partition, path) in self.partitions(call.arguments, path)? {
             let key = self.contexts.key(call.context, partition.clone());
-            let (input, output) = self.entry(call.callee, arity, key, [ARGUMENTS, RESULT])?;
+            let [input, output] = self.entry(call.callee, arity, key, [ARGUMENTS, RESULT])?;
             self.add_call(call.callee, arity, key);
             self.join_into(&input, Head::arguments(arity), path).if_reached()?;
             for (index, argument) in (0..).zip(call.arguments) {
@@ -102,7 +102,7 @@ impl State<'_> {
                 let head = partition.iter().find(|told| told.0 == index).map(|told| told.1);
                 self.pass(argument, head, &parameter, path)?;
             }
-            self.propagate(&output, call.result, path, 0)?;
+            self.propagate([&output, call.result], path)?;
         }
         Ok(())
     }
@@ -121,7 +121,7 @@ impl State<'_> {
         let own = self.partial_function(at);
         self.join_into(&own, Head::Function(missing), path)?;
         for key in self.calls(own.ty, missing) {
-            let (input, output) = self.entry(&own, missing, key, [LATER_ARGUMENTS, RESULT])?;
+            let [input, output] = self.entry(&own, missing, key, [LATER_ARGUMENTS, RESULT])?;
             let context = self.push(site, self.contexts.context(key));
             for (head, path) in self.alternatives(&input, path) {
                 let mut arguments = given.to_vec();

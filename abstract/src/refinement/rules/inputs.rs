@@ -15,13 +15,13 @@ impl State<'_> {
     pub(super) fn input(&mut self, at: Point, sort: &Sort, path: Refinement) -> Step {
         let result = self.node(at, RESULT);
         match self.observed(at) {
-            None => self.any_value(sort, &result, path, 0),
-            Some(inputs) => inputs.iter().try_for_each(|datum| self.this_value(datum, &result, path, 0)),
+            None => self.any_value(sort, &result, path),
+            Some(inputs) => inputs.iter().try_for_each(|datum| self.this_value(datum, &result, path)),
         }
     }
 
     /// The facts assumed here are of new places, so if no run has one form of the value, none has any.
-    fn any_value(&mut self, sort: &Sort, to: &Reference, path: Refinement, depth: u32) -> Step {
+    fn any_value(&mut self, sort: &Sort, to: &Reference, path: Refinement) -> Step {
         let forms: Vec<(Head, &[Sort])> = match sort {
             Sort::Int => vec![(Head::Int, &[])],
             Sort::List(element) => vec![(Head::NIL, &[]), (Head::CONS, std::slice::from_ref(element))],
@@ -38,29 +38,29 @@ impl State<'_> {
             let path = self.assume(path, facts)?;
             self.join_into(to, head, path)?;
             for (index, sort) in (0..).zip(parts) {
-                let part = self.content(to, head, index, depth)?;
-                self.any_value(sort, &part, path, depth + 1)?;
+                let part = self.content(to, head, index)?;
+                self.any_value(sort, &part, path)?;
             }
             // Without types, the program may write a value of another sort and read it back.
             if head == Head::Array && !self.program.is_typed() {
-                self.read_what_is_written(to, path, depth)?;
+                self.read_what_is_written(to, path)?;
             }
         }
         Ok(())
     }
 
-    fn this_value(&mut self, datum: &Datum, to: &Reference, path: Refinement, depth: u32) -> Step {
+    fn this_value(&mut self, datum: &Datum, to: &Reference, path: Refinement) -> Step {
         let mut equalities = Vec::new();
         measures(datum, to.place, &mut equalities);
         let (head, _, parts) = take_apart(datum);
         let path = self.assume(path, equalities)?;
         self.join_into(to, head, path)?;
         for (index, datum) in (0..).zip(parts) {
-            let part = self.content(to, head, index, depth)?;
-            self.this_value(datum, &part, path, depth + 1)?;
+            let part = self.content(to, head, index)?;
+            self.this_value(datum, &part, path)?;
         }
         if head == Head::Array {
-            self.read_what_is_written(to, path, depth)?;
+            self.read_what_is_written(to, path)?;
         }
         Ok(())
     }
@@ -81,20 +81,20 @@ impl State<'_> {
         let sorts = self.heads(first, path);
         let inputs = program.labels().take_while(|&label| matches!(program[label], Expr::Input(_)));
         let mut pending: Vec<_> = inputs
-            .map(|label| (self.node(Point { label, frame: Frame::TOP_LEVEL }, Root::Expression(label)), 0))
+            .map(|label| self.node(Point { label, frame: Frame::TOP_LEVEL }, Root::Expression(label)))
             .collect();
-        while let Some((part, depth)) = pending.pop() {
+        while let Some(part) = pending.pop() {
             for (head, _) in self.cases(part.ty) {
                 for index in 0..if head == Head::CONS { 1 } else { head.fields() } {
-                    pending.push((self.content(&part, head, index, depth)?, depth + 1));
+                    pending.push(self.content(&part, head, index)?);
                 }
                 if head != Head::Array {
                     continue;
                 }
                 let same_length = Constraint::equal(&part.place.measure(), &array.place.measure());
                 let Ok(path) = self.assume(path, vec![same_length]) else { continue };
-                let written = self.descend(&part, head, Part::Written, Root::Nested(depth))?;
-                let read = self.descend(array, head, Part::Element, Root::Nested(depth))?;
+                let [written, read] =
+                    self.elements(head, [(&part, Part::Written), (array, Part::Element)])?;
                 for (head, path) in self.alternatives(&written, path) {
                     if sorts.iter().any(|sort| sort.0.has_sort_of(head)) {
                         self.join_into(&read, head, path).if_reached()?;
@@ -103,14 +103,6 @@ impl State<'_> {
             }
         }
         Ok(())
-    }
-
-    /// The type of a field, or of the elements.
-    fn content(&mut self, whole: &Reference, head: Head, index: u32, depth: u32) -> Limited<Reference> {
-        match head {
-            Head::CONS | Head::Array => self.descend(whole, head, Part::Element, Root::Nested(depth)),
-            _ => self.field(whole, head, index),
-        }
     }
 }
 

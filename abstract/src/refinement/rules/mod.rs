@@ -105,7 +105,7 @@ impl State<'_> {
         let (from, to) = (self.node(at.child(tail), RESULT), self.node(at, RESULT));
         // In the compact form the two may be one type.
         if from.ty != to.ty {
-            self.propagate(&from, &to, Refinement::TOP, 0)?;
+            self.propagate([&from, &to], Refinement::TOP)?;
         }
         Ok(())
     }

@@ -11,7 +11,7 @@ use crate::refinement::engine::interface::{
     ARGUMENTS, Branch, Limited, Operand, Part, Point, RESULT, Reachable, Reference, Refinement, State, Step,
     linear_result,
 };
-use crate::refinement::vocabulary::{Head, Root};
+use crate::refinement::vocabulary::Head;
 
 /// Whether an operator takes a value with this head as its operand at this position.
 fn accepts(operator: Operator, position: usize, head: Head) -> bool {
@@ -133,19 +133,13 @@ impl State<'_> {
         self.join_into(&array, Head::Array, path)?;
         self.store(first, &array, Part::Element, path).if_reached()?;
         self.read_what_inputs_are_given(at, &array, first, path)?;
-        Ok(self.read_what_is_written(&array, path, 0)?)
+        Ok(self.read_what_is_written(&array, path)?)
     }
 
     /// Closes the loop at an array's origin, where all writes arrive.
-    pub(super) fn read_what_is_written(
-        &mut self,
-        array: &Reference,
-        path: Refinement,
-        depth: u32,
-    ) -> Limited {
-        let written = self.descend(array, Head::Array, Part::Written, Root::Nested(depth))?;
-        let read = self.descend(array, Head::Array, Part::Element, Root::Nested(depth))?;
-        self.propagate(&written, &read, path, depth + 1)
+    pub(super) fn read_what_is_written(&mut self, array: &Reference, path: Refinement) -> Limited {
+        let [written, read] = self.elements(Head::Array, [(array, Part::Written), (array, Part::Element)])?;
+        self.propagate([&written, &read], path)
     }
 
     fn store(&mut self, value: &Operand, array: &Reference, part: Part, path: Refinement) -> Step {
@@ -173,9 +167,9 @@ impl State<'_> {
             return self.produce_constant(at, Head::UNIT, path);
         }
         let result = self.node(at, RESULT);
-        let element = self.descend(array, Head::Array, Part::Element, result.place)?;
+        let element = self.descend(array, Head::Array, Part::Element, RESULT)?;
         for path in self.outcomes(at, path) {
-            self.propagate(&element, &result, path, 0)?;
+            self.propagate([&element, &result], path)?;
         }
         Ok(())
     }

@@ -2,52 +2,38 @@
 //!
 //! The paper strengthens an output with its input, `t[x ← tᵢ]`, by rewriting the whole type. Here
 //! the condition under which values flow is passed down instead, and meets each refinement once.
-//! `depth` counts the inputs, outputs and elements that are open, so that each has a place of its own.
 
 use crate::refinement::engine::interface::{
-    Branch, Key, Limited, Operand, Part, Reference, Refinement, State, Step,
+    Branch, Ends, Key, Limited, Operand, Part, Reference, Refinement, State, Step,
 };
 use crate::refinement::vocabulary::Head;
 
 impl State<'_> {
     // ANCHOR: propagate
     /// `from ⋉ to` under the condition `path`: values flow forward, and calls flow back.
-    pub(super) fn propagate(
-        &mut self,
-        from: &Reference,
-        to: &Reference,
-        path: Refinement,
-        depth: u32,
-    ) -> Limited {
+    pub(super) fn propagate(&mut self, [from, to]: Ends, path: Refinement) -> Limited {
         for (head, path) in self.alternatives(from, path) {
-            self.propagate_case(from, head, to, path, depth).if_reached()?;
+            self.propagate_case([from, to], head, path).if_reached()?;
         }
         Ok(())
     }
 
     /// As `propagate`, for a value that `path` says has this head.
-    pub(super) fn propagate_case(
-        &mut self,
-        from: &Reference,
-        head: Head,
-        to: &Reference,
-        path: Refinement,
-        depth: u32,
-    ) -> Step {
+    pub(super) fn propagate_case(&mut self, [from, to]: Ends, head: Head, path: Refinement) -> Step {
         self.join_into(to, head, path)?;
         for index in 0..head.fields() {
             let (from, to) = (self.field(from, head, index)?, self.field(to, head, index)?);
-            self.propagate(&from, &to, path, depth)?;
+            self.propagate([&from, &to], path)?;
         }
         match head {
-            Head::CONS => self.propagate_part(from, to, head, Part::Element, path, depth)?,
+            Head::CONS => self.propagate_part([from, to], head, Part::Element, path)?,
             Head::Array => {
-                self.propagate_part(from, to, head, Part::Element, path, depth)?;
-                self.propagate_part(to, from, head, Part::Written, path, depth)?;
+                self.propagate_part([from, to], head, Part::Element, path)?;
+                self.propagate_part([to, from], head, Part::Written, path)?;
             }
             Head::Function(arity) => {
                 for key in self.calls(to.ty, arity) {
-                    self.propagate_entry(from, to, arity, key, path, depth)?;
+                    self.propagate_entry([from, to], arity, key, path)?;
                 }
             }
             Head::Int | Head::Data(_) => {}
@@ -56,38 +42,22 @@ impl State<'_> {
     }
 
     /// One entry of two tables: the input flows back, and under that input the output flows forward.
-    fn propagate_entry(
-        &mut self,
-        from: &Reference,
-        to: &Reference,
-        arity: u32,
-        key: Key,
-        path: Refinement,
-        depth: u32,
-    ) -> Limited {
-        let [(defined_input, defined_output), (used_input, used_output)] =
-            self.both_entries([from, to], arity, key, depth)?;
+    fn propagate_entry(&mut self, [from, to]: Ends, arity: u32, key: Key, path: Refinement) -> Limited {
+        let [[defined_input, defined_output], [used_input, used_output]] =
+            self.both_entries([from, to], arity, key)?;
         for (head, path) in self.alternatives(&used_input, path) {
             self.add_call(from, arity, key);
-            self.propagate_case(&used_input, head, &defined_input, path, depth + 2).if_reached()?;
-            self.propagate(&defined_output, &used_output, path, depth + 2)?;
+            self.propagate_case([&used_input, &defined_input], head, path).if_reached()?;
+            self.propagate([&defined_output, &used_output], path)?;
         }
         Ok(())
     }
     // ANCHOR_END: propagate
 
     /// The same part of two lists or arrays: any element of one is an element of the other.
-    pub(super) fn propagate_part(
-        &mut self,
-        from: &Reference,
-        to: &Reference,
-        head: Head,
-        part: Part,
-        path: Refinement,
-        depth: u32,
-    ) -> Limited {
-        let [from, to] = self.both_parts([from, to], head, part, depth)?;
-        self.propagate(&from, &to, path, depth + 1)
+    pub(super) fn propagate_part(&mut self, ends: Ends, head: Head, part: Part, path: Refinement) -> Limited {
+        let [from, to] = self.both_parts(ends, head, part)?;
+        self.propagate([&from, &to], path)
     }
 
     /// Lets an operand flow to a type that knows it by a copy. With a head, `path` says that it has it.
@@ -100,8 +70,8 @@ impl State<'_> {
     ) -> Limited {
         match (operand, head) {
             (Operand::Term(head, _), _) => self.join_into(to, *head, path).if_reached(),
-            (Operand::Typed(from), Some(head)) => self.propagate_case(from, head, to, path, 0).if_reached(),
-            (Operand::Typed(from), None) => self.propagate(from, to, path, 0),
+            (Operand::Typed(from), Some(head)) => self.propagate_case([from, to], head, path).if_reached(),
+            (Operand::Typed(from), None) => self.propagate([from, to], path),
         }
     }
 

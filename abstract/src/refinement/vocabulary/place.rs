@@ -18,7 +18,7 @@ pub(crate) enum Root {
     Subject(u32),
     /// A value that one rule works on.
     Temporary(u32),
-    /// An input, output or element at this depth of one propagation.
+    /// An input, output or element that a propagation has reached, numbered from the outside in.
     Nested(u32),
     /// The value of an expression that a `let` or a match names.
     Expression(Label),
