@@ -4,13 +4,13 @@
 //! both are kept. In between, an element is an exact polyhedron, as the premise of a subtyping
 //! constraint is an exact formula.
 
+use std::borrow::Cow;
 use std::convert::identity;
 
+use super::convex::half_spaces;
 use super::forward::forward;
 use super::qualifier::{Qualifiers, canonical};
-use super::{
-    Constraint, Dim, Domain, Int, Linear, Nonlinear, Polyhedra, Polyhedron, Range, Relation, arrangements,
-};
+use super::{Constraint, Dim, Domain, Int, Linear, Nonlinear, Polyhedra, Polyhedron, Range, arrangements};
 
 /// Conjunctions of the instances of some qualifiers.
 ///
@@ -30,21 +30,8 @@ impl Default for Predicates {
 impl Predicates {
     /// The domain of these qualifiers.
     pub fn new(qualifiers: &Qualifiers) -> Self {
-        let zero = &Linear::default();
-        let mut patterns = Vec::new();
-        for Constraint { expression, relation } in qualifiers.patterns() {
-            patterns.extend(match relation {
-                Relation::NonNegative => vec![Constraint::at_most(zero, &expression)],
-                Relation::Zero => {
-                    vec![Constraint::at_most(zero, &expression), Constraint::at_most(&expression, zero)]
-                }
-                Relation::NonZero => {
-                    vec![Constraint::less(zero, &expression), Constraint::less(&expression, zero)]
-                }
-                Relation::MultipleOf(_) => Vec::new(),
-            });
-        }
-        let mut patterns: Vec<_> = patterns.iter().map(canonical).collect();
+        let inequality = |side: Cow<Linear>| canonical(&Constraint::at_most(&0.into(), &side));
+        let mut patterns: Vec<_> = half_spaces(&qualifiers.patterns()).map(inequality).collect();
         patterns.sort();
         patterns.dedup();
         Self { patterns }

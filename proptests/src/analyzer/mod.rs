@@ -266,14 +266,10 @@ fn broken_assertion(program: &Program, stimulus: &Stimulus) -> Option<Failure> {
 pub fn run_within_63_bits(program: &Program, stimulus: &Stimulus, fuel: u64) -> Option<Outcome> {
     struct Fits(bool);
 
-    fn fits(value: &plumbline_semantics::Int) -> bool {
-        i64::try_from(value).is_ok_and(|value| (-(1 << 62)..1 << 62).contains(&value))
-    }
-
     impl Observer for Fits {
         fn value(&mut self, _: Label, _: Stack, value: View<'_>) {
             if let Shape::Int(value) = value.shape() {
-                self.0 &= fits(value);
+                self.0 &= plumbline_semantics::word::fits(value);
             }
         }
     }

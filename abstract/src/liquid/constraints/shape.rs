@@ -6,6 +6,7 @@
 use std::rc::Rc;
 
 use plumbline_semantics::program::{CoreTypes, Former, Generalise, Label, Program, Ty};
+use plumbline_semantics::resources::Budget;
 
 /// An ML type without variables. It has no former where nothing determines one: by parametricity, no
 /// value has that type.
@@ -16,7 +17,7 @@ pub(in crate::liquid) struct Shape(pub Option<Former>, pub Rc<[Shape]>);
 pub(in crate::liquid) type Instance = im::HashMap<u32, Shape>;
 
 /// The nodes that a shape may have. Types can be exponentially large.
-const FUEL: u32 = 2_000;
+const FUEL: u64 = 2_000;
 
 /// The type of each function.
 pub(in crate::liquid) struct Shapes<'p>(CoreTypes<'p>);
@@ -29,31 +30,33 @@ impl<'p> Shapes<'p> {
 
     /// The shape of a function in an instance, unless it is too large.
     pub fn of(&self, lambda: Label, instance: &Instance) -> Option<Shape> {
-        self.resolve(self.0.of_lambda(lambda), instance, &mut { FUEL })
+        self.resolve(self.0.of_lambda(lambda), instance, &mut Budget::new(FUEL))
     }
 
     /// What a use of a variable, in an instance, puts for the variable's generalised type variables.
     pub fn instantiation(&self, used: Label, instance: &Instance) -> Option<Instance> {
         let copies = self.0.instantiation(used);
-        copies.map(|(generic, copy)| Some((generic, self.resolve(copy, instance, &mut { FUEL })?))).collect()
+        copies
+            .map(|(generic, copy)| Some((generic, self.resolve(copy, instance, &mut Budget::new(FUEL))?)))
+            .collect()
     }
 
-    fn resolve(&self, ty: Ty, instance: &Instance, fuel: &mut u32) -> Option<Shape> {
-        *fuel = fuel.checked_sub(1)?;
+    fn resolve(&self, ty: Ty, instance: &Instance, budget: &mut Budget) -> Option<Shape> {
+        budget.spend(1).ok()?;
         match self.0.form(ty) {
             Ok((former, parts)) => {
-                let parts = parts.iter().map(|&part| self.resolve(part, instance, fuel));
+                let parts = parts.iter().map(|&part| self.resolve(part, instance, budget));
                 Some(Shape(Some(former), parts.collect::<Option<_>>()?))
             }
-            Err(variable) => instance.get(&variable).map_or(Some(Shape::default()), |it| it.spend(fuel)),
+            Err(variable) => instance.get(&variable).map_or(Some(Shape::default()), |it| it.spend(budget)),
         }
     }
 }
 
 impl Shape {
-    /// A copy, if the fuel pays for each of its nodes.
-    fn spend(&self, fuel: &mut u32) -> Option<Self> {
-        *fuel = fuel.checked_sub(1)?;
-        self.1.iter().try_for_each(|part| part.spend(fuel).map(drop)).map(|()| self.clone())
+    /// A copy, if the budget pays for each of its nodes.
+    fn spend(&self, budget: &mut Budget) -> Option<Self> {
+        budget.spend(1).ok()?;
+        self.1.iter().try_for_each(|part| part.spend(budget).map(drop)).map(|()| self.clone())
     }
 }
