@@ -10,7 +10,7 @@ use crate::program::{
 };
 
 /// An expression with a hole for what follows it. A chain is built as a list of these, by a loop.
-pub(super) enum Frame {
+pub(super) enum Link {
     Let(Var, Label),
     Rec(Vec<(Var, Label)>),
     /// `match scrutinee with constructor fields -> □ | _ -> default`.
@@ -124,19 +124,19 @@ impl Lowering<'_> {
         if let MlType::Arrow(from, to) = self.typing.table[ty?] { Some((from, to)) } else { None }
     }
 
-    /// Puts `body` in the holes of `frames`, from the last to the first.
-    pub(super) fn close(&mut self, frames: Vec<Frame>, body: Label) -> Label {
-        frames.into_iter().rfold(body, |body, frame| {
+    /// Puts `body` in the holes of `links`, from the last to the first.
+    pub(super) fn close(&mut self, links: Vec<Link>, body: Label) -> Label {
+        links.into_iter().rfold(body, |body, link| {
             let span_of = |label: Label| self.expressions[label.index()].span;
             let bound_at = |variable: Var| self.variables[variable.index()].span;
-            let (first, expr) = match frame {
-                Frame::Let(variable, bound) => (bound_at(variable), Expr::Let { variable, bound, body }),
-                Frame::Rec(bindings) => (bound_at(bindings[0].0), Expr::LetRec { bindings, body }),
-                Frame::Case { scrutinee, constructor, fields, default } => (
+            let (first, expr) = match link {
+                Link::Let(variable, bound) => (bound_at(variable), Expr::Let { variable, bound, body }),
+                Link::Rec(bindings) => (bound_at(bindings[0].0), Expr::LetRec { bindings, body }),
+                Link::Case { scrutinee, constructor, fields, default } => (
                     span_of(scrutinee),
                     Expr::Case { scrutinee, arms: vec![Arm { constructor, fields, body }], default },
                 ),
-                Frame::If { condition, otherwise } => {
+                Link::If { condition, otherwise } => {
                     (span_of(condition), Expr::If { condition, consequent: body, alternative: otherwise })
                 }
             };

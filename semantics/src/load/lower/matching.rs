@@ -4,7 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Lowering;
-use super::builder::Frame;
+use super::builder::Link;
 use super::decision::{Branch, Decision, Key, Part, Tree, plan};
 use crate::Error;
 use crate::limits::Depth;
@@ -34,7 +34,7 @@ impl Lowering<'_> {
         id: Id,
         scrutinee: Id,
         cases: &[Case],
-        frames: &mut Vec<Frame>,
+        links: &mut Vec<Link>,
         depth: Depth,
     ) -> Result<Label, Error> {
         let span = self.resolved[id].span;
@@ -42,13 +42,13 @@ impl Lowering<'_> {
         if let Node::Construct(Constructor::Tuple(_), fields) = self.resolved.bare(scrutinee) {
             // Here OCaml evaluates from left to right.
             components =
-                fields.iter().map(|&field| self.named(field, frames, depth)).collect::<Result<_, _>>()?;
+                fields.iter().map(|&field| self.named(field, links, depth)).collect::<Result<_, _>>()?;
         } else {
-            parts.insert(0, self.named(scrutinee, frames, depth)?);
+            parts.insert(0, self.named(scrutinee, links, depth)?);
         }
         let Some(tree) = plan(self.resolved, cases) else {
             let whole =
-                parts.get(&0).copied().unwrap_or_else(|| self.build_tuple(scrutinee, &components, frames));
+                parts.get(&0).copied().unwrap_or_else(|| self.build_tuple(scrutinee, &components, links));
             return self.one_by_one(whole, cases, span, depth);
         };
         let mut emission =
@@ -59,7 +59,7 @@ impl Lowering<'_> {
                     && self.resolved[code].size > 1
                     && (leaves - 1) * self.resolved[code].size > COPIED_NODES
                 {
-                    let function = self.share(code, &self.resolved.names_in(case.pattern), frames, depth)?;
+                    let function = self.share(code, &self.resolved.names_in(case.pattern), links, depth)?;
                     emission.shared.insert(code.0, function);
                 }
             }
@@ -67,10 +67,10 @@ impl Lowering<'_> {
         self.emit(&tree.root, &mut emission, depth)
     }
 
-    fn build_tuple(&mut self, scrutinee: Id, components: &[Var], frames: &mut Vec<Frame>) -> Var {
+    fn build_tuple(&mut self, scrutinee: Id, components: &[Var], links: &mut Vec<Link>) -> Var {
         let span = self.resolved[scrutinee].span;
         let variable = self.temporary("matched", span, self.node_type(scrutinee));
-        frames.push(Frame::Let(variable, self.tuple(components, span)));
+        links.push(Link::Let(variable, self.tuple(components, span)));
         variable
     }
 
@@ -79,7 +79,7 @@ impl Lowering<'_> {
         &mut self,
         code: Id,
         names: &[Name],
-        frames: &mut Vec<Frame>,
+        links: &mut Vec<Link>,
         depth: Depth,
     ) -> Result<(Var, Option<TypeId>), Error> {
         let span = self.resolved[code].span;
@@ -93,23 +93,23 @@ impl Lowering<'_> {
         });
         let body = self.term(code, depth)?;
         let function = self.temporary("case", span, ty);
-        frames.push(Frame::Let(function, self.lambda(parameters, body, span)));
+        links.push(Link::Let(function, self.lambda(parameters, body, span)));
         Ok((function, ty))
     }
 
-    fn part(&mut self, part: Part, emission: &Emission, frames: &mut Vec<Frame>) -> Var {
+    fn part(&mut self, part: Part, emission: &Emission, links: &mut Vec<Link>) -> Var {
         let known = emission.parts.get(&part).copied();
-        known.unwrap_or_else(|| self.build_tuple(emission.scrutinee, &emission.components, frames))
+        known.unwrap_or_else(|| self.build_tuple(emission.scrutinee, &emission.components, links))
     }
 
     fn emit(&mut self, decision: &Decision, emission: &mut Emission, depth: Depth) -> Result<Label, Error> {
         let depth = self.descend(depth, emission.span)?;
-        let mut frames = Vec::new();
+        let mut links = Vec::new();
         let label = match decision {
             Decision::Fail => self.missing_case(emission.span),
             Decision::Matched { case, bindings, otherwise } => {
                 for &(name, part) in bindings {
-                    self.meanings[name.0] = self.part(part, emission, &mut frames);
+                    self.meanings[name.0] = self.part(part, emission, &mut links);
                 }
                 self.leaf(&emission.cases[*case], otherwise.as_deref(), emission, depth)?
             }
@@ -123,11 +123,11 @@ impl Lowering<'_> {
                 self.emit(&branches[0].decision, emission, depth)?
             }
             Decision::Switch { part, branches, default } => {
-                let value = self.part(*part, emission, &mut frames);
+                let value = self.part(*part, emission, &mut links);
                 self.switch(value, branches, default.as_deref(), emission, depth)?
             }
         };
-        Ok(self.close(frames, label))
+        Ok(self.close(links, label))
     }
 
     fn leaf(
@@ -197,10 +197,10 @@ impl Lowering<'_> {
     /// `if value matches p₁ && guard₁ then body₁ else …`.
     fn one_by_one(&mut self, value: Var, cases: &[Case], span: Span, depth: Depth) -> Result<Label, Error> {
         let inside = |lowering: &mut Self, case: &Case, code| {
-            let mut frames = Vec::new();
-            lowering.destructure(case.pattern, value, false, &mut frames, depth)?;
+            let mut links = Vec::new();
+            lowering.destructure(case.pattern, value, false, &mut links, depth)?;
             let code = lowering.term(code, depth)?;
-            Ok::<_, Error>(lowering.close(frames, code))
+            Ok::<_, Error>(lowering.close(links, code))
         };
         let certain =
             cases.iter().position(|case| case.guard.is_none() && !self.resolved.is_refutable(case.pattern));

@@ -15,7 +15,7 @@ use super::{Options, Order};
 use crate::Error;
 use crate::limits::Depth;
 use crate::program::{Annex, Constructor, Expr, Label, Located, Program, Span, TypeId, Var, Variable};
-use builder::Frame;
+use builder::Link;
 use precondition::TopLevel;
 
 struct Lowering<'a> {
@@ -108,8 +108,8 @@ impl Lowering<'_> {
     /// that it does not use and that have no effect, so that an analysis knows it there.
     fn program(&mut self, reading: Reading, depth: Depth) -> Result<Label, Error> {
         let resolved = self.resolved;
-        let mut frames = Vec::new();
-        let inputs = self.inputs(&mut frames);
+        let mut links = Vec::new();
+        let inputs = self.inputs(&mut links);
         let last_effect = resolved.statements.iter().rposition(|statement| self.has_effect(statement));
         let earliest = last_effect.filter(|_| reading == Reading::Current).map_or(0, |last| last + 1);
         let (mut done, mut conditions, top_level) = (0, Vec::new(), TopLevel::of(resolved));
@@ -118,18 +118,18 @@ impl Lowering<'_> {
                 true => resolved.statements.len(),
                 false => needed.max(earliest),
             };
-            self.definitions(&resolved.statements[done.min(needed)..needed], &mut frames, depth)?;
+            self.definitions(&resolved.statements[done.min(needed)..needed], &mut links, depth)?;
             done = done.max(needed);
             let otherwise = self.push(Expr::Reject, resolved[condition].span);
             let condition = match reading {
                 Reading::Current => self.precondition(condition, &top_level, depth)?,
                 Reading::First => self.term(condition, depth)?,
             };
-            frames.push(Frame::If { condition, otherwise });
+            links.push(Link::If { condition, otherwise });
             conditions.push(condition);
         }
-        self.definitions(&resolved.statements[done..], &mut frames, depth)?;
-        self.annex.shared_arrays = self.shared_arrays(&frames);
+        self.definitions(&resolved.statements[done..], &mut links, depth)?;
+        self.annex.shared_arrays = self.shared_arrays(&links);
         self.refuse_generic_sharing()?;
         let result = match (&resolved.main, resolved.result) {
             (Some(main), _) if !inputs.is_empty() => {
@@ -143,7 +143,7 @@ impl Lowering<'_> {
             (_, Some(result)) => self.term(result, depth)?,
             (_, None) => self.constant(Constructor::Unit, Span::default()),
         };
-        let root = self.close(frames, result);
+        let root = self.close(links, result);
         let is_test = |label: &Label| {
             let expr = &self.expressions[label.index()].expr;
             matches!(expr, Expr::If { condition, .. } if conditions.binary_search(condition).is_ok())
@@ -152,7 +152,7 @@ impl Lowering<'_> {
         Ok(root)
     }
 
-    fn inputs(&mut self, frames: &mut Vec<Frame>) -> Vec<Var> {
+    fn inputs(&mut self, links: &mut Vec<Link>) -> Vec<Var> {
         let Some(main) = &self.resolved.main else { return Vec::new() };
         let mut ty = self.typing.main;
         let mut inputs = Vec::new();
@@ -166,7 +166,7 @@ impl Lowering<'_> {
                     self.temporary(&name, self.resolved.names[main.name.0].span, arrow.map(|arrow| arrow.0))
                 }
             };
-            frames.push(Frame::Let(
+            links.push(Link::Let(
                 variable,
                 self.push(Expr::Input(index), self.variables[variable.index()].span),
             ));
@@ -178,11 +178,11 @@ impl Lowering<'_> {
     fn definitions(
         &mut self,
         statements: &[Statement],
-        frames: &mut Vec<Frame>,
+        links: &mut Vec<Link>,
         depth: Depth,
     ) -> Result<(), Error> {
         for statement in statements {
-            self.statement(statement, frames, depth)?;
+            self.statement(statement, links, depth)?;
             let patterns = statement.parts().into_iter().filter_map(|part| part.0);
             let names = patterns.flat_map(|pattern| self.resolved.names_in(pattern));
             let written = names.filter(|name| self.resolved.names[name.0].from_source);

@@ -2,7 +2,7 @@
 //! left. The two differ only where two operands have effects, and only those are bound by `let`.
 
 use super::Lowering;
-use super::builder::Frame;
+use super::builder::Link;
 use crate::limits::Depth;
 use crate::load::Order;
 use crate::load::infer::Typing;
@@ -70,11 +70,11 @@ impl Lowering<'_> {
             .any(|(pattern, value)| self.effects[value.0] || pattern.is_some_and(tests))
     }
 
-    /// Expressions for `operands` that the core may evaluate from left to right, after `frames`.
+    /// Expressions for `operands` that the core may evaluate from left to right, after `links`.
     pub(super) fn operands(
         &mut self,
         operands: &[Id],
-        frames: &mut Vec<Frame>,
+        links: &mut Vec<Link>,
         depth: Depth,
     ) -> Result<Vec<Label>, Error> {
         let leftmost = operands.iter().position(|operand| self.effects[operand.0]);
@@ -82,7 +82,7 @@ impl Lowering<'_> {
         for (index, &operand) in operands.iter().enumerate().rev() {
             labels.push(
                 if self.order == Order::Ocaml && self.effects[operand.0] && Some(index) != leftmost {
-                    let variable = self.named(operand, frames, depth)?;
+                    let variable = self.named(operand, links, depth)?;
                     self.read(variable, self.resolved[operand].span)
                 } else {
                     self.term(operand, depth)?
@@ -93,14 +93,14 @@ impl Lowering<'_> {
         Ok(labels)
     }
 
-    /// A variable that holds the value of `id` after `frames`.
-    pub(super) fn named(&mut self, id: Id, frames: &mut Vec<Frame>, depth: Depth) -> Result<Var, Error> {
+    /// A variable that holds the value of `id` after `links`.
+    pub(super) fn named(&mut self, id: Id, links: &mut Vec<Link>, depth: Depth) -> Result<Var, Error> {
         if let Node::Variable(name) = self.resolved.bare(id) {
             return Ok(self.meanings[name.0]);
         }
         let bound = self.term(id, depth)?;
         let variable = self.temporary("operand", self.resolved[id].span, self.node_type(id));
-        frames.push(Frame::Let(variable, bound));
+        links.push(Link::Let(variable, bound));
         Ok(variable)
     }
 
@@ -110,7 +110,7 @@ impl Lowering<'_> {
         &mut self,
         pattern: Pat,
         value: Id,
-        frames: &mut Vec<Frame>,
+        links: &mut Vec<Link>,
         depth: Depth,
     ) -> Result<(), Error> {
         let resolved = self.resolved;
@@ -119,10 +119,10 @@ impl Lowering<'_> {
             return pairs
                 .into_iter()
                 .rev()
-                .try_for_each(|(pattern, value)| self.bind(pattern, value, frames, depth));
+                .try_for_each(|(pattern, value)| self.bind(pattern, value, links, depth));
         }
-        let variable = self.let_for(pattern, value, frames, depth)?;
-        self.destructure(pattern, variable, true, frames, depth)
+        let variable = self.let_for(pattern, value, links, depth)?;
+        self.destructure(pattern, variable, true, links, depth)
     }
 
     /// `let pattern = value` where OCaml reads it as a `match`, which evaluates all the components of a
@@ -131,31 +131,31 @@ impl Lowering<'_> {
         &mut self,
         pattern: Pat,
         value: Id,
-        frames: &mut Vec<Frame>,
+        links: &mut Vec<Link>,
         depth: Depth,
     ) -> Result<(), Error> {
         let mut pairs = Vec::new();
         match (self.components(pattern, value), self.resolved.bare(value)) {
             (Some(components), _) => {
                 for (pattern, value) in components {
-                    pairs.push((pattern, self.let_for(pattern, value, frames, depth)?));
+                    pairs.push((pattern, self.let_for(pattern, value, links, depth)?));
                 }
             }
             (None, Node::Construct(Constructor::Tuple(_), parts)) => {
                 let parts = parts
                     .iter()
-                    .map(|&part| self.named(part, frames, depth))
+                    .map(|&part| self.named(part, links, depth))
                     .collect::<Result<Vec<_>, _>>()?;
                 let (variable, tuple) =
                     (self.variable_for(pattern), self.tuple(&parts, self.resolved[value].span));
-                frames.push(Frame::Let(variable, tuple));
+                links.push(Link::Let(variable, tuple));
                 pairs.push((pattern, variable));
             }
-            (None, _) => pairs.push((pattern, self.let_for(pattern, value, frames, depth)?)),
+            (None, _) => pairs.push((pattern, self.let_for(pattern, value, links, depth)?)),
         }
         pairs
             .into_iter()
-            .try_for_each(|(pattern, variable)| self.destructure(pattern, variable, true, frames, depth))
+            .try_for_each(|(pattern, variable)| self.destructure(pattern, variable, true, links, depth))
     }
 
     /// The variable that `pattern` will take apart, bound to `value`.
@@ -163,7 +163,7 @@ impl Lowering<'_> {
         &mut self,
         pattern: Pat,
         value: Id,
-        frames: &mut Vec<Frame>,
+        links: &mut Vec<Link>,
         depth: Depth,
     ) -> Result<Var, Error> {
         if let (Node::Variable(name), None) =
@@ -173,7 +173,7 @@ impl Lowering<'_> {
         }
         let bound = self.term(value, depth)?;
         let variable = self.variable_for(pattern);
-        frames.push(Frame::Let(variable, bound));
+        links.push(Link::Let(variable, bound));
         Ok(variable)
     }
 

@@ -1,7 +1,7 @@
 //! One pattern at a time: taking a value apart, and testing whether it matches.
 
 use super::Lowering;
-use super::builder::Frame;
+use super::builder::Link;
 use crate::limits::Depth;
 use crate::load::resolved::{Pat, Shape};
 use crate::program::{Arm, Comparison, Constructor, Expr, FailureKind, Label, MlType, Operator, Span, Var};
@@ -23,7 +23,7 @@ impl Lowering<'_> {
         pattern: Pat,
         value: Var,
         may_fail: bool,
-        frames: &mut Vec<Frame>,
+        links: &mut Vec<Link>,
         depth: Depth,
     ) -> Result<(), Error> {
         let resolved = self.resolved;
@@ -35,9 +35,9 @@ impl Lowering<'_> {
                 let mut whole = value;
                 if resolved.name_of_whole(*inner).is_some() {
                     whole = self.variable_for(*inner);
-                    frames.push(Frame::Let(whole, self.read(value, span)));
+                    links.push(Link::Let(whole, self.read(value, span)));
                 }
-                self.destructure(*inner, whole, may_fail, frames, depth)?;
+                self.destructure(*inner, whole, may_fail, links, depth)?;
             }
             Shape::Construct(Constructor::Unit, _) if self.typed => {}
             Shape::Construct(constructor, parts) => {
@@ -45,25 +45,25 @@ impl Lowering<'_> {
                 let default =
                     (may_fail && resolved.family_size(*constructor) > 1).then(|| self.missing_case(span));
                 let scrutinee = self.read(value, span);
-                frames.push(Frame::Case {
+                links.push(Link::Case {
                     scrutinee,
                     constructor: *constructor,
                     fields: fields.clone(),
                     default,
                 });
                 for (&part, field) in parts.iter().zip(fields) {
-                    self.destructure(part, field, may_fail, frames, depth)?;
+                    self.destructure(part, field, may_fail, links, depth)?;
                 }
             }
             shape @ (Shape::Integer(_) | Shape::Or(..)) => {
                 if may_fail {
-                    frames.push(Frame::If {
+                    links.push(Link::If {
                         condition: self.test(pattern, value, depth)?,
                         otherwise: self.missing_case(span),
                     });
                 }
                 if let Shape::Or(left, right) = *shape {
-                    self.destructure_either([left, right], value, frames, depth)?;
+                    self.destructure_either([left, right], value, links, depth)?;
                 }
             }
             Shape::Wildcard | Shape::Annotated(..) => {}
@@ -76,7 +76,7 @@ impl Lowering<'_> {
         &mut self,
         sides: [Pat; 2],
         value: Var,
-        frames: &mut Vec<Frame>,
+        links: &mut Vec<Link>,
         depth: Depth,
     ) -> Result<(), Error> {
         let (names, span) = (self.resolved.names_in(sides[1]), self.resolved[sides[0]].span);
@@ -93,15 +93,15 @@ impl Lowering<'_> {
         let found = self.choice(parts, span);
         let fields: Vec<Var> = names.iter().map(|&name| self.introduce(name)).collect();
         if let [only] = fields[..] {
-            frames.push(Frame::Let(only, found));
+            links.push(Link::Let(only, found));
             return Ok(());
         }
         let ty = self
             .intern(names.iter().map(|&name| self.name_type(name)).collect::<Option<_>>().map(MlType::Tuple));
         let (tuple, constructor) =
             (self.temporary("matched", span, ty), Constructor::Tuple(fields.len() as u32));
-        frames.push(Frame::Let(tuple, found));
-        frames.push(Frame::Case { scrutinee: self.read(tuple, span), constructor, fields, default: None });
+        links.push(Link::Let(tuple, found));
+        links.push(Link::Case { scrutinee: self.read(tuple, span), constructor, fields, default: None });
         Ok(())
     }
 
@@ -120,21 +120,21 @@ impl Lowering<'_> {
                 self.choice(parts, span)
             }
             Shape::Construct(constructor, parts) => {
-                let mut frames = Vec::new();
+                let mut links = Vec::new();
                 let mut fields = Vec::new();
                 for &part in parts {
                     let field = self.temporary("field", span, self.pattern_type(part));
                     fields.push(field);
                     if resolved.is_refutable(part) {
                         let condition = self.test(part, field, depth)?;
-                        frames.push(Frame::If {
+                        links.push(Link::If {
                             condition,
                             otherwise: self.constant(Constructor::Bool(false), span),
                         });
                     }
                 }
                 let yes = self.constant(Constructor::Bool(true), span);
-                let arms = vec![Arm { constructor: *constructor, fields, body: self.close(frames, yes) }];
+                let arms = vec![Arm { constructor: *constructor, fields, body: self.close(links, yes) }];
                 let default = (resolved.family_size(*constructor) > 1)
                     .then(|| self.constant(Constructor::Bool(false), span));
                 let scrutinee = self.read(value, span);

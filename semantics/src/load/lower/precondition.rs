@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Lowering;
-use super::builder::Frame;
+use super::builder::Link;
 use crate::limits::Depth;
 use crate::load::resolved::{Id, Name, Node, Resolved, Statement};
 use crate::program::{Comparison, Effect, Expr, FailureKind, Label, MlType, Operator, Span, Var};
@@ -44,16 +44,16 @@ impl Lowering<'_> {
         let copied = || functions.iter().map(|&index| &resolved.statements[index]);
         let originals: Vec<(Name, Var)> =
             copied().flat_map(|it| names(resolved, it)).map(|name| (name, self.meanings[name.0])).collect();
-        let mut frames = Vec::new();
+        let mut links = Vec::new();
         self.rejecting = true;
-        copied().try_for_each(|statement| self.statement(statement, &mut frames, depth))?;
+        copied().try_for_each(|statement| self.statement(statement, &mut links, depth))?;
         let body = self.term(condition, depth)?;
         self.rejecting = false;
         for (name, original) in originals {
             let copy = std::mem::replace(&mut self.meanings[name.0], original);
             self.variables[copy.index()].from_source = false;
         }
-        Ok(self.close(frames, body))
+        Ok(self.close(links, body))
     }
 
     /// The statements of the functions that a condition mentions, and that those do. OCaml does not evaluate
@@ -126,13 +126,13 @@ impl Lowering<'_> {
         false
     }
 
-    /// Operands for the operator at `id` on which it does not fail, after `frames`.
+    /// Operands for the operator at `id` on which it does not fail, after `links`.
     pub(super) fn guarded(
         &mut self,
         id: Id,
         operator: Operator,
         operands: Vec<Label>,
-        frames: &mut Vec<Frame>,
+        links: &mut Vec<Link>,
     ) -> Vec<Label> {
         use Comparison::{GreaterEqual, Less, NotEqual};
         let span = self.resolved[id].span;
@@ -148,24 +148,24 @@ impl Lowering<'_> {
         let mut variables = Vec::new();
         for (operand, node) in operands.into_iter().zip(self.resolved[id].form.children()) {
             let variable = self.temporary("operand", self.resolved[node].span, self.node_type(node));
-            frames.push(Frame::Let(variable, operand));
+            links.push(Link::Let(variable, operand));
             variables.push(variable);
         }
         let zero = self.push(Expr::Integer(Int::ZERO), span);
-        frames.push(self.demand(variables[tested], comparison, zero, span));
+        links.push(self.demand(variables[tested], comparison, zero, span));
         if failure == Some(FailureKind::IndexOutOfBounds) {
             let operands = vec![self.read(variables[0], span)];
             let length = self.push(Expr::Primitive { operator: Operator::ArrayLength, operands }, span);
-            frames.push(self.demand(variables[1], Less, length, span));
+            links.push(self.demand(variables[1], Less, length, span));
         }
         variables.into_iter().map(|variable| self.read(variable, span)).collect()
     }
 
     /// `if left ⋈ right then □ else reject`.
-    fn demand(&mut self, left: Var, comparison: Comparison, right: Label, span: Span) -> Frame {
+    fn demand(&mut self, left: Var, comparison: Comparison, right: Label, span: Span) -> Link {
         let operands = vec![self.read(left, span), right];
         let condition =
             self.push(Expr::Primitive { operator: Operator::Compare(comparison), operands }, span);
-        Frame::If { condition, otherwise: self.push(Expr::Reject, span) }
+        Link::If { condition, otherwise: self.push(Expr::Reject, span) }
     }
 }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Lowering;
-use super::builder::Frame;
+use super::builder::Link;
 use crate::Error;
 use crate::program::{Effect, Expr, Label, Located, MlType, TypeId};
 
@@ -22,7 +22,7 @@ impl Lowering<'_> {
     }
 
     /// Each `Array.make` in the values of the top level, and in the functions that those mention.
-    pub(super) fn shared_arrays(&self, top_level: &[Frame]) -> Vec<Label> {
+    pub(super) fn shared_arrays(&self, top_level: &[Link]) -> Vec<Label> {
         let writes = |it: &Located| it.expr.effect() == Effect::Write;
         if !self.typing.inputs.iter().any(|input| input.sort.has_array())
             || !self.expressions.iter().any(writes)
@@ -31,15 +31,15 @@ impl Lowering<'_> {
         }
         let expr = |label: Label| &self.expressions[label.index()].expr;
         let (mut pending, mut functions) = (Vec::new(), FxHashMap::default());
-        for frame in top_level {
-            match frame {
-                Frame::Let(variable, bound) if matches!(expr(*bound), Expr::Lambda { .. }) => {
+        for link in top_level {
+            match link {
+                Link::Let(variable, bound) if matches!(expr(*bound), Expr::Lambda { .. }) => {
                     functions.insert(*variable, *bound);
                 }
-                Frame::Rec(bindings) => functions.extend(bindings.iter().copied()),
-                Frame::Let(_, value) | Frame::Case { scrutinee: value, .. } => pending.push(*value),
+                Link::Rec(bindings) => functions.extend(bindings.iter().copied()),
+                Link::Let(_, value) | Link::Case { scrutinee: value, .. } => pending.push(*value),
                 // The test of a pattern or a precondition leaves no array behind.
-                Frame::If { .. } => {}
+                Link::If { .. } => {}
             }
         }
         let mut arrays = Vec::new();

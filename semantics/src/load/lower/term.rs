@@ -1,7 +1,7 @@
 //! Expressions and statements.
 
 use super::Lowering;
-use super::builder::Frame;
+use super::builder::Link;
 use crate::Error;
 use crate::limits::Depth;
 use crate::load::Order;
@@ -12,66 +12,66 @@ impl Lowering<'_> {
     pub(super) fn term(&mut self, mut id: Id, depth: Depth) -> Result<Label, Error> {
         let resolved = self.resolved;
         let depth = self.descend(depth, resolved[id].span)?;
-        let mut frames = Vec::new();
+        let mut links = Vec::new();
         let body = loop {
             id = match &resolved[id].form {
                 Node::Annotated(inner, _) | Node::Library(inner) => *inner,
                 Node::Block(statements, result) => {
                     statements
                         .iter()
-                        .try_for_each(|statement| self.statement(statement, &mut frames, depth))?;
+                        .try_for_each(|statement| self.statement(statement, &mut links, depth))?;
                     *result
                 }
                 Node::Function(..) => break self.function(id, depth),
-                Node::Apply(..) => break self.application(id, &mut frames, depth),
+                Node::Apply(..) => break self.application(id, &mut links, depth),
                 Node::Match(scrutinee, cases) => {
-                    break self.matching(id, *scrutinee, cases, &mut frames, depth);
+                    break self.matching(id, *scrutinee, cases, &mut links, depth);
                 }
-                _ => break self.operation(id, &mut frames, depth),
+                _ => break self.operation(id, &mut links, depth),
             };
         }?;
-        Ok(self.close(frames, body))
+        Ok(self.close(links, body))
     }
 
     pub(super) fn statement(
         &mut self,
         statement: &Statement,
-        frames: &mut Vec<Frame>,
+        links: &mut Vec<Link>,
         depth: Depth,
     ) -> Result<(), Error> {
         match *statement {
             Statement::Let { pattern, value, as_match: true } => {
-                return self.bind_as_match(pattern, value, frames, depth);
+                return self.bind_as_match(pattern, value, links, depth);
             }
             Statement::Let { pattern, value, as_match: false } => {
                 self.check_order_is_known(pattern, value)?;
-                return self.bind(pattern, value, frames, depth);
+                return self.bind(pattern, value, links, depth);
             }
             Statement::Effect(value) => {
                 let variable = self.temporary("_", self.resolved[value].span, self.node_type(value));
-                frames.push(Frame::Let(variable, self.term(value, depth)?));
+                links.push(Link::Let(variable, self.term(value, depth)?));
             }
             Statement::Rec(ref group) => {
                 let variables: Vec<_> = group.iter().map(|binding| self.variable_for(binding.0)).collect();
                 let functions =
                     group.iter().map(|binding| self.term(binding.1, depth)).collect::<Result<Vec<_>, _>>()?;
-                frames.push(Frame::Rec(variables.into_iter().zip(functions).collect()));
+                links.push(Link::Rec(variables.into_iter().zip(functions).collect()));
             }
         }
         Ok(())
     }
 
     /// A form that binds no variable.
-    fn operation(&mut self, id: Id, frames: &mut Vec<Frame>, depth: Depth) -> Result<Label, Error> {
+    fn operation(&mut self, id: Id, links: &mut Vec<Link>, depth: Depth) -> Result<Label, Error> {
         let children = self.resolved[id].form.children();
         let parts = match self.resolved[id].form {
             Node::If(..) => children.into_iter().map(|child| self.term(child, depth)).collect(),
-            _ => self.operands(&children, frames, depth),
+            _ => self.operands(&children, links, depth),
         }?;
-        Ok(self.compose(id, parts, frames))
+        Ok(self.compose(id, parts, links))
     }
 
-    fn compose(&mut self, id: Id, parts: Vec<Label>, frames: &mut Vec<Frame>) -> Label {
+    fn compose(&mut self, id: Id, parts: Vec<Label>, links: &mut Vec<Link>) -> Label {
         let span = self.resolved[id].span;
         let expr = match &self.resolved[id].form {
             Node::Integer(value) => Expr::Integer(value.clone()),
@@ -79,8 +79,7 @@ impl Lowering<'_> {
             Node::Fail(kind) => Expr::Fail(*kind),
             Node::Construct(constructor, _) => Expr::Construct { constructor: *constructor, fields: parts },
             Node::Primitive(operator, _) => {
-                let operands =
-                    if self.rejecting { self.guarded(id, *operator, parts, frames) } else { parts };
+                let operands = if self.rejecting { self.guarded(id, *operator, parts, links) } else { parts };
                 let label = self.push(Expr::Primitive { operator: *operator, operands }, span);
                 self.annex.loop_steps.extend(self.resolved.loop_steps.binary_search(&id).map(|_| label));
                 return label;
@@ -101,10 +100,10 @@ impl Lowering<'_> {
                     )
                 });
             }
-            Node::Array(_) => return self.array(id, parts, frames),
+            Node::Array(_) => return self.array(id, parts, links),
             form => {
                 for (field, label) in form.children().into_iter().zip(parts) {
-                    frames.push(Frame::Let(self.temporary("_", span, self.node_type(field)), label));
+                    links.push(Link::Let(self.temporary("_", span, self.node_type(field)), label));
                 }
                 return self.constant(Constructor::Unit, span);
             }
@@ -113,7 +112,7 @@ impl Lowering<'_> {
     }
 
     /// `[|a; b|]` is `let array = Array.make 2 a in array.(1) <- b; array`.
-    fn array(&mut self, id: Id, elements: Vec<Label>, frames: &mut Vec<Frame>) -> Label {
+    fn array(&mut self, id: Id, elements: Vec<Label>, links: &mut Vec<Link>) -> Label {
         let (span, ty) = (self.resolved[id].span, self.node_type(id));
         let first = elements.first().copied().unwrap_or_else(|| self.any_element(id, span));
         let length = self.push(Expr::Integer(elements.len().into()), span);
@@ -123,12 +122,12 @@ impl Lowering<'_> {
             return made;
         }
         let (array, unit) = (self.temporary("array", span, ty), self.intern(Some(MlType::Unit)));
-        frames.push(Frame::Let(array, made));
+        links.push(Link::Let(array, made));
         for (index, element) in elements.into_iter().enumerate().skip(1) {
             let operands =
                 vec![self.read(array, span), self.push(Expr::Integer(index.into()), span), element];
             let set = self.push(Expr::Primitive { operator: Operator::ArraySet, operands }, span);
-            frames.push(Frame::Let(self.temporary("_", span, unit), set));
+            links.push(Link::Let(self.temporary("_", span, unit), set));
         }
         self.read(array, span)
     }
@@ -159,19 +158,19 @@ impl Lowering<'_> {
 
     fn function(&mut self, id: Id, depth: Depth) -> Result<Label, Error> {
         let (patterns, body) = self.parameters(id, if self.order == Order::Papers { 1 } else { usize::MAX });
-        let mut frames = Vec::new();
+        let mut links = Vec::new();
         let mut parameters = Vec::new();
         for pattern in patterns {
             let parameter = self.variable_for(pattern);
-            self.destructure(pattern, parameter, true, &mut frames, depth)?;
+            self.destructure(pattern, parameter, true, &mut links, depth)?;
             parameters.push(parameter);
         }
         let body = self.term(body, depth)?;
-        let body = self.close(frames, body);
+        let body = self.close(links, body);
         Ok(self.lambda(parameters, body, self.resolved[id].span))
     }
 
-    fn application(&mut self, id: Id, frames: &mut Vec<Frame>, depth: Depth) -> Result<Label, Error> {
+    fn application(&mut self, id: Id, links: &mut Vec<Link>, depth: Depth) -> Result<Label, Error> {
         let resolved = self.resolved;
         // `(f a) b` is `f a b`, in either order of evaluation.
         let (mut function, mut operands) = (id, Vec::new());
@@ -182,21 +181,16 @@ impl Lowering<'_> {
         if let Node::Library(copy) = *resolved.bare(function) {
             let (parameters, body) = self.parameters(copy, operands.len());
             if parameters.len() == operands.len() {
-                return self.inline(
-                    parameters.into_iter().rev().zip(operands).collect(),
-                    body,
-                    frames,
-                    depth,
-                );
+                return self.inline(parameters.into_iter().rev().zip(operands).collect(), body, links, depth);
             }
             if let Node::Block(statements, result) = resolved.bare(copy) {
-                statements.iter().try_for_each(|statement| self.statement(statement, frames, depth))?;
+                statements.iter().try_for_each(|statement| self.statement(statement, links, depth))?;
                 function = *result;
             }
         }
         operands.push(function);
         operands.reverse();
-        let labels = self.operands(&operands, frames, depth)?;
+        let labels = self.operands(&operands, links, depth)?;
         Ok(self.call(labels[0], self.node_type(function), &labels[1..], resolved[id].span))
     }
 
@@ -206,15 +200,15 @@ impl Lowering<'_> {
         &mut self,
         mut arguments: Vec<(Pat, Id)>,
         body: Id,
-        frames: &mut Vec<Frame>,
+        links: &mut Vec<Link>,
         depth: Depth,
     ) -> Result<Label, Error> {
         if self.order == Order::Papers {
             arguments.reverse();
         }
         for (pattern, argument) in arguments {
-            let variable = self.named(argument, frames, depth)?;
-            self.destructure(pattern, variable, true, frames, depth)?;
+            let variable = self.named(argument, links, depth)?;
+            self.destructure(pattern, variable, true, links, depth)?;
         }
         self.term(body, depth)
     }
