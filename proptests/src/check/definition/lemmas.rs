@@ -21,7 +21,7 @@ fn samples() -> impl Iterator<Item = Sample> {
         let program = calculus::expression(&core, core.root(), &case.stimuli[0].inputs).unwrap();
         let trace = operational::trace(&core, &case.stimuli[0], 10_000);
         let run = dataflow::evaluate(&core, &trace, &dataflow::Settings::new(Engine::Incremental, 100_000));
-        let stacks = if seed % 2 == 0 { Stacks::Whole } else { Stacks::Last(0) };
+        let stacks = if seed.is_multiple_of(2) { Stacks::Whole } else { Stacks::Last(0) };
         let definition = Definition { stacks, top: Vectors::top() };
         let iterates = definition.iterates(&program).take(20).collect::<Result<_, _>>().ok()?;
         run.failure().is_none().then(|| Sample {
