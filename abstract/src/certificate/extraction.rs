@@ -22,7 +22,7 @@ impl Certificate {
         extraction.stacks.insert(Context::default());
         for frame in map.frames() {
             if let Some((lambda, parent, key)) = map.activation(frame).call {
-                typing.frames.insert((lambda, parent.number(), extraction.key(key)), frame.number());
+                typing.frames.insert((lambda, parent.0, extraction.key(key)), frame.0);
             }
         }
         for (location, frame, ty) in map.nodes().filter(|node| !map.cases(node.2).is_empty()) {
@@ -33,7 +33,7 @@ impl Certificate {
                 }
                 _ => None,
             };
-            typing.nodes.insert((location, frame.number()), extraction.tree(Some(ty), path));
+            typing.nodes.insert((location, frame.0), extraction.tree(Some(ty), path));
         }
         for (&(site, below), &above) in &analysis.contexts.pushed {
             let [below, above] =

@@ -27,12 +27,8 @@ impl Witness {
         fits.then_some(Self { stimulus, failure })
     }
 
-    /// A witness to the same failure with smaller numbers and shorter lists.
-    pub(crate) fn shrink(self, program: &Program, fuel: u64) -> Self {
-        self.shrink_by(|candidate| Self::replay(program, candidate, fuel))
-    }
-
-    pub(crate) fn shrink_by(mut self, replay: impl Fn(Stimulus) -> Option<Self>) -> Self {
+    /// A witness to the same failure with smaller numbers and shorter lists, as `replay` finds.
+    pub(crate) fn shrink(mut self, replay: impl Fn(Stimulus) -> Option<Self>) -> Self {
         let mut runs = 0..SHRINKS;
         loop {
             let mut candidates = Shrink::Size.stimulus(&self.stimulus).into_iter().zip(&mut runs);

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use plumbline_semantics::program::Program;
 
-use super::{Configuration, Plan, Verdict, verify};
+use super::{Configuration, Plan, Verdict, Witness, verify};
 use crate::domain;
 use crate::liquid::{self, Inference, Qualifiers, Solver};
 use crate::refinement::engine::Settings;
@@ -44,7 +44,9 @@ pub fn verify_with_solver(
     let inference = liquid::refine(program, &liquid::Settings::default(), solver);
     let mut qualifiers = Qualifiers::of(&liquid::Assignment::default());
     let verdict = match &inference.verdict {
-        liquid::Verdict::Unsafe(witness) => Verdict::Unsafe(witness.clone().shrink(program, plan.fuel)),
+        liquid::Verdict::Unsafe(witness) => {
+            Verdict::Unsafe(witness.clone().shrink(|it| Witness::replay(program, it, plan.fuel)))
+        }
         liquid::Verdict::Safe => {
             solver.allow(share(0.25).unwrap_or(PATIENCE));
             let essential = liquid::essential(&inference.system, &inference.assignment, solver);

@@ -101,7 +101,7 @@ impl<'a> Search<'a> {
                     let confirm =
                         |stimulus| go_on().then(|| self.confirm(stimulus, 2 * steps + 1000)).flatten();
                     if let Some(witness) = self.confirm(stimulus.clone(), 2 * steps + 1000) {
-                        return Some(witness.shrink_by(confirm));
+                        return Some(witness.shrink(confirm));
                     }
                     self.unbounded_only.get_or_insert(failure);
                     self.settled.insert(stimulus)

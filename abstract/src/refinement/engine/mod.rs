@@ -108,9 +108,8 @@ impl<'p> Analysis<'p> {
             agenda: Agenda::new(settings.engine, Task::Step(State::root(program))),
             rules: [0; Rule::COUNT],
         };
-        let rounds = if mode.observations.is_some() { 0 } else { settings.narrowing };
         state.solve()?;
-        for _ in 0..rounds {
+        for _ in 0..if state.describes_one_run() { 0 } else { settings.narrowing } {
             state.narrow();
             state.solve()?;
         }

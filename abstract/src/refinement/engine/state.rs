@@ -182,7 +182,8 @@ impl State<'_> {
 
     /// Gives a function's table an entry.
     pub(crate) fn add_call(&mut self, function: &Reference, arity: u32, key: Key) {
-        if let Some(case) = self.map.case_mut(function.ty, Head::Function(arity))
+        let cases = &mut self.map.cell_mut(function.ty).cases;
+        if let Some(case) = cases.iter_mut().find(|case| case.head == Head::Function(arity))
             && let Err(index) = case.calls.binary_search(&key)
         {
             case.calls.insert(index, key);

@@ -89,14 +89,10 @@ impl Position {
 
 /// The name of an abstract environment: a function's body in one calling context.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Frame(u32);
+pub(crate) struct Frame(pub(crate) u32);
 
 impl Frame {
     pub(crate) const TOP_LEVEL: Self = Self(0);
-
-    pub(crate) fn number(self) -> u32 {
-        self.0
-    }
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -146,10 +142,6 @@ impl TypeMap {
 
     pub(crate) fn case(&self, ty: Type, head: Head) -> Option<&Case> {
         self.cases(ty).iter().find(|case| case.head == head)
-    }
-
-    pub(crate) fn case_mut(&mut self, ty: Type, head: Head) -> Option<&mut Case> {
-        self.cell_mut(ty).cases.iter_mut().find(|case| case.head == head)
     }
 
     pub(crate) fn node(&self, location: Location, frame: Frame) -> Option<Type> {
