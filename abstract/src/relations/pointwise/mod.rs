@@ -5,6 +5,7 @@
 //! [`crate::correlations::Correlation`]s the second.
 
 mod analysis;
+mod pattern;
 mod solver;
 mod symbolic;
 

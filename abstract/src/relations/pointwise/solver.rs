@@ -6,15 +6,13 @@
 
 use std::rc::Rc;
 
-use plumbline_semantics::Int;
 use plumbline_semantics::resources::Budget;
-use plumbline_semantics::stable::{
-    Form, Halt, Index, Opaque, Operation, Term, Value, World, evaluate, operate,
-};
+use plumbline_semantics::stable::{Form, Halt, Index, Operation, Term, Value, World, evaluate, operate};
 use rustc_hash::FxHashMap;
 
+use super::pattern::{Pattern, Patterns, Promise};
 use super::symbolic::{Combinator, Kind};
-use super::{BinaryRelation, Calls, Side, Symbolic};
+use super::{Calls, Side, Symbolic};
 
 /// An image with more patterns than this becomes one hole.
 const PATTERNS: usize = 4;
@@ -25,86 +23,7 @@ const CALL_FUEL: u64 = 200;
 /// How deeply the solver recurses before it leaves a hole.
 const DEPTH: u32 = 300;
 
-/// A set of values.
-#[derive(Clone)]
-enum Pattern {
-    Any,
-    Exactly(Value),
-    Pair(Rc<[Pattern; 2]>),
-    Inject(Index, Rc<Pattern>),
-    /// The functions that keep all of these promises.
-    Function(Rc<[Promise]>),
-}
-
-/// `FUNᴿ(⊤, inner, outer)` with some value of `left` on its left.
-#[derive(Clone)]
-struct Promise {
-    left: Pattern,
-    inner: Symbolic,
-    outer: Symbolic,
-}
-
-impl Promise {
-    fn implies(&self, other: &Self) -> bool {
-        (self.left.address() == other.left.address() || matches!(other.left, Pattern::Any))
-            && self.inner.is_included_in(&other.inner)
-            && self.outer.is_included_in(&other.outer)
-    }
-}
-
 type Image = Vec<Pattern>;
-
-impl Pattern {
-    fn address(&self) -> usize {
-        match self {
-            Self::Any => 0,
-            Self::Exactly(value) => value.address(),
-            Self::Pair(parts) => Rc::as_ptr(parts).addr(),
-            Self::Inject(_, payload) => Rc::as_ptr(payload).addr(),
-            Self::Function(promises) => Rc::as_ptr(promises).addr(),
-        }
-    }
-
-    fn exactly(&self) -> Option<Value> {
-        if let Self::Exactly(value) = self { Some(value.clone()) } else { None }
-    }
-
-    fn pair(first: Self, second: Self) -> Self {
-        match (first, second) {
-            (Self::Exactly(first), Self::Exactly(second)) => Self::Exactly(Term::pair(first, second)),
-            (first, second) => Self::Pair(Rc::new([first, second])),
-        }
-    }
-
-    fn inject(index: Index, payload: Self) -> Self {
-        match payload {
-            Self::Exactly(payload) => Self::Exactly(Term::inject(index, payload)),
-            payload => Self::Inject(index, payload.into()),
-        }
-    }
-
-    fn components(&self) -> Option<[Self; 2]> {
-        match self {
-            Self::Any => Some([Self::Any, Self::Any]),
-            Self::Pair(parts) => Some((**parts).clone()),
-            Self::Exactly(value) if let Form::Pair(parts) = value.form() => {
-                Some(parts.clone().map(Self::Exactly))
-            }
-            _ => None,
-        }
-    }
-
-    fn payload(&self, index: Index) -> Option<Self> {
-        match self {
-            Self::Any => Some(Self::Any),
-            Self::Inject(case, payload) => (*case == index).then(|| (**payload).clone()),
-            Self::Exactly(value) if let Form::Inject(case, payload) = value.form() => {
-                (*case == index).then(|| Self::Exactly(payload.clone()))
-            }
-            _ => None,
-        }
-    }
-}
 
 /// Tests membership in symbolic relations. `FUN` is tested on the given calls.
 pub struct Solver<'a> {
@@ -113,8 +32,9 @@ pub struct Solver<'a> {
     images: FxHashMap<(usize, usize, Side), (Symbolic, Pattern, Image)>,
     /// Likewise for whether a function keeps a promise.
     kept: FxHashMap<[usize; 4], (Value, Promise, bool)>,
-    /// One copy of each integer, boolean and `()`, so that equal ones share their images.
-    scalars: FxHashMap<(Option<Int>, Option<Index>), Value>,
+    /// The meets of shared patterns.
+    meets: FxHashMap<[usize; 2], Option<Pattern>>,
+    patterns: Patterns,
     budget: Budget,
     depth: u32,
 }
@@ -126,7 +46,8 @@ impl<'a> Solver<'a> {
             calls,
             images: FxHashMap::default(),
             kept: FxHashMap::default(),
-            scalars: FxHashMap::default(),
+            meets: FxHashMap::default(),
+            patterns: Patterns::default(),
             budget: Budget::new(steps),
             depth: 0,
         }
@@ -166,7 +87,8 @@ impl<'a> Solver<'a> {
             Kind::Equal => return vec![input.clone()],
             Kind::Compound(compound) => compound,
         };
-        let input = &self.shared(input);
+        let is_same_for_all = from == Side::Left && relation.ignores_left();
+        let input = &if is_same_for_all { Pattern::Any } else { self.patterns.shared(input) };
         let key = (relation.address(), input.address(), from);
         if let Some((.., image)) = self.images.get(&key) {
             return image.clone();
@@ -177,17 +99,6 @@ impl<'a> Solver<'a> {
         let image = image.unwrap_or_else(|| vec![Pattern::Any]);
         self.images.insert(key, (relation.clone(), input.clone(), image.clone()));
         image
-    }
-
-    fn shared(&mut self, pattern: &Pattern) -> Pattern {
-        let Pattern::Exactly(value) = pattern else { return pattern.clone() };
-        let key = match value.form() {
-            Form::Unit => (None, None),
-            Form::Opaque(Opaque::Int(number)) => (Some(number.clone()), None),
-            Form::Inject(index, payload) if matches!(payload.form(), Form::Unit) => (None, Some(*index)),
-            _ => return pattern.clone(),
-        };
-        Pattern::Exactly(self.scalars.entry(key).or_insert_with(|| value.clone()).clone())
     }
 
     // ANCHOR: image
@@ -277,6 +188,11 @@ impl<'a> Solver<'a> {
     }
 
     fn meet(&mut self, left: &Pattern, right: &Pattern) -> Option<Pattern> {
+        let [left, right] = &[left, right].map(|it| self.patterns.shared(it));
+        let key = [left.address(), right.address()];
+        if let Some(known) = self.meets.get(&key) {
+            return known.clone();
+        }
         let meet = |solver: &mut Self| match (left, right) {
             (Pattern::Any, other) | (other, Pattern::Any) => Some(other.clone()),
             _ if left.address() == right.address() => Some(left.clone()),
@@ -303,7 +219,9 @@ impl<'a> Solver<'a> {
                     .then(|| Pattern::Exactly(f.clone()))
             }
         };
-        self.descend(meet).unwrap_or_else(|| Some(left.clone()))
+        let Some(both) = self.descend(meet) else { return Some(left.clone()) };
+        self.meets.insert(key, both.clone());
+        both
     }
 
     fn keeps(&mut self, function: &Value, promise: &Promise) -> bool {

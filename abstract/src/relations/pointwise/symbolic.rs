@@ -19,7 +19,8 @@ pub(super) enum Kind {
     Bottom,
     Top,
     Equal,
-    Compound(Rc<(Combinator, Vec<Symbolic>)>),
+    /// With the answer of [`Symbolic::ignores_left`].
+    Compound(Rc<(Combinator, Vec<Symbolic>, bool)>),
 }
 
 #[derive(Clone, Debug)]
@@ -48,7 +49,23 @@ impl Symbolic {
     }
 
     fn compound(combinator: Combinator, parts: impl Into<Vec<Self>>) -> Self {
-        Self(Kind::Compound(Rc::new((combinator, parts.into()))))
+        let parts = parts.into();
+        let ignores_left = match combinator {
+            Combinator::Pair(Side::Left) | Combinator::Sum(Side::Left) | Combinator::Converse => false,
+            Combinator::Compose => parts[0].ignores_left(),
+            Combinator::Function => parts[1].ignores_left(),
+            _ => parts.iter().all(Self::ignores_left),
+        };
+        Self(Kind::Compound(Rc::new((combinator, parts, ignores_left))))
+    }
+
+    /// Whether its form shows that every value on its left is related to the same values.
+    pub(super) fn ignores_left(&self) -> bool {
+        match &self.0 {
+            Kind::Bottom | Kind::Top => true,
+            Kind::Equal => false,
+            Kind::Compound(compound) => compound.2,
+        }
     }
 
     /// A combinator that is empty as soon as one of its parts is.
@@ -59,7 +76,7 @@ impl Symbolic {
     }
 
     fn write(&self, f: &mut fmt::Formatter<'_>, depth: usize) -> fmt::Result {
-        let (combinator, parts) = match &self.0 {
+        let (combinator, parts, _) = match &self.0 {
             Kind::Bottom => return f.write_str("BOT"),
             Kind::Top => return f.write_str("TOP"),
             Kind::Equal => return f.write_str("EQ"),
