@@ -21,15 +21,15 @@ pub enum Value {
 pub type Run = OrdMap<Node, Value>;
 
 /// `Γ[x ↦ v]`, as a vector.
-fn with(gamma: &Vector, x: Name, v: &Value) -> Vector {
+fn with(bound: &Vector, x: Name, v: &Value) -> Vector {
     let constant = if let Value::Constant(_, c) = v { Some((x, c.clone())) } else { None };
-    gamma.clone().into_iter().chain(constant).collect()
+    bound.clone().into_iter().chain(constant).collect()
 }
 
 /// `Γ = M ∘ env(n)`.
 fn scope(run: &Run, n: &Node) -> Vector {
-    let bound = n.environment().nodes().filter_map(|(x, n_x)| Some((x, run.get(&n_x)?)));
-    bound.fold(Vector::new(), |gamma, (x, v)| with(&gamma, Name::Variable(x), v))
+    let values = n.environment().nodes().filter_map(|(x, n_x)| Some((x, run.get(&n_x)?)));
+    values.fold(Vector::new(), |bound, (x, v)| with(&bound, Name::Variable(x), v))
 }
 
 impl<B: Base> Definition<B> {
@@ -51,16 +51,16 @@ impl<B: Base> Definition<B> {
     }
 
     /// `⟨Γ, v⟩ ∈ γ(t)`, within `depth` outputs.
-    fn member(&self, depth: usize, gamma: &Vector, v: &Value, t: &Type<B>) -> bool {
+    fn member(&self, depth: usize, bound: &Vector, v: &Value, t: &Type<B>) -> bool {
         match (v, t) {
             (Value::Bottom, _) | (_, Type::Top) => true,
             (Value::Constant(own, _), Type::Base(sort, b)) => {
-                own == sort && b.contains(&with(gamma, Name::Value, v))
+                own == sort && b.contains(&with(bound, Name::Value, v))
             }
             (Value::Table(table), Type::Function(_)) => table.iter().all(|(stack, v_i, v_o)| {
                 let (t_i, t_o) = t.entry(&self.stacks.rho(stack));
-                self.member(depth, gamma, v_i, &t_i)
-                    && self.member(depth + 1, &with(gamma, Name::Dependency(depth), v_i), v_o, &t_o)
+                self.member(depth, bound, v_i, &t_i)
+                    && self.member(depth + 1, &with(bound, Name::Dependency(depth), v_i), v_o, &t_o)
             }),
             _ => false,
         }
@@ -75,16 +75,16 @@ impl<B: Base> Definition<B> {
     }
 
     /// `α({⟨Γ, v⟩})`, within `depth` outputs.
-    fn least(&self, depth: usize, gamma: &Vector, v: &Value) -> Type<B> {
+    fn least(&self, depth: usize, bound: &Vector, v: &Value) -> Type<B> {
         match v {
             Value::Bottom => Type::Bottom,
             Value::Constant(sort, _) => {
-                let entries = with(gamma, Name::Value, v).into_iter();
+                let entries = with(bound, Name::Value, v).into_iter();
                 Type::base(*sort, entries.fold(self.top.clone(), |b, (x, c)| b.assume(&Fact::Is(x, c))))
             }
             Value::Table(table) => table.iter().fold(Type::Function(Table::new()), |t, (stack, v_i, v_o)| {
-                let t_o = self.least(depth + 1, &with(gamma, Name::Dependency(depth), v_i), v_o);
-                t.join(&Type::single(&self.stacks.rho(stack), self.least(depth, gamma, v_i), t_o))
+                let t_o = self.least(depth + 1, &with(bound, Name::Dependency(depth), v_i), v_o);
+                t.join(&Type::single(&self.stacks.rho(stack), self.least(depth, bound, v_i), t_o))
             }),
         }
     }

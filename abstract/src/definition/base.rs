@@ -19,6 +19,8 @@ pub enum Name {
     /// Su's `nᵢ` and `nⱼ`: the operands, while an operator's rule runs.
     Left,
     Right,
+    /// The dependency variable of an application's own table, while that rule runs.
+    Fresh,
     /// `ν`.
     Value,
 }

@@ -100,7 +100,7 @@ impl<B: Base> Map<B> {
         let is_in_scope = |name: &Name| match name {
             Name::Variable(x) => n.environment().0.iter().any(|bound| bound.0 == *x),
             Name::Dependency(_) | Name::Value => true,
-            Name::Left | Name::Right => false,
+            Name::Left | Name::Right | Name::Fresh => false,
         };
         let joined = self.get(n).join(&t.rename(&|name| Some(name).filter(is_in_scope)));
         self.0.insert(n.clone(), joined.clone());

@@ -30,8 +30,8 @@ impl<B: Base> At<B> {
         Node::Expression(e.label, self.environment.clone())
     }
 
-    /// `Γ ← env(E)`, as one condition together with `t_ae`. So `t[Γ]` is `t.meet(&gamma)`.
-    fn gamma(&self, m: &Map<B>) -> Type<B> {
+    /// `Γ ← env(E)`, as one condition together with `t_ae`. So `t[Γ]` is `t.meet(&known)`.
+    fn known(&self, m: &Map<B>) -> Type<B> {
         m.strengthen(&self.path, &self.environment)
     }
 }
@@ -58,15 +58,15 @@ impl<B: Base> Definition<B> {
     /// `c`: `n := [ν = c][Γ]`.
     fn constant(&self, n: &Node, sort: Sort, c: &Int, at: &At<B>, m: Map<B>) -> Computed<B> {
         let t = Type::base(sort, self.top.assume(&Fact::Is(Name::Value, c.clone())));
-        let gamma = at.gamma(&m);
-        m.update(n, t.meet(&gamma))
+        let known = at.known(&m);
+        m.update(n, t.meet(&known))
     }
 
     /// `x`: `nₓ, n := Γ(x)[ν = x][Γ] ⋉ t[ν = x][Γ]`.
     fn variable(&self, n: &Node, x: Var, at: &At<B>, m: Map<B>) -> Computed<B> {
         let (_, n_x) = at.environment.nodes().rfind(|bound| bound.0 == x).ok_or(Top)?;
-        let gamma = at.gamma(&m);
-        let as_x = |t: Type<B>| t.assume(&Fact::Same(Name::Value, Name::Variable(x))).meet(&gamma);
+        let known = at.known(&m);
+        let as_x = |t: Type<B>| t.assume(&Fact::Same(Name::Value, Name::Variable(x))).meet(&known);
         let (t_x, t) = propagate(&as_x(m.get(&n_x)), &as_x(m.get(n)));
         m.update_all([&n_x, n], [t_x, t])
     }
@@ -89,17 +89,16 @@ impl<B: Base> Definition<B> {
             Type::Base(..) | Type::Top => return Err(Top),
         }
         let (t_j, m) = self.step(e_j, at, m)?;
-        // `x` is fresh, and no scope has `Right`.
-        let (x, call) = (Name::Right, self.stacks.push(e.label, &at.stack));
+        let (x, call) = (Name::Fresh, self.stacks.push(e.label, &at.stack));
         let (t_i, called) = propagate(&t_i, &Type::single(&call, t_j, t.bind(x)));
         let (t_j, t) = called.entry(&call);
         m.update_all([&n_i, &n_j, &n], [t_i, t_j, t.unbind(x)])
     }
 
-    /// `μf.λx.e`: `t ← n := x:t⊥`, and then `for t do body`.
+    /// `μf.λx.e`: `t ← n := x:t⊥`, unless nothing leads here, and then `for t do body`.
     fn function(&self, n: &Node, lambda: Lambda<'_>, at: &At<B>, m: Map<B>) -> Computed<B> {
-        let gamma = at.gamma(&m);
-        let (t, m) = m.update(n, Type::Function(Table::new()).meet(&gamma))?;
+        let known = at.known(&m);
+        let (t, m) = m.update(n, Type::Function(Table::new()).meet(&known))?;
         // The figure joins the maps of all calls. Passing each on to the next has the same fixpoints.
         t.calls().iter().try_fold((t.clone(), m), |(_, m), call| {
             let (t, m) = self.body(lambda, at, &t, call, m)?;
@@ -181,8 +180,8 @@ impl<B: Base> Definition<B> {
 
     /// `assert false`: an error, unless nothing leads here.
     fn failure(&self, n: &Node, at: &At<B>, m: Map<B>) -> Computed<B> {
-        let gamma = at.gamma(&m);
-        m.update(n, Type::Top.meet(&gamma))
+        let known = at.known(&m);
+        m.update(n, Type::Top.meet(&known))
     }
 
     /// The value of `eⱼ` is that of `n`: `nⱼ, n := step⟦eⱼ⟧ ⋉ !n`.

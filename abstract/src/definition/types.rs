@@ -1,5 +1,5 @@
-//! Relational values and refinement types, with their lattice and their operations (PSW §§6.1 and 7.1,
-//! Fig. 9): `t ::= ⊥ | ⊤ | b | x:t`.
+//! Relational values and refinement types, with their lattice and their operations (PSW §§6.1 and 7.1):
+//! `t ::= ⊥ | ⊤ | b | x:t`.
 
 use im::OrdMap;
 

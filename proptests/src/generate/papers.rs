@@ -188,9 +188,23 @@ impl Papers<'_, '_> {
         let parameter = self.bind(&Ty::Int);
         let counter = Term::variable(&self.scope[self.scope.len() - 1].0);
         let (below, above) = (self.term(result, size / 4), self.term(result, 1));
-        let (earlier, step) = self.within(result, result, 3 + size / 2);
+        let less = vec![offset(counter.clone(), -1)];
+        // The function calls itself once, or escapes, or is wrapped so that it may be called many times.
+        let (ty, earlier) = match self.choices.below(4) {
+            0 => {
+                let own = self.fresh('f');
+                let caller = lambda(vec![Pattern::variable(&own)], call(&own, less));
+                (result.clone(), Term::apply(caller, vec![Term::variable(name)]))
+            }
+            1 => {
+                let wrapper = lambda(vec![Pattern::variable(self.fresh('x'))], call(name, less));
+                (Ty::Arrow([Ty::Int, result.clone()].into()), wrapper)
+            }
+            _ => (result.clone(), call(name, less)),
+        };
+        let (pattern, step) = self.within(&ty, result, 3 + size / 2);
         self.scope.pop();
-        let again = let_in(earlier, call(name, vec![offset(counter.clone(), -1)]), step);
+        let again = let_in(pattern, earlier, step);
         let bounded = conditional(Term::infix(">", counter.clone(), int(3)), above, again);
         let body = conditional(Term::infix("<=", counter, int(0)), below, bounded);
         Definition {

@@ -25,7 +25,7 @@ fn the_definition_covers_the_run_and_agrees_with_the_engine() {
             Campaign::new(1, Budget::Programs(cases(20))).run(&Soundness::new(settings(), programs)).unwrap();
         assert_eq!(report.violations, []);
         assert!(report.tally.conclusive * 10 >= report.tally.programs * 8, "{:?}", report.tally);
-        assert!(report.tally.layers["definition"].rules.unreached().all(|claim| claim == "failure-is-top"));
+        assert!(report.tally.layers["definition"].rules.unreached().all(|claim| claim.contains("failure")));
     }
 }
 
@@ -39,15 +39,33 @@ fn each_way_to_go_wrong_gives_top() {
 }
 
 #[test]
-fn another_language_is_inconclusive() {
-    let report = check(&subject("[1; 2]"), &settings());
-    assert!(matches!(report.outcome(), Outcome::Inconclusive(reason) if reason.contains("calculus")));
+fn another_language_and_types_without_end_are_inconclusive() {
+    let hungry =
+        "let rec eat x = eat in let rec feed f n = if n = 0 then 0 else feed (f ()) (n - 1) in feed eat 2";
+    for (text, why) in [("[1; 2]", "calculus"), (hungry, "without end")] {
+        let report = check(&subject(text), &settings());
+        assert!(
+            matches!(report.outcome(), Outcome::Inconclusive(reason) if reason.contains(why)),
+            "{report:?}"
+        );
+    }
+}
+
+#[test]
+fn the_engine_may_know_more_of_a_function_that_a_test_has_chosen() {
+    let text = "let f c = (if c then (fun x -> x) else (fun x -> 0)) 1 in f true + f false";
+    assert_eq!(check(&subject(text), &settings()).outcome(), &Outcome::Sound);
+}
+
+#[test]
+fn a_collapsed_map_that_is_top_gives_facts_against_top() {
+    let text = "let id x = x in let a = id 1 in let b = id true in a";
+    assert!(check(&subject(text), &settings()).layers[0].top_facts > 0);
 }
 
 #[test]
 fn lost_precision_and_a_wrong_definition_are_violations() {
-    let text =
-        "let f x = if x <> 1 then x - 5 else x in let g y = f y in let h z = g (z + 1) in h 0 - h 1 + f 7";
+    let text = "let f x = if x <> 1 then x - 5 else x in let g y = f y in let h z = g (z + 1) in h 0 - h 1";
     let subject = subject(text);
     assert_eq!(check(&subject, &settings()).outcome(), &Outcome::Sound);
     for mutant in mutants::all().into_iter().filter(|it| it.layer == Layer::Definition) {

@@ -88,7 +88,9 @@ fn help(layer: &LayerReport, Checked { subject, settings, .. }: &Checked) -> Opt
     }
     let is_out_of_work = *why == Exhausted::Work.to_string();
     Some(match layer.layer {
-        Layer::Definition if why != reason::OUTSIDE_CALCULUS => format!("try {fuel}"),
+        Layer::Definition if ![reason::OUTSIDE_CALCULUS, reason::ENDLESS_TYPES].contains(&why.as_str()) => {
+            format!("try {fuel}")
+        }
         _ if why == reason::UNTYPED => "leave out --untyped".to_owned(),
         _ if why == reason::NO_FACT && !subject.program.inputs().is_empty() => {
             "try an --input on which the program does more".to_owned()

@@ -7,15 +7,20 @@ use plumbline_abstract::definition::{
     Base, Definition, Expression, Fact, Map, Name, Top, Type, Vector, Vectors,
 };
 
-use crate::check::Settings;
+use crate::check::{Settings, reason};
 
 /// The budget of all passes together, as the sum of the sizes of their maps, for each step of fuel.
 pub(super) const WORK: u64 = 8;
 /// The fuel that buys one more vector in a set.
 const FUEL_PER_VECTOR: u64 = 200;
 
-/// The last iterate, if there is one within the budget.
-pub(crate) type Fixpoint<B> = Option<Result<Map<B>, Top>>;
+/// Types that nest more deeply than this are taken to do so without end.
+const DEPTH: u64 = 24;
+
+const NO_FIXPOINT: &str = "the definition reaches no fixpoint within its budget";
+
+/// The last iterate, or why none was reached.
+pub(crate) type Fixpoint<B> = Result<Result<Map<B>, Top>, &'static str>;
 
 pub(super) fn most_vectors(settings: &Settings) -> u64 {
     (settings.fuel / FUEL_PER_VECTOR).max(16)
@@ -38,23 +43,29 @@ pub(crate) fn fixpoint<B: Base>(
     let limited = Definition { stacks: definition.stacks, top: Limited(definition.top.clone(), &limit) };
     let (mut left, mut last) = (settings.fuel.saturating_mul(WORK), None);
     for iterate in limited.iterates(program) {
-        left = left.checked_sub(iterate.iter().flat_map(|map| map.0.values()).map(parts).sum())?;
+        for t in iterate.iter().flat_map(|map| map.0.values()) {
+            left = left.checked_sub(parts(t, DEPTH).ok_or(reason::ENDLESS_TYPES)?).ok_or(NO_FIXPOINT)?;
+        }
         last = Some(iterate);
         if limit.is_passed.get() {
             break;
         }
     }
     // The pass that changes nothing gives no iterate, and may have passed the limit too.
-    Some(last.filter(|_| !limit.is_passed.get())?.map(|map| convert(&map, |b| b.0.clone())))
+    Ok(last.filter(|_| !limit.is_passed.get()).ok_or(NO_FIXPOINT)?.map(|map| convert(&map, |b| b.0.clone())))
 }
 
 pub(crate) fn convert<B: Base, C: Base>(map: &Map<B>, base: impl Fn(&B) -> C) -> Map<C> {
     Map(map.0.iter().map(|(n, t)| (n.clone(), t.lift(&base))).collect())
 }
 
-fn parts<B>(t: &Type<B>) -> u64 {
-    let Type::Function(table) = t else { return 1 };
-    1 + table.values().map(|(input, output)| parts(input) + parts(output)).sum::<u64>()
+/// The size of a type that nests at most so deeply.
+fn parts<B>(t: &Type<B>, depth: u64) -> Option<u64> {
+    let Type::Function(table) = t else { return Some(1) };
+    let depth = depth.checked_sub(1)?;
+    table
+        .values()
+        .try_fold(1, |sum, (input, output)| Some(sum + parts(input, depth)? + parts(output, depth)?))
 }
 
 struct Limit<B> {

@@ -58,7 +58,7 @@ fn the_join_of_types_is_their_least_upper_bound() {
 /// Lemmas 7.1, B.2 and C.2: γ preserves all meets if and only if it has a left adjoint.
 #[test]
 fn alpha_is_the_left_adjoint_of_gamma() {
-    let mut outcomes = std::collections::BTreeSet::new();
+    let mut outcomes = BTreeSet::new();
     for Sample { run, definition, iterates, .. } in samples() {
         let alpha = definition.alpha(&run).unwrap();
         for map in iterates.iter().chain([&alpha]) {
@@ -99,6 +99,7 @@ fn the_abstract_step_is_monotone_and_increasing() {
 /// `<:` (Fig. 1).
 fn is_subtype(depth: usize, t1: &Type<Vectors>, t2: &Type<Vectors>) -> bool {
     match (t1, t2) {
+        // S-BOT has `t ≠ ⊤`. Lemma 7.5 holds only if that excludes a ⊤ within `t` too.
         (Type::Bottom, _) => t2.is_safe(),
         (Type::Base(s1, b1), Type::Base(s2, b2)) => s1 == s2 && b1.leq(b2),
         (Type::Function(one), Type::Function(other)) => one.keys().chain(other.keys()).all(|stack| {
@@ -113,10 +114,12 @@ fn is_subtype(depth: usize, t1: &Type<Vectors>, t2: &Type<Vectors>) -> bool {
 /// Lemma 7.5.
 #[test]
 fn subtypes_are_the_safe_fixpoints_of_propagation() {
-    let mut outcomes = std::collections::BTreeSet::new();
-    for [t1, t2] in samples().flat_map(|it| pairs(&it)) {
+    let mut outcomes = BTreeSet::new();
+    let with_errors =
+        |[t1, t2]: [Type<Vectors>; 2]| [[t1.clone(), Type::Top], [t1.clone(), t1.join(&t2)], [t1, t2]];
+    for [t1, t2] in samples().flat_map(|it| pairs(&it)).flat_map(with_errors) {
         let (after1, after2) = propagate(&t1, &t2);
-        let is_fixpoint = after1.leq(&t1) && after2.leq(&t2);
+        let is_fixpoint = after1.leq(&t1) && after2.leq(&t2) && t1.is_safe() && t2.is_safe();
         assert_eq!(is_subtype(0, &t1, &t2), is_fixpoint, "{t1:?} {t2:?}");
         outcomes.extend((!t2.calls().is_empty()).then_some(is_fixpoint));
     }

@@ -48,7 +48,8 @@ fn value(run: &ExecutionMap, v: &dataflow::Value) -> Value {
                 .map(|(s, it)| (stack(run, s), value(run, &it.input), value(run, &it.output)))
                 .collect(),
         ),
-        _ => Value::Bottom,
+        (dataflow::Value::Bottom, _) => Value::Bottom,
+        (dataflow::Value::Array(_) | dataflow::Value::Top, _) => panic!("no run of the calculus has {v:?}"),
     }
 }
 

@@ -33,7 +33,7 @@ impl Notation<'_> {
         match name {
             Name::Variable(x) => self.0.program.name(x).to_owned(),
             Name::Dependency(depth) => format!("#{depth}"),
-            Name::Value | Name::Left | Name::Right => "ν".to_owned(),
+            Name::Value | Name::Left | Name::Right | Name::Fresh => "ν".to_owned(),
         }
     }
 

@@ -14,7 +14,8 @@ fn dim(name: Name) -> Dim {
         Name::Value => 0,
         Name::Left => 1,
         Name::Right => 2,
-        Name::Dependency(depth) => 3 + 2 * depth as u64,
+        Name::Fresh => 3,
+        Name::Dependency(depth) => 5 + 2 * depth as u64,
         Name::Variable(x) => 4 + 2 * u64::from(x.0),
     })
 }
@@ -24,7 +25,8 @@ fn name(Dim(number): Dim) -> Name {
         0 => Name::Value,
         1 => Name::Left,
         2 => Name::Right,
-        _ if number % 2 == 1 => Name::Dependency((number as usize - 3) / 2),
+        3 => Name::Fresh,
+        _ if number % 2 == 1 => Name::Dependency((number as usize - 5) / 2),
         _ => Name::Variable(Var((number as u32 - 4) / 2)),
     }
 }

@@ -85,10 +85,8 @@ fn wrong(name: &'static str, description: &'static str, slip: Slip) -> Mutant {
                 _ => stacks,
             };
             let definition = Definition { stacks, top: Faulty(slip, Vectors::top()) };
-            Some(
-                fixpoint(&definition, program, settings, |b| size(&b.1))?
-                    .map(|map| convert(&map, |b| b.1.clone())),
-            )
+            Ok(fixpoint(&definition, program, settings, |b| size(&b.1))?
+                .map(|map| convert(&map, |b| b.1.clone())))
         })
     })
 }
