@@ -1,8 +1,9 @@
-//! Keeps the manual true: runs its `console` blocks, and follows the links of the paper map.
+//! Keeps the manual true: runs its `console` blocks, compares its code with the source, and follows
+//! the links of the paper map.
 //!
 //! In a block, a line that starts with `$ ` is a shell command, continued after a final `\`. It runs in
-//! the repository's root. `? N` after it is its exit status, and the lines up to the next command are
-//! its output, in which `[..]` matches any text in a line and `...` any lines.
+//! the repository's root. The lines up to the next command are its output, in which `[..]` matches any
+//! text in a line and `...` any lines. A line `[exit status N]` gives its status, which is otherwise 0.
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -46,9 +47,10 @@ fn examples(page: &str) -> Vec<Example> {
             examples.push(Example { line, command: command.to_owned(), ..Example::default() });
         } else {
             let example = examples[before..].last_mut().expect("a console block starts with a command");
-            match text.strip_prefix("? ").and_then(|status| status.parse().ok()) {
+            let status = text.strip_prefix("[exit status ").and_then(|rest| rest.strip_suffix(']'));
+            match status.and_then(|status| status.parse().ok()) {
                 _ if example.command.ends_with('\\') => example.command += &format!("\n{text}"),
-                Some(status) if example.output.is_empty() => example.status = status,
+                Some(status) => example.status = status,
                 _ => example.output += &format!("{text}\n"),
             }
         }
@@ -112,8 +114,67 @@ fn a_wrong_output_or_status_is_noticed() {
         examples(&format!("```console\n{block}\n```")).iter().map(|it| try_example(it).is_ok()).collect()
     };
     assert_eq!(verdicts("$ echo a \\\n  b\na b\n\n$ echo a b\na [..]\n$ seq 4\n1\n...\n4"), [true; 3]);
-    assert_eq!(verdicts("$ echo a\nb\n$ echo a\n$ false\n$ true\n? 1"), [false; 4]);
-    assert_eq!(verdicts("$ echo a >&2; exit 3\n? 3\na"), [true]);
+    assert_eq!(verdicts("$ echo a\nb\n$ echo a\n$ false\n$ true\n[exit status 1]"), [false; 4]);
+    assert_eq!(verdicts("$ echo a >&2; exit 3\na\n[exit status 3]"), [true]);
+}
+
+/// The code that `path` or `path:anchor` names, without its margin and its anchor comments.
+fn excerpt(source: &str) -> String {
+    let (path, anchor) = source.split_once(':').unwrap_or((source, ""));
+    let text = fs::read_to_string(root().join(path)).unwrap_or_else(|error| panic!("{path}: {error}"));
+    let mut lines: Vec<_> = text.lines().collect();
+    if !anchor.is_empty() {
+        let [start, end] = ["ANCHOR", "ANCHOR_END"].map(|mark| {
+            let mark = format!("// {mark}: {anchor}");
+            lines
+                .iter()
+                .position(|line| line.trim() == mark)
+                .unwrap_or_else(|| panic!("{path} lacks `{mark}`"))
+        });
+        lines = lines[start..end].to_vec();
+    }
+    lines.retain(|line| !line.trim().starts_with("// ANCHOR"));
+    let margin = lines.iter().filter_map(|line| line.find(|c| c != ' ')).min().unwrap_or(0);
+    let lines: Vec<_> = lines.iter().map(|line| line.get(margin..).unwrap_or_default()).collect();
+    lines.join("\n").trim_matches('\n').to_owned()
+}
+
+/// The page, with today's code in each block that follows a comment `<!-- pasted from SOURCE... -->`.
+fn with_fresh_code(page: &str) -> String {
+    let mut fresh = String::new();
+    let mut lines = page.lines();
+    while let Some(line) = lines.next() {
+        fresh += &format!("{line}\n");
+        if let Some(sources) = line.strip_prefix("<!-- pasted from ") {
+            let fence = lines.next().filter(|it| it.starts_with("```")).expect("a block follows the comment");
+            lines.find(|line| *line == "```").expect("the block ends");
+            let code: Vec<_> = sources.trim_end_matches("-->").split_whitespace().map(excerpt).collect();
+            fresh += &format!("{fence}\n{}\n```\n", code.join("\n\n"));
+        }
+    }
+    fresh
+}
+
+#[test]
+fn pasted_code_is_the_source() {
+    let mut stale = Vec::new();
+    for path in pages_below(&root().join("docs")) {
+        let page = fs::read_to_string(&path).unwrap();
+        assert!(!page.contains("{{#include"), "{}: a code host does not expand includes", path.display());
+        let fresh = with_fresh_code(&page);
+        if fresh.lines().eq(page.lines()) {
+            continue;
+        }
+        if env::var("SNAPSHOTS").is_ok_and(|action| action == "overwrite") {
+            fs::write(&path, fresh).unwrap();
+        } else {
+            stale.push(path);
+        }
+    }
+    assert!(
+        stale.is_empty(),
+        "stale code in {stale:#?}\nrun `SNAPSHOTS=overwrite cargo test -p plumbline --test docs pasted`"
+    );
 }
 
 /// Each link ``[`name`](path)`` of a line.
