@@ -46,7 +46,7 @@ impl Refinements {
 
     // ANCHOR: logics
     /// The logic to try first: polyhedra, with cases and congruences if the typing may need them.
-    /// Then those to fall back on: the built-in domain of this name, and one with more cases.
+    /// Then those to fall back on: the built-in domain of this name, and those with more cases.
     pub(super) fn logics(&self, inferred_by: &str) -> (Logic, impl Iterator<Item = Logic>) {
         let formulas = if let Self::Formulas(formulas) = self { &formulas[..] } else { &[] };
         let relations = || formulas.iter().flatten().flatten().map(|constraint| &constraint.relation);
@@ -64,6 +64,8 @@ impl Refinements {
         let first = domain::named(&first).expect("these are built-in domains");
         let tried = first.name();
         let others = [inferred_by.to_owned(), with_cases(cases.saturating_mul(4))].into_iter();
+        // The path condition is a meet of several types, which multiplies their cases.
+        let others = others.chain(splits.then(|| with_cases(usize::MAX)));
         let others = others.filter_map(|name| domain::named(&name).ok());
         (self.in_domain(first), others.filter(move |it| it.name() != tried).map(|it| self.in_domain(it)))
     }

@@ -153,6 +153,24 @@ fn what_an_untyped_program_writes_to_an_input_array_can_be_read() {
     assert_eq!(inferred(&failing).check(&failing).unwrap_err().rule, "T-Arith");
 }
 
+/// Theorem 7.7, where the checker's first attempt is too coarse.
+#[test]
+fn a_fixpoint_checks_although_a_hull_or_a_disjunction_is_too_large() {
+    let product = "let f x y = if x >= abs x + y then 0 else 9007199254740992
+        let main a b =
+          if b >= -4611686018427387901 && a - b > -3458764513820540927 then f (f b b) (b * a) else 0";
+    let cases =
+        "let rec f l = match l with [] -> 1 | x :: r -> f r + (match l with _ :: _ :: _ -> x | _ -> x)
+        let y = f [10; 0; 7]";
+    for (name, text) in [("polyhedra", product), ("disjunctive-polyhedra", cases)] {
+        let program = program(text);
+        let analysis =
+            layers::types(&program, domain::named(name).unwrap(), &Settings::default(), None).unwrap();
+        assert_eq!(analysis.alarms().next(), None);
+        assert_eq!(Certificate::of(&analysis).check(&program), Ok(()), "{name}");
+    }
+}
+
 #[test]
 fn a_long_chain_of_lets_needs_no_stack() {
     let chain: String = (1..3000).map(|index| format!("let x{index} = x{} + 1 in\n", index - 1)).collect();

@@ -1,5 +1,6 @@
 //! The verifier's verdict agrees with the runs: no run of a `safe` program fails, a witness fails as
-//! it says, and an `unknown` has an alarm for every failure.
+//! it says, and an `unknown` has an alarm for every failure. The checker accepts each typing without
+//! alarms (PSW Theorem 7.7).
 
 use std::time::Duration;
 
@@ -61,8 +62,14 @@ pub(super) fn check(subject: &Subject, settings: &Settings) -> Vec<LayerReport> 
         Verdict::Unknown(doubt) => &doubt.rejections,
         Verdict::Unsafe(_) => &[],
     };
-    if let Some(rejection) = rejections.first() {
-        report.give_up(format!("the checker rejects a typing without alarms, by {}", rejection.rule));
+    for rejection in rejections {
+        if rejection.rule == "Limit" {
+            report.give_up("a typing is beyond the limits of the checker");
+        } else {
+            let message = format!("the checker rejects a typing without alarms, by {}", rejection.rule);
+            let violation = Violation::new(Layer::Verify, message);
+            report.violate(violation.at(rejection.span.unwrap_or(program.span(program.root()))));
+        }
     }
     if let Verdict::Unknown(doubt) = &verdict
         && let (None, Some(reason)) = (&doubt.configuration, doubt.exhausted)

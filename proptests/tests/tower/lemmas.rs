@@ -98,7 +98,7 @@ fn step_is_monotone_and_increasing() {
     });
 }
 
-/// The abstract transformer is monotone too: merging more contexts only adds vectors.
+/// The collapsed semantics at one k covers that at the next: merging contexts only adds vectors.
 #[test]
 fn fewer_call_sites_cover_more() {
     for_seeds(40, |seed| {

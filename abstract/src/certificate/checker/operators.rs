@@ -90,6 +90,8 @@ impl<'c> Checker<'c> {
         self.nonlinear(operation, measures, &path, t)
     }
 
+    /// The domain joins the cases for the operands' signs, and a large hull is approximated, here
+    /// perhaps otherwise than in inference. So if the whole fails, each case is shown alone.
     fn nonlinear(
         &mut self,
         operation: Nonlinear,
@@ -97,8 +99,18 @@ impl<'c> Checker<'c> {
         path: &Fact,
         t: &Value<'c>,
     ) -> Checked {
-        let known = self.logic.assume_result(path, t.place, operation, [&measures[0], &measures[1]]);
-        known.map_or(Ok(()), |known| self.s_base(Head::Int, t, &known))
+        let (operands, zero) = ([&measures[0], &measures[1]], Linear::default());
+        let mut given = |signs: &[Constraint]| {
+            let path = self.logic.assume(path, signs);
+            let known = path.and_then(|path| self.logic.assume_result(&path, t.place, operation, operands));
+            known.map_or(Ok(()), |known| self.s_base(Head::Int, t, &known))
+        };
+        given(&[]).or_else(|_| {
+            let [left, right] =
+                operands.map(|it| [Constraint::less(it, &zero), Constraint::at_most(&zero, it)]);
+            let mut cases = left.iter().flat_map(|a| right.iter().map(move |b| [a.clone(), b.clone()]));
+            cases.try_for_each(|signs| given(&signs))
+        })
     }
 
     /// T-Not: the cases change places.

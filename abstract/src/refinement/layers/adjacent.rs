@@ -14,8 +14,11 @@ use crate::refinement::engine::types::{Frame, Part, Type};
 use crate::refinement::vocabulary::Head;
 
 impl Exact<'_> {
-    /// Whether every operation on its vectors was exact. If not, the layer still covers the run, but
-    /// a layer above it may be more precise in places.
+    /// Whether no operation on its vectors had to approximate. If one had, the layer still covers the
+    /// run, but a layer above it may be more precise in places.
+    ///
+    /// It does not say that the layer holds only what the run did. One set stands for all the elements
+    /// of a list or array, so the head of `[1; 2]` may be 2, and raise an alarm, while this is true.
     pub fn is_exact(&self) -> bool {
         !self.shared.approximated.get()
     }
