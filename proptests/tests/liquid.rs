@@ -67,3 +67,14 @@ fn each_liquid_mutant_is_killed() {
         assert!(kill.is_some_and(|kill| !kill.violation.panicked), "{} survived", mutant.name);
     }
 }
+
+#[test]
+#[ignore = "needs z3"]
+fn condition_i1_notices_an_interpolant_out_of_scope() {
+    let mutant = mutants::all().into_iter().find(|it| it.name == "liquid-interpolant-out-of-scope").unwrap();
+    let text = include_str!("../../examples/liquid/inc.ml");
+    let program = plumbline_semantics::load(text, &Default::default()).unwrap();
+    let report = mutant.check(&Subject::new(text, program, Vec::new()), &Settings::default());
+    let message = &report.violations().next().unwrap().message;
+    assert_eq!(message, "an interpolant mentions a variable that is not shared");
+}

@@ -10,6 +10,7 @@ mod qualifier;
 mod refine;
 mod smt;
 mod solve;
+mod steps;
 mod symbolic;
 mod system;
 

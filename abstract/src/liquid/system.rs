@@ -110,6 +110,11 @@ impl Unknown {
         refinement.show(&|dim| self.parameters[dim.0 as usize].name.clone())
     }
 
+    /// The well-formedness constraint: a refinement mentions only the parameters.
+    pub(super) fn admits(&self, refinement: &Formula) -> bool {
+        refinement.dimensions().iter().all(|dim| dim.0 < self.parameters.len() as u64)
+    }
+
     /// The parameters, as the variables that refinements use.
     pub(super) fn formals(&self) -> Vec<Linear> {
         (0..self.parameters.len() as u64).map(|index| Dim(index).into()).collect()

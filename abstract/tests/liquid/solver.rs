@@ -45,6 +45,16 @@ fn a_broken_solver_gives_unknown_and_leaves_no_process() {
     }
     assert_eq!(verdict(&script("shrug", &always("unknown")), 60), Verdict::Unknown(Error::OutOfRounds));
 
+    let unscoped = script(
+        "unscoped",
+        "echo success; echo success; while read -r line; do case $line in
+           *check-sat-using*) echo sat;; *check-sat*) echo unknown;;
+           *get-model*) echo '((define-fun k1 ((a Int) (b Int) (c Int)) Bool (<= 0 c)))';;
+         esac; done",
+    );
+    let fault = Error::Solver("an interpolant has a variable out of scope".to_owned());
+    assert_eq!(verdict(&unscoped, 60), Verdict::Unknown(fault));
+
     // The first query hangs. That leaves time for the next, which goes to a new process.
     let slow = script(
         "slow",

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use plumbline_abstract::liquid::{self, Templates};
+use plumbline_abstract::liquid::{self, Solver, Templates};
 
 use crate::diagnostic::Error;
 use crate::flags::Language;
@@ -31,6 +31,8 @@ pub struct Arguments {
 enum Format {
     /// Constrained Horn clauses in SMT-LIB: `sat` means that the program is safe
     Chc,
+    /// For people: their clones, trace formula and partitions, and interpolants if z3 is installed
+    Steps,
 }
 
 #[derive(ValueEnum, Clone, Copy)]
@@ -49,7 +51,8 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
 }
 
 fn export(arguments: &Arguments) -> Result<Status, Error> {
-    let program = Source::read(&arguments.file)?.load(&arguments.language)?;
+    let source = Source::read(&arguments.file)?;
+    let program = source.load(&arguments.language)?;
     let templates = match arguments.templates {
         TemplatesName::PerDefinition => Templates::PerDefinition,
         TemplatesName::PerCall => Templates::PerCall,
@@ -59,6 +62,10 @@ fn export(arguments: &Arguments) -> Result<Status, Error> {
         liquid::constraints_or_fewer(&program, templates).map_err(|error| Error::new(error.to_string()))?;
     match arguments.format {
         Format::Chc => output::line(system.to_smtlib().trim_end()),
+        Format::Steps => {
+            let site = |call| source.position(program.span(call)).to_string();
+            output::line(system.steps(Solver::find(Solver::DEFAULT), &site).join("\n"));
+        }
     }
     Ok(Status::Holds)
 }

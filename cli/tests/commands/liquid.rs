@@ -7,6 +7,7 @@ use crate::Folder;
 
 const SUM: &str = include_str!("../../../examples/liquid/sum.ml");
 const TANGENT: &str = include_str!("../../../examples/liquid/tangent.ml");
+const INC: &str = include_str!("../../../examples/liquid/inc.ml");
 const NEEDLE: &str = include_str!("../../../examples/liquid/needle.ml");
 
 #[test]
@@ -69,6 +70,28 @@ fn exported_clauses_are_satisfiable_only_for_a_safe_program() {
             );
         }
     }
+}
+
+#[test]
+fn the_steps_go_as_far_as_they_can_without_a_solver() {
+    let folder = Folder::new().with("sum.ml", SUM);
+    let output = folder.command("export sum.ml --format steps").env("PATH", "").output().unwrap();
+    let text = String::from_utf8_lossy(&output.stdout);
+    assert!(output.status.success() && text.contains(" is used by "), "{text}");
+    assert!(text.contains("4. interpolants:\n  the SMT solver `z3` was not found"), "{text}");
+}
+
+#[test]
+#[ignore = "needs z3"]
+fn the_steps_end_in_interpolants_unless_the_program_fails() {
+    let folder = Folder::new().with("inc.ml", INC).with("bad.ml", INC.replace("c > 0", "c > 7"));
+    let last_step = |file: &str| {
+        let text = folder.run(&format!("export {file} --format steps --templates per-call")).stdout;
+        text.split_once("4. interpolants:\n").unwrap().1.to_owned()
+    };
+    let interpolants = last_step("inc.ml");
+    assert!(interpolants.lines().count() == 8 && interpolants.contains(" <= v"), "{interpolants}");
+    assert_eq!(last_step("bad.ml"), "  none, since the trace formula is satisfiable\n");
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Faults in the steps of liquid inference and CEGAR.
 
-use plumbline_abstract::domain::{Constraint, Linear, Relation};
+use plumbline_abstract::domain::{Constraint, Dim, Linear, Relation};
 use plumbline_abstract::liquid::{self, Answer, Assignment, Error, Formula, Head, Prover, Solver, System};
 use plumbline_abstract::liquid::{Templates, Trace, Unrolled};
 use plumbline_semantics::program::{FailureKind, Program};
@@ -32,7 +32,16 @@ pub(super) fn all() -> Vec<Mutant> {
             WeakensOnce,
         ),
         mutant("liquid-trace-off-by-one", "the trace formula reads `a < b` as `a <= b`", OffByOne),
-        mutant("liquid-interpolant-negated", "the two sides of a partition are swapped", Negated),
+        mutant(
+            "liquid-interpolant-negated",
+            "the two sides of a partition are swapped",
+            Misread(Formula::negated),
+        ),
+        mutant(
+            "liquid-interpolant-out-of-scope",
+            "the parameters of an interpolant are counted from 1",
+            Misread(|interpolant| interpolant.substitute(&|dim| Dim(dim.0 + 1).into())),
+        ),
     ]
 }
 
@@ -96,9 +105,10 @@ impl Steps for OffByOne {
     }
 }
 
-struct Negated;
+/// Each interpolant is changed in this way.
+struct Misread(fn(&Formula) -> Formula);
 
-impl Steps for Negated {
+impl Steps for Misread {
     fn interpolate(
         &self,
         unrolled: &Unrolled,
@@ -106,7 +116,7 @@ impl Steps for Negated {
     ) -> Result<Answer<Vec<Option<Formula>>>, Error> {
         Ok(match unrolled.interpolate(solver, u32::from(u16::MAX))? {
             Answer::Satisfiable(all) => {
-                Answer::Satisfiable(all.iter().map(|it| it.as_ref().map(Formula::negated)).collect())
+                Answer::Satisfiable(all.iter().map(|it| it.as_ref().map(self.0)).collect())
             }
             other => other,
         })

@@ -140,18 +140,15 @@ impl Unrolled {
     /// JM's `Partition`, unless a side would need more than `most` copies of clauses.
     pub fn partition(&self, pivot: usize, most: usize) -> Option<Partition> {
         let formals = self.system.unknowns[pivot].formals();
-        let mut expansion = Expansion {
-            system: &self.system,
-            definitions: self.system.definitions(),
-            pivot: None,
-            variables: formals.len() as u64,
-            budget: Budget::new(most as u64),
-        };
+        let mut expansion = Expansion::new(&self.system, formals.len(), most);
         let definition = expansion.unknown(pivot, &formals)?;
         (expansion.pivot, expansion.budget) = (Some((pivot, formals)), Budget::new(most as u64));
-        let assertions = self.system.clauses.iter().filter(|clause| clause.defined().is_none());
-        let uses = assertions.map(|clause| expansion.clause(clause, &[])).collect::<Option<Vec<_>>>()?;
-        Some(Partition { definition, uses: Formula::any(uses) })
+        Some(Partition { definition, uses: expansion.failures()? })
+    }
+
+    /// JM's `TF` of these constraints, unless it would need more than `most` copies of clauses.
+    pub(in crate::liquid) fn trace_formula(&self, most: usize) -> Option<Formula> {
+        Expansion::new(&self.system, 0, most).failures()
     }
 }
 
@@ -165,7 +162,19 @@ struct Expansion<'s> {
     budget: Budget,
 }
 
-impl Expansion<'_> {
+impl<'s> Expansion<'s> {
+    /// The first `taken` variables are left to the caller.
+    fn new(system: &'s System, taken: usize, most: usize) -> Self {
+        let (variables, budget) = (taken as u64, Budget::new(most as u64));
+        Self { system, definitions: system.definitions(), pivot: None, variables, budget }
+    }
+
+    /// Some assertion constraint is violated.
+    fn failures(&mut self) -> Option<Formula> {
+        let assertions = self.system.clauses.iter().filter(|clause| clause.defined().is_none());
+        assertions.map(|clause| self.clause(clause, &[])).collect::<Option<Vec<_>>>().map(Formula::any)
+    }
+
     fn unknown(&mut self, unknown: usize, arguments: &[Linear]) -> Option<Formula> {
         let pivot =
             self.pivot.iter().filter(|it| it.0 == unknown).map(|it| Formula::all_equal(&it.1, arguments));

@@ -140,6 +140,9 @@ impl Refiner<'_> {
                     let Some(interpolant) = interpolant.filter(|it| it.as_constant().is_none()) else {
                         continue;
                     };
+                    if !self.inference.system.unknowns[unknown].admits(&interpolant) {
+                        return Err(Error::Solver("an interpolant has a variable out of scope".to_owned()));
+                    }
                     latest.0[unknown].extend(fragments(&interpolant));
                     self.round().interpolants.push((unknown, level, interpolant));
                 }

@@ -172,8 +172,7 @@ impl Solver {
                 let mut solution = vec![None; system.unknowns.len()];
                 let definitions = model.list()?.iter().filter_map(|it| Reader::new().definition(it));
                 for (index, formula) in definitions.filter(|it| it.0 < system.unknowns.len()) {
-                    let arity = system.unknowns[index].parameters.len() as u64;
-                    solution[index] = formula.filter(|it| it.dimensions().iter().all(|dim| dim.0 < arity));
+                    solution[index] = formula;
                 }
                 Some(solution)
             })

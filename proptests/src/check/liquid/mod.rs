@@ -7,6 +7,7 @@ use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
 use cover::{Types, is_within};
+use plumbline_abstract::domain::Dim;
 use plumbline_abstract::layers;
 use plumbline_abstract::liquid::{self, Answer, Assignment, Cases, Error, Formula, Prover, Qualifiers};
 use plumbline_abstract::liquid::{Solver, System, Templates, Trace, Unrolled, Verdict};
@@ -16,8 +17,11 @@ use plumbline_semantics::program::Program;
 
 use super::{Layer, LayerReport, Settings, Subject, Violation};
 
-const RULES: [&str; 7] =
-    ["call", "alarm", "satisfiable", "unsatisfiable", "interpolant", "proof", "refutation"];
+const RULES: [&str; 8] =
+    ["call", "alarm", "satisfiable", "unsatisfiable", "interpolant", "proof", "refutation", "later round"];
+
+/// The rounds of CEGAR: up to the one with congruences, the last that brings a new kind of candidate.
+const ROUNDS: usize = 3;
 
 /// How deeply programs are unrolled.
 const DEPTH: usize = 3;
@@ -152,11 +156,13 @@ impl Check<'_> {
         Ok(())
     }
 
-    /// The types that a round of CEGAR finds cover the runs, and its verdict agrees with them.
+    /// The types that CEGAR finds cover the runs, and its verdict agrees with them.
     fn cegar(&mut self, solver: &mut Solver) -> Result<(), Error> {
         let mut settings = liquid::Settings::default();
-        settings.rounds = 1;
+        settings.rounds = ROUNDS;
         let inference = liquid::refine(self.program, &settings, solver);
+        let inferred = inference.rounds.iter().skip(2).filter(|round| round.alarms.is_some());
+        self.report.rules.add("later round", inferred.count() as u64);
         match &inference.verdict {
             Verdict::Safe => self.report.rules.add("proof", 1),
             Verdict::Unsafe(witness) => {
@@ -177,7 +183,7 @@ impl Check<'_> {
         Ok(())
     }
 
-    /// The conditions I1, I2 and I3 of JM §5.
+    /// Theorem 4, and the conditions I1, I2 and I3 of JM §5.
     fn interpolants(&mut self, solver: &mut Solver) -> Result<(), Error> {
         let mut system = self.steps.constraints(self.program)?;
         // An assertion that fails in some run has no interpolants.
@@ -197,24 +203,26 @@ impl Check<'_> {
         interpolants.sort_by_key(|it| it.1.as_constant().is_some());
         for (pivot, interpolant) in interpolants.into_iter().take(PIVOTS) {
             let Some(partition) = unrolled.partition(pivot, COPIES) else { continue };
-            let unknown = &unrolled.system.unknowns[pivot];
+            let parameters = unrolled.system.unknowns[pivot].parameters.len() as u64;
+            let in_scope = |variables: BTreeSet<Dim>| variables.iter().all(|dim| dim.0 < parameters);
             let mut is_satisfiable = |parts: [Formula; 2]| {
                 Ok(matches!(
                     solver.satisfy(&Formula::all(parts), &BTreeSet::new(), EFFORT)?,
                     Answer::Satisfiable(_)
                 ))
             };
-            let broken =
-                if interpolant.dimensions().iter().any(|dim| dim.0 >= unknown.parameters.len() as u64) {
-                    "an interpolant mentions a variable that is not shared"
-                } else if is_satisfiable([partition.definition, interpolant.negated()])? {
-                    "an interpolant does not follow from the definitions of its pivot"
-                } else if is_satisfiable([interpolant, partition.uses])? {
-                    "an interpolant does not rule out the failures after its pivot"
-                } else {
-                    self.report.rules.add("interpolant", 1);
-                    continue;
-                };
+            let broken = if !in_scope(&partition.definition.dimensions() & &partition.uses.dimensions()) {
+                "the sides of a partition share a variable that is not in the scope of its pivot"
+            } else if !in_scope(interpolant.dimensions()) {
+                "an interpolant mentions a variable that is not shared"
+            } else if is_satisfiable([partition.definition, interpolant.negated()])? {
+                "an interpolant does not follow from the definitions of its pivot"
+            } else if is_satisfiable([interpolant, partition.uses])? {
+                "an interpolant does not rule out the failures after its pivot"
+            } else {
+                self.report.rules.add("interpolant", 1);
+                continue;
+            };
             self.report.violate(Violation::new(Layer::Liquid, broken));
         }
         Ok(())
