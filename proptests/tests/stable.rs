@@ -38,6 +38,7 @@ fn theorem_4_7_and_both_abstractions_hold_on_generated_terms() {
         |holds: fn(&(TermReport, bool, bool)) -> bool| results.iter().filter(|result| holds(result)).count();
     let counts = [
         ("conclusive", count(|result| result.0.conclusive), 97),
+        ("within 4 random derivations", count(|result| result.0.derived >= 4), 40),
         ("open", count(|result| result.1), 30),
         ("closed", count(|result| !result.1), 20),
         ("typed", count(|result| result.2), 60),

@@ -1,5 +1,7 @@
 //! `plumbline frame`.
 
+mod denotation;
+
 use std::path::PathBuf;
 
 use clap::Args;
@@ -21,6 +23,9 @@ pub struct Arguments {
     /// The programs, folders of them, or `-` for standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
+    /// Show the exact relation of the whole program instead, and check its derivation
+    #[arg(long)]
+    denotation: bool,
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
@@ -34,9 +39,15 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
 
 fn answer(arguments: &Arguments, source: &Source, several: bool) -> Result<Answer, Error> {
     let program = source.load(&arguments.language)?;
+    let heading = several.then(|| format!("{}:", source.name));
+    if arguments.denotation {
+        let answer = denotation::answer(&program)?;
+        let lines: Vec<_> = heading.into_iter().chain([answer.text]).collect();
+        return Ok(Answer { text: lines.join("\n"), ..answer });
+    }
     let definitions = frame(&program).map_err(|error| Error::new(error.to_string()))?;
     let (names, mut correlations, mut equalities) = (Names::of(&program), Map::new(), Map::new());
-    let mut lines = Vec::from_iter(several.then(|| format!("{}:", source.name)));
+    let mut lines = Vec::from_iter(heading);
     for definition in &definitions {
         let name = names.definition(definition.variable);
         correlations.insert(name.clone(), json!(definition.correlation));
@@ -45,7 +56,7 @@ fn answer(arguments: &Arguments, source: &Source, several: bool) -> Result<Answe
         lines.extend(definition.equalities.iter().map(|equality| format!("    {equality}")));
     }
     if definitions.is_empty() {
-        lines.push("no top-level definitions".into());
+        lines.push("no top-level definitions; --denotation shows the relation of the whole term".into());
     }
     let json = json!({ "correlations": correlations, "equalities": equalities });
     Ok(Answer { status: Status::Holds, json, text: lines.join("\n") })

@@ -109,7 +109,12 @@ impl Derivation {
     }
 
     fn reject(&self, term: &Term, premise: impl Into<String>) -> Rejection {
-        let rule = match self {
+        Rejection { rule: self.rule(), term: term.to_string(), premise: premise.into() }
+    }
+
+    /// The name of the last rule.
+    pub(super) fn rule(&self) -> &'static str {
+        match self {
             Self::Var => "Var",
             Self::Unit => "Unit",
             Self::Let(_) => "Let",
@@ -124,8 +129,7 @@ impl Derivation {
             Self::Gather => "Gather",
             Self::Inter(_) => "Inter",
             Self::Sub(..) => "Sub",
-        };
-        Rejection { rule, term: term.to_string(), premise: premise.into() }
+        }
     }
 }
 

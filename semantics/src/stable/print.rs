@@ -1,8 +1,8 @@
-//! Terms as OCaml text, with `Inj1` and `Inj2` for the injections.
+//! Terms as OCaml text, with `Inj1` and `Inj2` for the injections; relations and derivations as MJ write them.
 
 use std::fmt::{self, Display, Formatter};
 
-use super::{Form, Index, Name, Opaque, Operation, Term};
+use super::{Combinator, Derivation, Form, Index, Name, Opaque, Operation, Relation, Term, ValueRelation};
 use crate::Int;
 use crate::program::{Comparison, Constructor, Operator};
 
@@ -79,4 +79,67 @@ impl fmt::Debug for Term {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         Display::fmt(self, f)
     }
+}
+
+/// `GATHER` shows only the names of its environment.
+impl Display for Relation {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self.combinator() {
+            Combinator::Top => f.write_str("⊤"),
+            Combinator::Bottom => f.write_str("⊥"),
+            Combinator::Union([r1, r2]) => write!(f, "({r1} ∪ {r2})"),
+            Combinator::Intersection([r1, r2]) => write!(f, "{r1} ∩ {r2}"),
+            Combinator::Compose(first, second) => write!(f, "({first} ; {second})"),
+            Combinator::Itself(term) => call(f, "SELF", [term]),
+            Combinator::Gather(environment) => call(f, "GATHER", &environment.domain()),
+            Combinator::Let(x, bound, body) => write!(f, "(LET {x} ← {bound} IN {body})"),
+            Combinator::Arrow(_, x, argument, result) => write!(f, "(({x} : {argument}) → {result})"),
+            Combinator::Apply(function, argument) => call(f, "APP", [function, argument]),
+            Combinator::Pair(parts) => call(f, "PAIR_R", parts),
+            Combinator::Sum(cases) => call(f, "SUM_R", cases),
+            Combinator::Match(sum, [(x1, r1), (x2, r2)]) => {
+                write!(f, "(MATCH {sum} WITH {x1} ← {r1} | {x2} ← {r2})")
+            }
+            Combinator::Transposed(a, b, relation) => write!(f, "[{a} ↔ {b}] · ({relation})"),
+            Combinator::Primitive(operation, operands) => call(f, &format!("<{operation:?}>"), operands),
+        }
+    }
+}
+
+impl Display for ValueRelation {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Top => f.write_str("⊤"),
+            Self::Bottom => f.write_str("⊥"),
+            Self::Equal => f.write_str("EQ"),
+            Self::Pair(parts) => call(f, "PAIR_L", parts.iter()),
+            Self::Sum(cases) => call(f, "SUM_L", cases.iter()),
+        }
+    }
+}
+
+/// Each rule, applied to the derivations of its premises.
+impl Display for Derivation {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let rule = self.rule();
+        match self {
+            Self::Var | Self::Unit | Self::Itself | Self::Gather => f.write_str(rule),
+            Self::Lam(argument, body) => write!(f, "{rule}({argument}, {body})"),
+            Self::Sub(premise, larger) => write!(f, "{rule}({premise}, {larger})"),
+            Self::Proj(premise) | Self::Inj(premise) => call(f, rule, [premise]),
+            Self::Let(both) | Self::App(both) | Self::Pair(both) | Self::Inter(both) => {
+                call(f, rule, both.iter())
+            }
+            Self::Match(premises) => call(f, rule, premises.iter()),
+            Self::Primitive(premises) => call(f, rule, premises),
+        }
+    }
+}
+
+fn call(f: &mut Formatter<'_>, name: &str, operands: impl IntoIterator<Item: Display>) -> fmt::Result {
+    write!(f, "{name}(")?;
+    for (position, operand) in operands.into_iter().enumerate() {
+        write!(f, "{}{operand}", if position > 0 { ", " } else { "" })?;
+    }
+    f.write_str(")")
 }

@@ -3,6 +3,7 @@
 mod adequacy;
 mod collect;
 mod cover;
+mod derivations;
 mod terms;
 
 use plumbline_abstract::correlations::Correlation;

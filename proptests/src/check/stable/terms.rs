@@ -1,5 +1,7 @@
 //! The theorems of Montagu and Jensen (2020), on one open or closed term.
 
+use std::hash::BuildHasher;
+
 use plumbline_abstract::correlations::Correlation;
 use plumbline_abstract::pointwise::Symbolic;
 use plumbline_semantics::dataflow::{self, Location, Node};
@@ -14,16 +16,22 @@ use plumbline_semantics::stable::{Substitution, Term, Type, Undecided, Value, Wo
 use plumbline_semantics::stable::{denote, evaluate, outputs, step};
 use plumbline_semantics::stack::Stack;
 use plumbline_semantics::{Options, Order, load};
+use rand_chacha::ChaCha8Rng;
+use rand_chacha::rand_core::SeedableRng;
+use rustc_hash::FxBuildHasher;
 
 use super::Concretised;
 use super::collect::Collection;
 use super::cover::{Analysed, Cover};
+use super::derivations::Prover;
 use crate::generate::{Constraint, TermCase};
 
 /// The fuel of one run of the small-step semantics. The others get multiples of it.
 const FUEL: u64 = 400;
 /// The largest term whose `GATHER`s are also tested by their definition.
 const RECHECKED_SIZE: u32 = 16;
+/// The random derivations for each term.
+const DERIVATIONS: usize = 8;
 
 /// What [`check_term`] was able to test.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -37,6 +45,9 @@ pub struct TermReport {
     pub arguments: Extent,
     /// The values of subterms that the abstractions were tested on.
     pub facts: usize,
+    /// How often a value of the term was found in the conclusion of a random derivation.
+    #[doc(hidden)]
+    pub derived: usize,
 }
 
 enum Stop {
@@ -56,7 +67,7 @@ fn require(holds: bool, violation: impl FnOnce() -> String) -> Property {
     if holds { Ok(()) } else { Err(Stop::Violation(violation())) }
 }
 
-/// Tests adequacy (Theorem 4.7), stability and well-formedness, the agreement of the small-step
+/// Tests adequacy (Theorem 4.7), Lemma 4.3, stability and well-formedness, the agreement of the small-step
 /// semantics with the machine and the data flow semantics, and that both abstractions cover the run.
 ///
 /// # Errors
@@ -233,7 +244,32 @@ fn denotation_is_adequate(case: &TermCase, closed: &Term, report: &mut TermRepor
     let term = case.term.with_distinct_binders(domain);
     let derived = Derivation::of_denotation(&term).check(&environment, &term, &[]);
     let derived = derived.map_err(|rejection| Stop::Violation(rejection.to_string()))?;
-    has_image("the logic's conclusion", quick, &derived.relation, &case.substitution)
+    has_image("the logic's conclusion", quick, &derived.relation, &case.substitution)?;
+    derivations_include(case, &term, &environment, expected, report)
+}
+
+/// Lemma 4.3: whatever is derived of a term includes its denotation, whose `values` are given.
+///
+/// A conclusion such as `APP(⊤, ⊤)` cannot be run, so only the questions with an answer are counted.
+fn derivations_include(
+    case: &TermCase,
+    term: &Term,
+    environment: &Environment,
+    values: &[Value],
+    report: &mut TermReport,
+) -> Property {
+    let mut prover = Prover(ChaCha8Rng::seed_from_u64(FxBuildHasher.hash_one(term.to_string())));
+    for _ in 0..DERIVATIONS {
+        let (derivation, relation) = prover.prove(environment, term);
+        for value in values {
+            let (mut runner, world) = (Runner::default().with_trials(16), &mut World::new(FUEL * 20));
+            if let Ok(member) = runner.contains(&relation, &case.substitution, value, world) {
+                require(member, || format!("{derivation} concludes {relation}, which lacks {value}"))?;
+                report.derived += 1;
+            }
+        }
+    }
+    Ok(())
 }
 
 fn abstractions_cover(case: &TermCase, reduced: &Result<Value, Halt>, report: &mut TermReport) -> Property {
