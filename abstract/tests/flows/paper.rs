@@ -1,5 +1,7 @@
 //! The examples of Amtoft and Turbak (2000), with their analyses and types written out.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use plumbline_abstract::flows::types::{Notation, Tag, Typing, check_typing};
 use plumbline_abstract::flows::{
     Analysis, Base, Call, FlowSet, Memento, Mementoes, Node, Place, Point, Policy, Settings, Sinks, Value,
@@ -153,6 +155,48 @@ fn examples_5_and_9_analyse_g_twice() {
         type_at(&p2, &f2, choice),
         "x[{3} t1 -> t1 & {4} int -> int] | y[{2} y[] -> z[{4} int -> int]], t1 = x[{4} int -> int]"
     );
+}
+
+/// Whether each cover is one memento, which stands for the label of its application (§4.3).
+fn is_1cfa(analysis: &Analysis) -> bool {
+    let pairs: BTreeSet<_> = analysis.covers.iter().map(|(key, cover)| (key.0.point, cover)).collect();
+    let (sites, covers): (BTreeSet<_>, BTreeSet<_>) = pairs.iter().copied().unzip();
+    covers.iter().all(|cover| cover.iter().len() == 1) && [sites.len(), covers.len()] == [pairs.len(); 2]
+}
+
+#[test]
+fn example_11_only_f1_follows_call_strings() {
+    let (p1, p2) = (Example::new(P1), Example::new(P2));
+    assert!(is_1cfa(&f1(&p1, 1, 2)) && !is_1cfa(&p1.solve("0cfa")));
+    let f2 = solve(&p2.program(), &SiteAndArgument, Settings::default()).unwrap();
+    assert!(f2.covers.values().any(|cover| cover.iter().len() == 2));
+}
+
+/// `α` of §4.3, memento by memento, if all parameters agree on it.
+fn alpha(analysis: &Analysis) -> Option<Vec<Vec<Value>>> {
+    let mut alpha = BTreeMap::new();
+    for (place, set) in &analysis.flows {
+        let Place::Parameter(_, m) = place else { continue };
+        let values: Vec<_> = set.values().collect();
+        (*alpha.entry(m).or_insert(values.clone()) == values).then_some(())?;
+    }
+    Some(alpha.into_values().collect())
+}
+
+#[test]
+fn example_12_f1_and_f2_are_argument_based() {
+    let (p1, p2) = (Example::new(P1), Example::new(P2));
+    let only = |values: &[Value]| Some(values.iter().map(|&value| vec![value]).collect());
+    let (int, x) = (int().0, Value::Closure(p1.top("fun x -> x")));
+    assert_eq!(alpha(&f1(&p1, 1, 2)), only(&[x, int, x]));
+    assert_eq!(alpha(&p1.solve("0cfa")), None);
+    // With the mementoes of one value collapsed, `α` is disjoint.
+    assert_eq!(alpha(&p1.solve("cpa")), only(&[x, int]));
+
+    let [x, y] = ["fun x -> x", "fun y -> fun z -> z"].map(|text| Value::Closure(p2.top(text)));
+    let f2 = solve(&p2.program(), &SiteAndArgument, Settings::default()).unwrap();
+    assert_eq!(alpha(&f2), only(&[x, y, y, x, int]));
+    assert_eq!(alpha(&p2.solve("cpa")), only(&[x, y, int]));
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Properties of polyvariant flows and of union and intersection types, on random programs and types.
 
+mod least;
 mod programs;
 mod subtyping;
 

@@ -1,3 +1,6 @@
+use std::collections::BTreeMap;
+
+use plumbline_abstract::flows::types::{Witness, check_typing};
 use plumbline_abstract::flows::{
     self, CallGraph, Curried, NamedPolicy, Sinks, reduce_with_flows, sort_alarms, to_flows, to_types,
     validate,
@@ -13,15 +16,15 @@ use quickcheck::TestResult;
 use crate::holds;
 
 const FUEL: u64 = 1000;
-const CALCULUS: Features =
+pub const CALCULUS: Features =
     Features::LAMBDA.with(Feature::Recursion).with(Feature::Draws).with(Feature::Divide);
 
-fn case(seed: u64, typed: bool, features: Features) -> Case {
+pub fn case(seed: u64, typed: bool, features: Features) -> Case {
     let mode = if typed { Mode::Typed } else { Mode::Untyped };
     Case::from_seed(seed, &Settings::default().with_mode(mode).with_features(features))
 }
 
-fn policy(name: &str) -> NamedPolicy {
+pub fn policy(name: &str) -> NamedPolicy {
     name.parse().unwrap()
 }
 
@@ -61,18 +64,44 @@ fn random_programs_reach_every_check_of_the_layer() {
 
 #[test]
 fn the_least_analysis_is_below_those_with_junk() {
-    fn least(seed: u64, typed: bool) -> TestResult {
+    fn least(seed: u64, typed: bool, choice: u8) -> TestResult {
+        let policy = policy(["0cfa", "1cfa", "2cfa", "cpa"][usize::from(choice % 4)]);
         let core = case(seed, typed, Features::ALL).load().unwrap();
         let (program, mut settings) = (Curried::new(&core), flows::Settings::default());
         settings.sinks = Sinks::All;
-        let least = policy("0cfa").solve(&program, settings).unwrap();
-        let junky = with_junk(&program, policy("0cfa"), settings, seed).unwrap();
+        let least = policy.solve(&program, settings).unwrap();
+        let junky = with_junk(&program, policy, settings, seed).unwrap();
         if least.mementoes != junky.mementoes {
             return TestResult::discard();
         }
         TestResult::from_bool(validate(&program, &junky).is_ok() && least.is_below(&junky))
     }
-    holds(100, least as fn(_, _) -> _);
+    holds(200, least as fn(_, _, _) -> _);
+}
+
+/// In the typing of a 1-CFA, each application uses one arrow of each function, whose I-tag is its label.
+#[test]
+fn section_6_1_a_call_site_picks_its_own_arrow() {
+    fn by_label(seed: u64, typed: bool) -> TestResult {
+        let core = case(seed, typed, CALCULUS).load().unwrap();
+        let program = Curried::new(&core);
+        let analysis = policy("1cfa").solve(&program, flows::Settings::default()).unwrap();
+        if program.in_calculus().is_err() || !sort_alarms(&program, &analysis).is_empty() {
+            return TestResult::discard();
+        }
+        let typing = to_types(&program, &analysis).unwrap().typing;
+        let (mut tags, mut sites) = (BTreeMap::new(), BTreeMap::new());
+        let own_arrows = typing.judgements.iter().all(|(node, judgement)| {
+            let Witness::Apply(choices) = &judgement.witness else { return true };
+            choices.iter().all(|(_, used)| {
+                used.iter().len() == 1
+                    && *tags.entry(node.point).or_insert(used) == used
+                    && *sites.entry(used).or_insert(node.point) == node.point
+            })
+        });
+        TestResult::from_bool(own_arrows && check_typing(&program, &typing).is_ok())
+    }
+    holds(100, by_label as fn(_, _) -> _);
 }
 
 #[test]
