@@ -39,6 +39,7 @@ pub enum Fact {
 /// A dependency vector `d`. Where the paper has `F` for a function, it has no entry.
 pub type Vector = BTreeMap<Name, Int>;
 
+// ANCHOR: base
 /// A lattice of base refinements `b`. Each operation may give more than the vectors that it describes.
 pub trait Base: Clone {
     /// `d ∈ γᵇ(b)`.
@@ -60,6 +61,7 @@ pub trait Base: Clone {
         next.clone()
     }
 }
+// ANCHOR_END: base
 
 /// A relation `r`. A name that a vector lacks may have any value, so that `⊤` is finite and a wider
 /// scope needs no change.
@@ -79,6 +81,7 @@ impl Vectors {
     }
 }
 
+// ANCHOR: union
 /// The vector that has the entries of both, unless they disagree.
 fn union(one: &Vector, other: &Vector) -> Option<Vector> {
     let agree = other.iter().all(|(name, value)| one.get(name).is_none_or(|own| own == value));
@@ -86,6 +89,7 @@ fn union(one: &Vector, other: &Vector) -> Option<Vector> {
     both.extend(other.iter().map(|(name, value)| (*name, value.clone())));
     Some(both)
 }
+// ANCHOR_END: union
 
 impl Base for Vectors {
     fn contains(&self, vector: &Vector) -> bool {
@@ -104,12 +108,14 @@ impl Base for Vectors {
         if other.leq(self) { self.clone() } else { self.0.union(&other.0).cloned().collect() }
     }
 
+    // ANCHOR: meet
     fn meet(&self, other: &Self) -> Self {
         if self.leq(other) {
             return self.clone();
         }
         self.0.iter().flat_map(|one| other.0.iter().filter_map(move |other| union(one, other))).collect()
     }
+    // ANCHOR_END: meet
 
     fn assume(&self, fact: &Fact) -> Self {
         let strengthen = |d: &Vector| {

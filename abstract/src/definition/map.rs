@@ -21,6 +21,7 @@ pub enum Stacks {
 }
 
 impl Stacks {
+    // ANCHOR: push
     /// `ρ(S)`.
     pub(super) fn rho(self, stack: &[Label]) -> Stack {
         match self {
@@ -33,6 +34,7 @@ impl Stacks {
     pub(super) fn push(self, site: Label, stack: &Stack) -> Stack {
         self.rho(&[&[site], &stack[..]].concat())
     }
+    // ANCHOR_END: push
 }
 
 /// `E`: each variable with the stack that it was bound in, the innermost last. The node `x ◇ E' ◇ S`

@@ -47,6 +47,7 @@ impl<B: Base> Definition<B> {
         Ok(self.step(program, &start, map.clone())?.1)
     }
 
+    // ANCHOR: iterates
     /// The iterates `M ∇ step(M)` from `M⊥` (§7.3). If they end, the last is a fixpoint or `M⊤`.
     /// Where `∇` is the join, that is the least one: `C⟦e⟧`.
     pub fn iterates(&self, program: &Expression) -> impl Iterator<Item = Result<Map<B>, Top>> {
@@ -58,4 +59,5 @@ impl<B: Base> Definition<B> {
             }
         })
     }
+    // ANCHOR_END: iterates
 }

@@ -13,7 +13,8 @@ use super::Layer;
 /// Makes the numeric domain. An [`AnyDomain`] stays on its thread, so each check makes its own.
 pub type DomainFactory = Arc<dyn Fn() -> AnyDomain + Send + Sync>;
 
-/// The settings of a check. Budgets count steps, never time, so a check always gives the same report.
+/// The settings of a check. Budgets count steps, so a check gives the same report every time, unless
+/// the layer `verify` or `liquid` meets its time limit.
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Settings {

@@ -21,7 +21,7 @@ const REFERENCE_WORK: u64 = 100;
 /// The fuel that buys one more vector in a set.
 const FUEL_PER_VECTOR: u64 = 200;
 
-/// One program in this many is analysed by the paper's definition, and the others by the fast path.
+/// One program in this many is analysed in full detail, and the others by the fast path.
 const FULL_DETAIL: u64 = 4;
 /// Only programs of up to this many expressions are, since every node then relates to every variable.
 const FULL_DETAIL_SIZE: usize = 400;

@@ -85,7 +85,7 @@ pub enum Scoping {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Detail {
-    /// The paper's definition: every node, over every variable in scope.
+    /// As in the paper: every node, over every variable in scope.
     Full,
     /// The fast path. Variables and linear arithmetic are used in place, a branch shares the type of
     /// its conditional, and a variable leaves the scope after its last use.
