@@ -47,7 +47,7 @@ const PROGRAMS: [(&str, &str); 25] = [
     ("calls", "let f x = x + 1 let main n = assert («2400││f (»n«2400││)» > n)"),
     ("closures", "let f = «2400││fun x# -> let y# = x# in »x0 let main n = assert (f «2400│ │n» = n)"),
     ("loops", "let main n = «800││for i# = 0 to n do »assert (i0 >= 0) «800││done »"),
-    ("digits", "let rec f n = if n <= 0 then «1000││9» else «1000││7» * f (n - 1) let main n = assert (f n > 0)"),
+    ("digits", "let rec f n = if n <= 0 then «60│ * │999999999999999999» else «60│ * │777777777777777777» * f (n - 1) let main n = assert (f n > 0)"),
     ("mutual", "let rec «N│ and │f# n = if n <= 0 then 0 else f§ (n - 1)» and f4990 n = f0 n let main n = assert (f0 n = 0)"),
     ("type-size", "let p0 n = (n, n) «12│ │let p§ n = let x = p# n in (x, x)» let main (n : int) = assert (p12 n = p12 n)"),
     ("lets", "let main x = if x >= 0 then («120000││let x = x + 1 in\n»assert (x > 0))"),

@@ -95,8 +95,6 @@ pub mod reason {
     pub const NO_FACT: &str = "no fact was checked";
     /// The layer is defined for typed programs only.
     pub const UNTYPED: &str = "the layer needs a typed program";
-    /// The layer `definition` does not widen shapes.
-    pub const ENDLESS_TYPES: &str = "types nest without end, or too deeply";
     /// The layer `definition` has no rule for a construct, or the program is too large.
     pub const OUTSIDE_CALCULUS: &str = "the program is not a small one of the papers' calculus";
 }

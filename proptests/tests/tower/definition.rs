@@ -40,10 +40,12 @@ fn each_way_to_go_wrong_gives_top() {
 
 #[test]
 fn another_language_and_types_without_end_are_inconclusive() {
+    let mut settings = settings();
+    settings.fuel = 500;
     let hungry =
         "let rec eat x = eat in let rec feed f n = if n = 0 then 0 else feed (f ()) (n - 1) in feed eat 2";
-    for (text, why) in [("[1; 2]", "calculus"), (hungry, "without end")] {
-        let report = check(&subject(text), &settings());
+    for (text, why) in [("[1; 2]", "calculus"), (hungry, "no fixpoint")] {
+        let report = check(&subject(text), &settings);
         assert!(
             matches!(report.outcome(), Outcome::Inconclusive(reason) if reason.contains(why)),
             "{report:?}"

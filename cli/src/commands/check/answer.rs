@@ -88,8 +88,8 @@ fn help(layer: &LayerReport, Checked { subject, settings, .. }: &Checked) -> Opt
     }
     let is_out_of_work = *why == Exhausted::Work.to_string();
     Some(match layer.layer {
-        Layer::Definition if ![reason::OUTSIDE_CALCULUS, reason::ENDLESS_TYPES].contains(&why.as_str()) => {
-            format!("try {fuel}")
+        Layer::Definition if why != reason::OUTSIDE_CALCULUS => {
+            format!("try {fuel}, unless types or sets of vectors grow without end")
         }
         _ if why == reason::UNTYPED => "leave out --untyped".to_owned(),
         _ if why == reason::NO_FACT && !subject.program.inputs().is_empty() => {

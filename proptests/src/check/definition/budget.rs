@@ -7,15 +7,12 @@ use plumbline_abstract::definition::{
     Base, Definition, Expression, Fact, Map, Name, Top, Type, Vector, Vectors,
 };
 
-use crate::check::{Settings, reason};
+use crate::check::Settings;
 
 /// The budget of all passes together, as the sum of the sizes of their maps, for each step of fuel.
 pub(super) const WORK: u64 = 8;
 /// The fuel that buys one more vector in a set.
 const FUEL_PER_VECTOR: u64 = 200;
-
-/// Types that nest more deeply than this are taken to do so without end.
-const DEPTH: u64 = 24;
 
 const NO_FIXPOINT: &str = "the definition reaches no fixpoint within its budget";
 
@@ -43,9 +40,8 @@ pub(crate) fn fixpoint<B: Base>(
     let limited = Definition { stacks: definition.stacks, top: Limited(definition.top.clone(), &limit) };
     let (mut left, mut last) = (settings.fuel.saturating_mul(WORK), None);
     for iterate in limited.iterates(program) {
-        for t in iterate.iter().flat_map(|map| map.0.values()) {
-            left = left.checked_sub(parts(t, DEPTH).ok_or(reason::ENDLESS_TYPES)?).ok_or(NO_FIXPOINT)?;
-        }
+        let work = iterate.iter().flat_map(|map| map.0.values()).map(parts).sum();
+        left = left.checked_sub(work).ok_or(NO_FIXPOINT)?;
         last = Some(iterate);
         if limit.is_passed.get() {
             break;
@@ -59,13 +55,9 @@ pub(crate) fn convert<B: Base, C: Base>(map: &Map<B>, base: impl Fn(&B) -> C) ->
     Map(map.0.iter().map(|(n, t)| (n.clone(), t.lift(&base))).collect())
 }
 
-/// The size of a type that nests at most so deeply.
-fn parts<B>(t: &Type<B>, depth: u64) -> Option<u64> {
-    let Type::Function(table) = t else { return Some(1) };
-    let depth = depth.checked_sub(1)?;
-    table
-        .values()
-        .try_fold(1, |sum, (input, output)| Some(sum + parts(input, depth)? + parts(output, depth)?))
+fn parts<B>(t: &Type<B>) -> u64 {
+    let Type::Function(table) = t else { return 1 };
+    1 + table.values().map(|(input, output)| parts(input) + parts(output)).sum::<u64>()
 }
 
 struct Limit<B> {
