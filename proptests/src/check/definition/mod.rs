@@ -220,7 +220,8 @@ impl<'a> Test<'a> {
         let Err(n) = definition.gamma(&map, run) else { return Ok(Some((map, run))) };
         let notation = Notation(self.subject);
         let abstraction = notation.ty(&map.get(&definition.rho(n)), &|b| show(&notation, b));
-        Err(self.violated("the definition does not cover a value", n, notation.value(&run[n]), abstraction))
+        let violation = self.violation("the definition does not cover a value".to_owned(), n);
+        Err(Stop::Violated(violation.values(notation.value(&run[n]), abstraction).into()))
     }
 
     /// The engine's layer, set as the paper has it.
@@ -248,13 +249,12 @@ impl<'a> Test<'a> {
             (nodes::completed(lower), nodes::completed(upper), Notation(self.subject));
         let Some((n, t)) = lower.0.iter().find(|(n, t)| !t.leq(&upper.get(n))) else { return Ok(()) };
         let [lower, upper] = [t, &upper.get(n)].map(|t| notation.ty(t, &|b| notation.vectors(b)));
-        Err(self.violated(otherwise, n, lower, upper))
+        Err(Stop::Violated(self.violation(format!("{otherwise}: {lower} is not within {upper}"), n).into()))
     }
 
-    fn violated(&self, message: &str, n: &Node, lower: String, upper: String) -> Stop {
+    fn violation(&self, message: String, n: &Node) -> Violation {
         let notation = Notation(self.subject);
-        let violation = Violation::new(Layer::Definition, message).at(notation.span(n)).values(lower, upper);
-        Stop::Violated(violation.in_scope(notation.scope(n)).into())
+        Violation::new(Layer::Definition, message).at(notation.span(n)).in_scope(notation.scope(n))
     }
 
     /// Whether no function is passed, returned or chosen by `if`. Where one is, the engine knows more than
