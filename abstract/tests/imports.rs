@@ -5,8 +5,8 @@ use std::fs;
 use std::path::Path;
 
 /// A part of the crate may import only those before it.
-const PARTS: &str = "definition child names domain stimuli flows relations::pointwise relations::correlations
-    refinement::vocabulary certificate refinement::engine refinement::rules refinement::layers
+const PARTS: &str = "definition child names domain refinement::vocabulary certificate
+    stimuli flows relations::pointwise relations::correlations refinement::engine refinement::rules refinement::layers
     certificate::extraction liquid verify";
 
 fn rank(path: &str) -> Option<usize> {

@@ -56,13 +56,13 @@ fn too_deep(span: Span) -> Error {
 /// Runs `job` here, and again on a large stack if it needs more than a shallow one.
 pub(crate) fn with_room<T: Send>(job: impl Fn(Depth) -> Result<T, Error> + Sync) -> Result<T, Error> {
     match job(Depth(SHALLOW)) {
-        Err(error) if error == too_deep(error.span) => on_large_stack(job),
+        Err(error) if error == too_deep(error.span) => with_full_depth(job),
         result => result,
     }
 }
 
 /// Runs `job` on a thread with room for [`NESTING`] levels.
-pub(crate) fn on_large_stack<T: Send>(job: impl Fn(Depth) -> Result<T, Error> + Sync) -> Result<T, Error> {
+pub(crate) fn with_full_depth<T: Send>(job: impl Fn(Depth) -> Result<T, Error> + Sync) -> Result<T, Error> {
     on_stack(LARGE_STACK_BYTES, || job(Depth(NESTING))).map_err(|cause| {
         Error::new(ErrorKind::Limit, Span::default(), format!("no room to read this program: {cause}"))
     })?

@@ -6,7 +6,7 @@ mod witness;
 use plumbline_semantics::Int;
 use plumbline_semantics::datum::Datum;
 use plumbline_semantics::program::{Effect, Expr, Program, Sort};
-pub use shrink::{Shrink, one_smaller, rank};
+pub use shrink::{Shrink, each_smaller, rank};
 use smallvec::SmallVec;
 pub use witness::Witness;
 pub(crate) use witness::failure_on;

@@ -54,14 +54,18 @@ fn shorter<T: Clone>(items: &[T]) -> impl Iterator<Item = Vec<T>> {
     gaps.map(|(start, end)| [&items[..start], &items[end..]].concat()).take(SHRINKS)
 }
 
+fn one_smaller<T: Clone>(items: &[T], smaller: impl Fn(&T) -> Vec<T>) -> Vec<Vec<T>> {
+    each_smaller(items, smaller).take(SHRINKS).collect()
+}
+
 /// Each way to replace one item by a smaller one.
-pub fn one_smaller<T: Clone>(items: &[T], smaller: impl Fn(&T) -> Vec<T>) -> Vec<Vec<T>> {
-    let replaced = |index: usize| {
+pub fn each_smaller<T: Clone>(items: &[T], smaller: impl Fn(&T) -> Vec<T>) -> impl Iterator<Item = Vec<T>> {
+    let replaced = move |index: usize| {
         smaller(&items[index])
             .into_iter()
             .map(move |item| [&items[..index], &[item], &items[index + 1..]].concat())
     };
-    (0..items.len()).flat_map(replaced).take(SHRINKS).collect()
+    (0..items.len()).flat_map(replaced)
 }
 
 /// The place of an integer in 0, 1, -1, 2, -2, …

@@ -46,6 +46,12 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
     let Arguments { plan, checking, outside, .. } = arguments;
     let mut warnings = Vec::from_iter(checking.warning());
     let analyzer = outside.analyzer(&arguments.programs, checking, &mut warnings)?;
+    let layers = checking.settings([]).layers;
+    if checking.mutant.is_none() && layers.contains(&Layer::Definition) && layers.len() > 1 {
+        warnings.push(
+            "beside `definition`, the other layers see only programs of the papers' calculus".to_owned(),
+        );
+    }
     plan.prepare(outside.words().iter().map(String::as_str).chain(checking.value("--qualifiers")))?;
     warnings.iter().for_each(output::warning);
     let report = match analyzer {

@@ -109,3 +109,10 @@ fn every_example_is_sound_by_default() {
     let others: Vec<_> = lines.iter().filter(|line| line["result"] != expected(line)).collect();
     assert!(lines.len() > 20 && others.is_empty(), "{others:#?}");
 }
+
+#[test]
+fn layers_that_share_the_programs_of_the_definition_are_warned_of() {
+    let fuzz =
+        |layers| Folder::new().run(&format!("fuzz --layer {layers} --programs 1 --size 8 --strict")).status;
+    assert_eq!([fuzz("definition"), fuzz("definition,types")], [0, 3]);
+}

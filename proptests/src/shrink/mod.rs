@@ -20,7 +20,7 @@ pub(crate) mod walk;
 
 use std::hash::BuildHasher;
 
-use plumbline_abstract::stimuli::{Shrink, one_smaller, rank};
+use plumbline_abstract::stimuli::{Shrink, each_smaller, rank};
 use plumbline_semantics::datum::Stimulus;
 use plumbline_semantics::operational::{Observer, Shape, View, observe};
 use plumbline_semantics::program::{Label, Program, Span};
@@ -164,7 +164,9 @@ impl Shrinker<'_> {
                 self.best.stimuli = kept;
                 self.watch();
             }
-            if !(self.restimulate(|all| one_smaller(all, |it| Shrink::Rank.stimulus(it))) && self.pass()) {
+            if !(self.restimulate(|all| each_smaller(all, |it| Shrink::Rank.stimulus(it)).collect())
+                && self.pass())
+            {
                 break;
             }
         }

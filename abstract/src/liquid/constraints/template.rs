@@ -88,7 +88,7 @@ impl Walk<'_, Generation<'_>> {
     fn fresh_template(&mut self, shape: &Shape, name: &str, scope: &[Parameter]) -> Step<Template> {
         let Some(former) = shape.0 else { return Ok(Template::Never) };
         let kind = match former {
-            Former::Opaque(_) => return Ok(Template::Never),
+            Former::Opaque(_) => return Err(ILL_SHAPED),
             Former::Int => return Ok(Template::Int),
             Former::Bool => return Ok(Template::Bool),
             Former::Unit | Former::Tuple(_) => {

@@ -4,12 +4,13 @@ use plumbline_semantics::program::{Label, Location, Var};
 use smallvec::smallvec;
 
 use super::context::Key;
+use super::coverage::Rule;
 use super::layout::owns_cycles;
-use super::operand::RESULT;
+use super::operand::{COMPUTED, RESULT};
 use super::scopes::Scope;
-use super::settings::{Exhausted, Scoping};
+use super::settings::Scoping;
 use super::state::{Point, State};
-use super::stop::{Limited, Step, Unreachable};
+use super::stop::{Shallow, Step, TooDeep, Unreachable};
 use super::types::{Cell, Frame, Part, Position, Type};
 use crate::refinement::vocabulary::{Head, Place, Root, View};
 
@@ -83,7 +84,7 @@ impl State<'_> {
     }
 
     /// The input and output of a function's entry, as its body knows them.
-    pub(crate) fn own_entry(&mut self, lambda: Point, key: Key) -> Limited<[Reference; 2]> {
+    pub(crate) fn own_entry(&mut self, lambda: Point, key: Key) -> Shallow<[Reference; 2]> {
         let arity = self.program.lambda(lambda.label).0.len() as u32;
         let function = self.node(lambda, Root::Expression(lambda.label));
         self.entry(&function, arity, key, [Root::Arguments(lambda.label), RESULT])
@@ -96,15 +97,15 @@ impl State<'_> {
         arity: u32,
         key: Key,
         [input, output]: [Root; 2],
-    ) -> Limited<[Reference; 2]> {
+    ) -> Shallow<[Reference; 2]> {
         let input = self.descend(function, Head::Function(arity), Part::Input(key), input)?;
         let mut output = self.descend(function, Head::Function(arity), Part::Output(key), output)?;
         output.view.insert(function.view.len(), input.place);
         Ok([Reference { unused: output.unused, ..input }, output])
     }
 
-    pub(crate) fn field(&mut self, whole: &Reference, head: Head, index: u32) -> Limited<Reference> {
-        let place = whole.place.field(index).ok_or(Exhausted::Shape)?;
+    pub(crate) fn field(&mut self, whole: &Reference, head: Head, index: u32) -> Shallow<Reference> {
+        let place = whole.place.field(index).ok_or(TooDeep)?;
         let ty = self.part(whole.ty, head, Part::Field(index))?;
         Ok(Reference { ty, view: whole.view.clone(), place, assumed: true, ..*whole })
     }
@@ -116,7 +117,7 @@ impl State<'_> {
         head: Head,
         part: Part,
         root: Root,
-    ) -> Limited<Reference> {
+    ) -> Shallow<Reference> {
         let (place, unused) =
             (root.into(), if let Root::Nested(used) = root { used + 1 } else { whole.unused });
         let view = whole.view.iter().copied().chain([place]).collect();
@@ -129,13 +130,13 @@ impl State<'_> {
         &mut self,
         head: Head,
         [a, b]: [(&Reference, Part); 2],
-    ) -> Limited<[Reference; 2]> {
+    ) -> Shallow<[Reference; 2]> {
         let element = Root::Nested(a.0.unused.max(b.0.unused));
         Ok([self.descend(a.0, head, a.1, element)?, self.descend(b.0, head, b.1, element)?])
     }
 
     /// The type of a field, or of the elements.
-    pub(crate) fn content(&mut self, whole: &Reference, head: Head, index: u32) -> Limited<Reference> {
+    pub(crate) fn content(&mut self, whole: &Reference, head: Head, index: u32) -> Shallow<Reference> {
         match head {
             Head::CONS | Head::Array => self.descend(whole, head, Part::Element, Root::Nested(whole.unused)),
             _ => self.field(whole, head, index),
@@ -143,13 +144,13 @@ impl State<'_> {
     }
 
     /// The type of a part, which starts as ⊥ when it is first asked for.
-    pub(crate) fn part(&mut self, whole: Type, head: Head, part: Part) -> Limited<Type> {
+    pub(crate) fn part(&mut self, whole: Type, head: Head, part: Part) -> Shallow<Type> {
         if let Some(ty) = self.map.part(whole, head, part) {
             return Ok(ty);
         }
         let (mut visible, outer) = (self.map.cell(whole).visible.clone(), self.map.cell(whole).position);
         if outer.depth >= if self.program.is_typed() { DEPTH_TYPED } else { DEPTH_UNTYPED } {
-            return Err(Exhausted::Shape);
+            return Err(TooDeep);
         }
         // In the paper's curried `fun f -> fun x -> …`, the table of `f` cannot mention `x`. Here both are
         // fields of one tuple, so a horizon hides from that table the arguments after its own.
@@ -169,5 +170,39 @@ impl State<'_> {
     fn is_recursive_call(&self, lambda: Label, key: Key) -> bool {
         let caller = self.contexts.stacks.sites(self.contexts.context(key).stack).next();
         self.layout.is_recursive_call(lambda, caller.map(|site| site.application))
+    }
+}
+
+/// The types of the rules that [`Rule::of`] cannot count.
+impl State<'_> {
+    /// The type of the function that a call returns, when arguments from this one on are left over.
+    pub(crate) fn surplus_function(&mut self, at: Point, argument: u32) -> Reference {
+        self.count(Rule::SurplusArguments);
+        self.inner_node(at, Location::Intermediate(at.label, argument), RESULT)
+    }
+
+    /// The type of the function that an application makes of too few arguments.
+    pub(crate) fn partial_function(&mut self, at: Point) -> Reference {
+        self.count(Rule::PartialApplication);
+        self.node(at, COMPUTED)
+    }
+
+    /// The types of the two variables of a pattern `x :: rest`.
+    pub(crate) fn head_and_tail(&mut self, at: Point, variables: &[Var]) -> [Reference; 2] {
+        self.count(Rule::SplitList);
+        [variables[0], variables[1]].map(|x| self.inner_node(at, Location::Variable(x), Root::Variable(x)))
+    }
+
+    /// The input and output of one entry in two tables, known by the same two places, which are new.
+    pub(crate) fn both_entries(&mut self, ends: Ends, arity: u32, key: Key) -> Shallow<[[Reference; 2]; 2]> {
+        self.count(Rule::PropagateEntry);
+        let roots = [0, 1].map(|next| Root::Nested(ends[0].unused.max(ends[1].unused) + next));
+        Ok([self.entry(ends[0], arity, key, roots)?, self.entry(ends[1], arity, key, roots)?])
+    }
+
+    /// The same part of two lists or arrays.
+    pub(crate) fn both_parts(&mut self, ends: Ends, head: Head, part: Part) -> Shallow<[Reference; 2]> {
+        self.count(Rule::PropagateElements);
+        self.elements(head, ends.map(|whole| (whole, part)))
     }
 }

@@ -11,8 +11,13 @@ pub(crate) struct Unreachable;
 /// The result of an operation that may find that no run gets past it.
 pub(crate) type Reachable<T> = Result<T, Unreachable>;
 
-/// The result of an operation that may end the whole analysis: with [`Exhausted::Shape`] if a type is
-/// too deep, and with another variant if a budget is spent.
+/// A type nests past the limit, so shape widening makes the whole map ⊤.
+pub(crate) struct TooDeep;
+
+/// The result of an operation that goes into the parts of a type, and spends nothing.
+pub(crate) type Shallow<T> = Result<T, TooDeep>;
+
+/// The result of an operation that may end the whole analysis, because a budget is spent or a type is too deep.
 pub(crate) type Limited<T = ()> = Result<T, Exhausted>;
 
 /// The result of a rule, which may end in either way.
@@ -26,6 +31,18 @@ pub(crate) enum Stop {
 impl From<Unreachable> for Stop {
     fn from(_: Unreachable) -> Self {
         Self::Unreachable
+    }
+}
+
+impl From<TooDeep> for Exhausted {
+    fn from(_: TooDeep) -> Self {
+        Self::Shape
+    }
+}
+
+impl From<TooDeep> for Stop {
+    fn from(reason: TooDeep) -> Self {
+        Self::Exhausted(reason.into())
     }
 }
 

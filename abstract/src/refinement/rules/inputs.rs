@@ -116,6 +116,6 @@ fn length_facts(sort: &Sort, place: Option<Place>, facts: &mut Vec<Constraint>) 
                 .zip(&constructors[0].1)
                 .for_each(|(index, field)| length_facts(field, place.field(index), facts));
         }
-        _ => {}
+        Sort::Int | Sort::Data(_) => {}
     }
 }

@@ -54,7 +54,13 @@ impl Symbolic {
             Combinator::Pair(Side::Left) | Combinator::Sum(Side::Left) | Combinator::Converse => false,
             Combinator::Compose => parts[0].ignores_left(),
             Combinator::Function => parts[1].ignores_left(),
-            _ => parts.iter().all(Self::ignores_left),
+            Combinator::Constant(_)
+            | Combinator::Pair(Side::Right)
+            | Combinator::Sum(Side::Right)
+            | Combinator::Primitive(_)
+            | Combinator::Union
+            | Combinator::Intersection
+            | Combinator::Apply => parts.iter().all(Self::ignores_left),
         };
         Self(Kind::Compound(Rc::new((combinator, parts, ignores_left))))
     }

@@ -53,7 +53,7 @@ fn run<T: Send>(
     limits::check_source_size(text.len())?;
     let (tokens, entry) = lexer::tokens(text)?;
     let job = |depth| rule(&mut Parser { tokens: &tokens, next: 0, floor: depth, literals }, depth);
-    let result = if text.len() <= SHORT_TEXT { limits::with_room(job) } else { limits::on_large_stack(job) };
+    let result = if text.len() <= SHORT_TEXT { limits::with_room(job) } else { limits::with_full_depth(job) };
     Ok((result?, entry))
 }
 

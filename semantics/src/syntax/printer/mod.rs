@@ -11,7 +11,7 @@ use pretty::{Arena, DocAllocator, DocBuilder};
 
 use super::operator::fixity;
 use super::{ConstructorDeclaration, File, Item, ItemKind, Pattern, Term, Type, TypeBody, TypeDeclaration};
-use crate::limits::{SHALLOW, on_large_stack};
+use crate::limits::{SHALLOW, with_full_depth};
 use pattern::{PatternLevel, TypeLevel};
 
 const COLUMNS: usize = 100;
@@ -39,7 +39,7 @@ fn print(
         let doc = layout(&printer);
         (!printer.out_of_room.get()).then(|| doc.pretty(COLUMNS).to_string())
     };
-    let text = render(SHALLOW).or_else(|| on_large_stack(|_| Ok(render(usize::MAX))).ok()?);
+    let text = render(SHALLOW).or_else(|| with_full_depth(|_| Ok(render(usize::MAX))).ok()?);
     formatter.write_str(&text.ok_or(fmt::Error)?)
 }
 
