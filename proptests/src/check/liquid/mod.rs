@@ -156,7 +156,7 @@ impl Check<'_> {
         Ok(())
     }
 
-    /// The types that CEGAR finds cover the runs, and its verdict agrees with them.
+    /// The types that CEGAR finds cover the runs, whatever its verdict, and the verdict agrees with them.
     fn cegar(&mut self, solver: &mut Solver) -> Result<(), Error> {
         let mut settings = liquid::Settings::default();
         settings.rounds = ROUNDS;
@@ -169,8 +169,7 @@ impl Check<'_> {
                 self.report.rules.add("refutation", 1);
                 self.runs.push((witness.stimulus.clone(), self.replay(&witness.stimulus)));
             }
-            Verdict::Unknown(Error::OutOfRounds | Error::Inexpressible) => {}
-            Verdict::Unknown(error) => return Err(error.clone()),
+            Verdict::Unknown(_) => {}
         }
         // Without constraints there are no alarms, and only a refutation is possible.
         if inference.verdict == Verdict::Safe || !inference.system.clauses.is_empty() {
@@ -180,7 +179,11 @@ impl Check<'_> {
                 alarms: &inference.alarms,
             });
         }
-        Ok(())
+        match inference.verdict {
+            Verdict::Unknown(Error::OutOfRounds | Error::Inexpressible) => Ok(()),
+            Verdict::Unknown(error) => Err(error),
+            Verdict::Safe | Verdict::Unsafe(_) => Ok(()),
+        }
     }
 
     /// Theorem 4, and the conditions I1, I2 and I3 of JM §5.

@@ -15,26 +15,24 @@ pub(super) struct Prover(pub(super) ChaCha8Rng);
 impl Prover {
     /// Some proof of `e ⊢ term : R`. The binders of the term must be distinct, and outside `e`.
     pub(super) fn prove(&mut self, e: &Environment, term: &Term) -> Proof {
+        let (by_form, steps) = (self.by_form(e, term), self.below(5).saturating_sub(2));
+        self.extend(e, term, by_form, steps)
+    }
+
+    /// Proposes so many more rules that keep the term.
+    fn extend(&mut self, e: &Environment, term: &Term, start: Derivation, steps: usize) -> Proof {
+        use Derivation::{Gather, Inter, Itself, Sub, Unit, Var};
         let accepted = |derivation: Derivation| {
             let conclusion = derivation.check(e, term, &[]).ok()?;
             Some((derivation, conclusion.relation))
         };
-        let mut proof = accepted(self.by_form(e, term))
-            .or_else(|| accepted(Derivation::Gather))
-            .expect("Gather applies to any term");
-        while self.below(3) == 0 {
-            let axiom = [
-                Derivation::Itself,
-                Derivation::Itself,
-                Derivation::Gather,
-                Derivation::Var,
-                Derivation::Unit,
-            ][self.below(5)]
-            .clone();
-            let proposal = match self.below(6) {
+        let mut proof = accepted(start).or_else(|| accepted(Gather)).expect("Gather applies to any term");
+        for _ in 0..steps {
+            let axiom = [Itself, Itself, Gather, Var, Unit][self.below(5)].clone();
+            let proposal = match self.below(8) {
                 0 => axiom,
-                1 => Derivation::Inter([proof.0.clone(), axiom].into()),
-                _ => Derivation::Sub(proof.0.clone().into(), self.vary(e, &proof.1)),
+                1 => Inter([proof.0.clone(), axiom].into()),
+                _ => Sub(proof.0.clone().into(), self.vary(e, &proof.1)),
             };
             proof = accepted(proposal).unwrap_or(proof);
         }
@@ -50,7 +48,7 @@ impl Prover {
             Form::Lambda(x, _, body) => {
                 let argument = self.simple(e);
                 let body = self.prove(&e.with(*x, argument.clone()), body).0;
-                let arrow = Derivation::Lam(argument, body.into());
+                let arrow = self.extend(e, term, Derivation::Lam(argument, body.into()), 2).0;
                 // An arrow alone has infinitely many values, so little can be decided of a call.
                 if self.below(4) == 0 { arrow } else { Derivation::Inter([Derivation::Itself, arrow].into()) }
             }
@@ -79,7 +77,7 @@ impl Prover {
     /// A relation without arrows. Membership in an arrow is sampled, which must not decide a premise.
     fn simple(&mut self, e: &Environment) -> Relation {
         let names: Vec<Name> = e.domain().into_iter().collect();
-        match self.below(8) {
+        match self.below(6) {
             0 => Relation::bottom(),
             1 => Relation::itself(&Term::unit()),
             2 => Relation::top().inject(Index::BOTH[self.below(2)]),
