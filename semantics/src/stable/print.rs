@@ -91,7 +91,7 @@ impl Display for Relation {
             Combinator::Intersection([r1, r2]) => write!(f, "{r1} ∩ {r2}"),
             Combinator::Compose(first, second) => write!(f, "({first} ; {second})"),
             Combinator::Itself(term) => call(f, "SELF", [term]),
-            Combinator::Gather(environment) => call(f, "GATHER", &environment.domain()),
+            Combinator::Gather(environment) => call(f, "GATHER", environment.domain()),
             Combinator::Let(x, bound, body) => write!(f, "(LET {x} ← {bound} IN {body})"),
             Combinator::Arrow(_, x, argument, result) => write!(f, "(({x} : {argument}) → {result})"),
             Combinator::Apply(function, argument) => call(f, "APP", [function, argument]),
