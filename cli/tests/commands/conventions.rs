@@ -80,6 +80,6 @@ fn colours_and_the_progress_bar_need_a_terminal() {
     assert!(on_terminal("run a.ml", "").contains('\x1b'));
     assert!(!on_terminal("run a.ml", "1").contains('\x1b'));
     assert!(!folder.run("run a.ml").stderr.contains('\x1b'));
-    assert!(on_terminal("fuzz --seconds 0.3", "").contains("%  "));
-    assert_eq!(folder.run("fuzz --seconds 0.3").stderr, "");
+    assert!(on_terminal("fuzz --programs 10 --size 10", "").contains("%  "));
+    assert_eq!(folder.run("fuzz --programs 10 --size 10").stderr, "");
 }
