@@ -1,6 +1,6 @@
 //! The lemmas of Pavlinovic, Su and Wies (2021) about the abstract semantics, on the iterates of generated programs.
 
-use plumbline_abstract::definition::{Name, propagate};
+use plumbline_abstract::definition::{Fact, Name, propagate};
 
 use super::*;
 use crate::generate::{self, Case, Size};
@@ -48,9 +48,11 @@ fn pairs(sample: &Sample) -> Vec<[Type<Vectors>; 2]> {
 fn the_join_of_types_is_their_least_upper_bound() {
     for pairs in samples().map(|it| pairs(&it)) {
         for ([a, b], [c, d]) in pairs.iter().zip(&pairs[1..]) {
-            let (join, bound) = (a.join(b), c.join(d));
+            let join = a.join(b);
             assert!(a.leq(&join) && b.leq(&join));
-            assert_eq!(join.leq(&bound), a.leq(&bound) && b.leq(&bound));
+            for bound in [a, b, &c.join(d)] {
+                assert_eq!(join.leq(bound), a.leq(bound) && b.leq(bound));
+            }
         }
     }
 }
@@ -61,7 +63,9 @@ fn alpha_is_the_left_adjoint_of_gamma() {
     let mut outcomes = BTreeSet::new();
     for Sample { run, definition, iterates, .. } in samples() {
         let alpha = definition.alpha(&run).unwrap();
-        for map in iterates.iter().chain([&alpha]) {
+        // An iterate lacks nodes and calls. This has them all, but other vectors.
+        let narrower = budget::convert(&alpha, |b| b.assume(&Fact::Is(Name::Left, 0.into())));
+        for map in iterates.iter().chain([&alpha, &narrower]) {
             assert_eq!(alpha.leq(map), definition.gamma(map, &run).is_ok());
             outcomes.insert(alpha.leq(map));
         }
