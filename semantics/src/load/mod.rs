@@ -136,6 +136,8 @@ fn elaborate(file: &File, options: &Options, entry: Entry) -> Result<Program, Er
         let mut resolved = resolve::resolve(file, options, entry, depth)?;
         let typing = infer::infer(&resolved, options.typed, depth)?;
         resolved.adopt(&typing.namesakes);
-        lower::lower(&resolved, typing, options, depth)
+        let mut program = lower::lower(&resolved, typing, options, depth)?;
+        (program.annex.order, program.annex.entry) = (options.order, entry.name().to_owned());
+        Ok(program)
     })
 }

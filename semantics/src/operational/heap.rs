@@ -151,7 +151,9 @@ impl<'a> View<'a> {
         self.to_datum_within(DATUM_SIZE)
     }
 
-    pub(super) fn to_datum_within(self, mut size: usize) -> Option<Datum> {
+    /// A copy of the value, unless it has more parts than this.
+    #[doc(hidden)]
+    pub fn to_datum_within(self, mut size: usize) -> Option<Datum> {
         self.heap.export(self.value, DATUM_DEPTH, &mut size)
     }
 }

@@ -1,11 +1,16 @@
 //! What is known of a program that its core cannot say.
 
 use super::{Label, Program};
+use crate::Order;
 
 /// The side tables of a [`Program`].
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Annex {
+    /// The order of evaluation that the source was read in.
+    pub order: Order,
+    /// The name of the entry.
+    pub entry: String,
     /// Whether the top level defines the entry, which is `main` by default, and it is run.
     pub has_entry: bool,
     /// The `if` of each precondition, in order. Its second branch is [`super::Expr::Reject`].
