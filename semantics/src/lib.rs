@@ -23,6 +23,8 @@ pub mod limits;
 pub mod source;
 
 #[doc(hidden)]
+pub mod caps;
+#[doc(hidden)]
 pub mod resources;
 #[doc(hidden)]
 pub mod word;

@@ -40,7 +40,7 @@ impl Certificate {
                 [below, above].map(|context| extraction.stacks.insert_full(context).0 as u32);
             typing.pushes.insert((site, below), above);
         }
-        typing.partitioned = if analysis.settings.partition_arguments { context::PARTITIONED } else { 0 };
+        typing.partitioned = analysis.settings.partitioned();
 
         let (domain, used) = (&analysis.refinements.domain, extraction.refinements);
         let elements = used.into_iter().map(|used| analysis.refinements.element(used).clone()).collect();

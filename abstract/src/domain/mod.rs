@@ -28,6 +28,8 @@ pub use disjunction::Disjunction;
 pub use intervals::{IntervalBox, Intervals};
 pub use linear::{Constraint, Dim, Linear, Relation};
 pub(crate) use linear::{arrangements, summands};
+#[doc(hidden)]
+pub use names::named_capped;
 pub use names::{NameError, named, named_with, names};
 pub use octagons::{Octagon, Octagons};
 pub use plumbline_semantics::Int;

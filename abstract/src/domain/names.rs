@@ -2,18 +2,20 @@
 
 use std::num::NonZeroUsize;
 
-use super::qualifier::Qualifiers;
-use super::{AnyDomain, Congruences, Disjunction, Intervals, Octagons, Polyhedra, Predicates, Product};
+use plumbline_semantics::caps::Caps;
 
-type Constructor = fn(&Qualifiers) -> AnyDomain;
+use super::qualifier::Qualifiers;
+use super::{AnyDomain, Congruences, Disjunction, Intervals, Octagons, Predicates, Product, polyhedra};
+
+type Constructor = fn(&Qualifiers, &Caps) -> AnyDomain;
 
 #[rustfmt::skip]
 const BASIC: &[(&str, Constructor)] = &[
-    ("interval", |_| AnyDomain::new(Intervals)),
-    ("octagon", |_| AnyDomain::new(Octagons)),
-    ("polyhedra", |_| AnyDomain::new(Polyhedra)),
-    ("congruence", |_| AnyDomain::new(Congruences)),
-    ("predicates", |qualifiers| AnyDomain::new(Predicates::new(qualifiers))),
+    ("interval", |_, _| AnyDomain::new(Intervals)),
+    ("octagon", |_, _| AnyDomain::new(Octagons)),
+    ("polyhedra", |_, caps| AnyDomain::new(polyhedra::Capped::new(caps))),
+    ("congruence", |_, _| AnyDomain::new(Congruences)),
+    ("predicates", |qualifiers, _| AnyDomain::new(Predicates::new(qualifiers))),
 ];
 
 /// The most domains and prefixes in one name. The cost of an operation grows exponentially with it.
@@ -58,7 +60,13 @@ pub fn named(name: &str) -> Result<AnyDomain, NameError> {
 
 /// As [`named`], with these qualifiers for [`Predicates`].
 pub fn named_with(name: &str, qualifiers: &Qualifiers) -> Result<AnyDomain, NameError> {
-    let named = |part| named_with(part, qualifiers);
+    named_capped(name, qualifiers, &Caps::USUAL)
+}
+
+/// As [`named_with`], with other caps.
+#[doc(hidden)]
+pub fn named_capped(name: &str, qualifiers: &Qualifiers, caps: &Caps) -> Result<AnyDomain, NameError> {
+    let named = |part| named_capped(part, qualifiers, caps);
     if name.matches('+').count() + name.matches("disjunctive-").count() >= MOST_PARTS {
         return Err(NameError::TooManyParts);
     }
@@ -70,12 +78,12 @@ pub fn named_with(name: &str, qualifiers: &Qualifiers) -> Result<AnyDomain, Name
             }
             _ => (Disjunction::DEFAULT_LIMIT, rest),
         };
-        return Ok(AnyDomain::new(Disjunction::new(named(base)?, limit)));
+        return Ok(AnyDomain::new(Disjunction::capped(named(base)?, limit, caps)));
     }
     if let Some((left, right)) = name.split_once('+') {
-        return Ok(AnyDomain::new(Product::new(named(left)?, named(right)?)));
+        return Ok(AnyDomain::new(Product::capped(named(left)?, named(right)?, caps)));
     }
     let singular = |name| str::strip_suffix(name, 's').unwrap_or(name);
     let entry = BASIC.iter().find(|entry| singular(entry.0) == singular(name));
-    entry.map(|entry| entry.1(qualifiers)).ok_or_else(|| NameError::Unknown(name.to_owned()))
+    entry.map(|entry| entry.1(qualifiers, caps)).ok_or_else(|| NameError::Unknown(name.to_owned()))
 }

@@ -2,19 +2,22 @@
 
 use dashu_int::ops::RemEuclid;
 
+use plumbline_semantics::caps::{Cap, Caps};
+
 use super::congruences::{Grid, Residue};
 use super::facts::facts;
 use super::{AnyDomain, AnyElement, Constraint, Dim, Domain, Int, Linear, Nonlinear, Range, Relation};
-
-/// Two domains can tighten each other for ever, as on `x < y` and `y < x` above a lower bound.
-const REDUCTION_ROUNDS: usize = 4;
 
 /// Pairs of elements of two domains, standing for the points in both.
 ///
 /// After each operation that adds information, each side is told the other's constraints, and each
 /// inequality is moved to the nearest value that the known congruences allow.
 #[derive(Clone, Debug)]
-pub struct Product([AnyDomain; 2]);
+pub struct Product {
+    domains: [AnyDomain; 2],
+    /// Two domains can tighten each other for ever, as on `x < y` and `y < x` above a lower bound.
+    rounds: usize,
+}
 
 /// An element of a [`Product`].
 #[derive(Clone, Debug)]
@@ -27,11 +30,15 @@ pub struct Pair {
 impl Product {
     /// The product of two domains.
     pub fn new(left: AnyDomain, right: AnyDomain) -> Self {
-        Self([left, right])
+        Self::capped(left, right, &Caps::USUAL)
+    }
+
+    pub(super) fn capped(left: AnyDomain, right: AnyDomain, caps: &Caps) -> Self {
+        Self { domains: [left, right], rounds: caps.get(Cap::Reductions) }
     }
 
     fn each<T>(&self, operation: impl Fn(&AnyDomain, usize) -> T) -> [T; 2] {
-        [0, 1].map(|side| operation(&self.0[side], side))
+        [0, 1].map(|side| operation(&self.domains[side], side))
     }
 
     fn unreduced(&self, operation: impl Fn(&AnyDomain, usize) -> AnyElement) -> Pair {
@@ -42,7 +49,7 @@ impl Product {
     fn reduce(&self, operation: impl Fn(&AnyDomain, usize) -> AnyElement) -> Pair {
         let mut pair = Pair { sides: self.each(operation), reduced: true };
         let mut told = [Vec::new(), Vec::new()];
-        for _ in 0..REDUCTION_ROUNDS {
+        for _ in 0..self.rounds {
             if self.is_bottom(&pair) {
                 return self.bottom();
             }
@@ -86,7 +93,7 @@ impl Product {
     }
 
     fn below(&self, a: &Pair, b: &Pair) -> bool {
-        self.is_bottom(a) || (0..2).all(|side| self.0[side].leq(&a.sides[side], &b.sides[side]))
+        self.is_bottom(a) || (0..2).all(|side| self.domains[side].leq(&a.sides[side], &b.sides[side]))
     }
 }
 
@@ -106,11 +113,11 @@ impl Domain for Product {
     }
 
     fn is_bottom(&self, a: &Pair) -> bool {
-        (0..2).any(|side| self.0[side].is_bottom(&a.sides[side]))
+        (0..2).any(|side| self.domains[side].is_bottom(&a.sides[side]))
     }
 
     fn contains(&self, a: &Pair, point: &dyn Fn(Dim) -> Int) -> bool {
-        (0..2).all(|side| self.0[side].contains(&a.sides[side], point))
+        (0..2).all(|side| self.domains[side].contains(&a.sides[side], point))
     }
 
     fn leq(&self, a: &Pair, b: &Pair) -> bool {
@@ -181,7 +188,7 @@ impl Domain for Product {
 
     fn entails(&self, a: &Pair, constraint: &Constraint) -> bool {
         let refuted = |cases: Vec<Constraint>| cases.iter().all(|case| self.is_bottom(&self.assume(a, case)));
-        (0..2).any(|side| self.0[side].entails(&a.sides[side], constraint))
+        (0..2).any(|side| self.domains[side].entails(&a.sides[side], constraint))
             || constraint.negation().is_some_and(refuted)
     }
 
@@ -205,7 +212,7 @@ impl Domain for Product {
     fn constraints(&self, a: &Pair) -> Vec<Vec<Constraint>> {
         let [left, mut right] = self.each(|domain, side| domain.constraints(&a.sides[side]));
         for case in &mut right {
-            case.retain(|fact| !self.0[0].entails(&a.sides[0], fact));
+            case.retain(|fact| !self.domains[0].entails(&a.sides[0], fact));
         }
         left.iter().flat_map(|left| right.iter().map(move |right| [&left[..], right].concat())).collect()
     }

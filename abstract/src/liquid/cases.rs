@@ -2,18 +2,18 @@
 
 use std::time::Instant;
 
+use plumbline_semantics::caps::{Cap, Caps};
+
 use super::formula::{Formula, as_variable};
 use super::{Error, Prover};
 use crate::domain::{AnyDomain, AnyElement, Constraint, Domain, Polyhedra, Relation};
-
-/// Beyond this many cases, neighbours are joined.
-const MOST_CASES: usize = 24;
 
 /// The built-in [`Prover`]: it splits on disjunctions, and decides each case with [`Polyhedra`]. So it
 /// misses some facts that hold only over the integers.
 pub struct Cases {
     pub(super) domain: AnyDomain,
     deadline: Option<Instant>,
+    most_cases: usize,
 }
 
 impl Cases {
@@ -23,7 +23,14 @@ impl Cases {
     }
 
     pub(super) fn over(domain: impl Domain, deadline: Option<Instant>) -> Self {
-        Self { domain: AnyDomain::new(domain), deadline }
+        Self { domain: AnyDomain::new(domain), deadline, most_cases: Cap::LiquidCases.usual() }
+    }
+
+    /// The same with other caps.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_caps(self, caps: &Caps) -> Self {
+        Self { most_cases: caps.get(Cap::LiquidCases), ..self }
     }
 
     /// Cases that hold each point of the given ones that satisfies the formula.
@@ -77,7 +84,7 @@ impl Cases {
                 false => split.extend(own),
             }
         }
-        while split.len() > MOST_CASES {
+        while split.len() > self.most_cases {
             split = split.chunks(2).map(|pair| self.domain.join(&pair[0], &pair[pair.len() - 1])).collect();
         }
         Ok(split)

@@ -15,6 +15,8 @@ mod symbolic;
 mod system;
 
 pub use cases::Cases;
+#[doc(hidden)]
+pub use constraints::constraints_capped;
 pub use constraints::{Templates, constraints, constraints_or_fewer};
 pub use formula::{Application, Formula, Operation};
 use plumbline_semantics::program::{Failure, Program};

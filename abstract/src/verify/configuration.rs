@@ -68,6 +68,9 @@ impl fmt::Display for Configuration {
         if !settings.partition_arguments {
             write!(formatter, " --partition none")?;
         }
+        if settings.caps != usual.caps {
+            write!(formatter, " --caps {}", settings.caps)?;
+        }
         Ok(())
     }
 }

@@ -82,7 +82,7 @@ pub(super) fn checked(
         Some(mutant) => mutant.check(subject, settings),
         None => check::check(subject, settings),
     };
-    let program = source.load(&checking.language)?;
+    let program = source.load(&checking.language.with_caps(checking.analysis.caps()))?;
     let (text, stored) = replay.as_ref().map_or((&source.text, &[][..]), |it| (&it.program, &it.runs));
     let draws = draws.map(stimulus::draws).transpose()?;
     let stimuli = stimuli(inputs, draws.as_deref(), &program, stored)?;

@@ -1,7 +1,7 @@
 //! `plumbline fuzz`.
 
 use clap::Args;
-use plumbline_proptests::campaign::Soundness;
+use plumbline_proptests::campaign::{Soundness, Target, Variation, Varied};
 use plumbline_proptests::check::Layer;
 
 use crate::campaign::Plan;
@@ -13,11 +13,12 @@ use crate::summary;
 
 /// Check layers against concrete runs of random programs
 ///
-/// Without --layer, `dataflow`, `relational`, `collapsed` and `types` are checked. Each violation is
-/// shrunk and saved as an `.ml` file, which `plumbline check` replays. The same seed and flags give the
+/// Without --layer, `dataflow`, `relational`, `collapsed` and `types` are checked; with --vary, every
+/// layer that needs no outside program. Each violation is shrunk and saved as an `.ml` file, which `plumbline check` replays. The same seed and flags give the
 /// same programs and findings, whatever --jobs is.
 #[derive(Args)]
 #[command(after_help = "Examples:
+  plumbline fuzz --vary --seconds 60
   plumbline fuzz --seconds 60 --domain polyhedra -k 2
   plumbline fuzz --seed 7 --programs 100000 --shard 1/4 --out shards --resume
   plumbline fuzz --analyzer 'mytool {}' --safe-if '^safe$' --features recursion,mod")]
@@ -26,6 +27,9 @@ pub struct Arguments {
     plan: Plan,
     #[command(flatten)]
     programs: Programs,
+    /// Draw the layers, the domain and the other flags of the analysis for each program, except those given
+    #[arg(long, conflicts_with = "analyzer")]
+    vary: bool,
     /// List how often each rule and construct was reached
     #[arg(long)]
     coverage: bool,
@@ -56,7 +60,7 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
     warnings.iter().for_each(output::warning);
     let report = match analyzer {
         Some(analyzer) => plan.run_last(analyzer, arguments.output)?,
-        None => plan.run_last(soundness(arguments), arguments.output)?,
+        None => plan.run_last(varied(arguments), arguments.output)?,
     };
     let status = plan.conclude(&report, Vec::new(), &warnings);
     let is_json = arguments.output.is_json();
@@ -64,11 +68,36 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
     status
 }
 
-fn soundness(arguments: &Arguments) -> Soundness {
-    let checking = &arguments.checking;
+fn varied(arguments: &Arguments) -> impl Target + Send + use<> {
+    let (given, programs) = (arguments.checking.clone(), arguments.programs.clone());
+    let variation = match (arguments.vary, given.names_layers() || given.mutant.is_some()) {
+        (false, _) => Variation::Caps,
+        (true, true) => Variation::Analysis,
+        (true, false) => Variation::Layers,
+    };
+    let usual = soundness(&given, &programs);
+    // The file of qualifiers has been read, and is not read again for each program.
+    let qualifiers = given.value("--qualifiers").and_then(|path| shlex::try_quote(path).ok());
+    let qualifiers = qualifiers.map(|path| format!(" --qualifiers {path}"));
+    let given = given.forgetting("--qualifiers");
+    let target = move |drawn: &str| {
+        if drawn.is_empty() {
+            return usual.clone();
+        }
+        let drawn = Recorded::parse(drawn.split_whitespace().map(str::to_owned));
+        let mut checking = drawn.and_then(|drawn| given.or(&drawn)).expect("each of these flags parses");
+        checking.analysis.qualifiers.clone_from(&given.analysis.qualifiers);
+        let mut target = soundness(&checking, &programs);
+        target.flags.extend(qualifiers.as_deref());
+        target
+    };
+    Varied { variation, target }
+}
+
+fn soundness(checking: &Recorded<Checking>, programs: &Programs) -> Soundness {
     let mut target = Soundness::new(
         checking.settings(Layer::TOWER.iter().copied()),
-        arguments.programs.settings(checking.language.untyped),
+        programs.settings(checking.language.untyped),
     );
     target.order = checking.language.options().order;
     target.mutant.clone_from(&checking.mutant);

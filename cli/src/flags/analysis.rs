@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use plumbline_abstract::domain::{self, AnyDomain, Disjunction, NameError, Polyhedra};
+use plumbline_abstract::domain::{self, AnyDomain, Disjunction, NameError};
 use plumbline_abstract::liquid::Qualifiers;
 use plumbline_abstract::transformer::{Detail, Scoping, Settings, Widening};
 use plumbline_abstract::verify::Configuration;
 use plumbline_proptests::check::{self, DomainFactory};
+use plumbline_semantics::caps::Caps;
 use plumbline_semantics::fixpoint::Engine;
 use plumbline_semantics::source::read_text;
 
@@ -53,6 +54,9 @@ pub struct Analysis {
     #[arg(long, value_name = "NAME", help_heading = "Analysis")]
     #[arg(value_parser = one_of(&[("incremental", Engine::Incremental), ("reference", Engine::Reference)]))]
     engine: Option<Engine>,
+    /// Lower the sizes at which a cheaper answer is given, as in `rays=4,partition=1`; `usual` lowers none
+    #[arg(long, value_name = "NAME=N,...", help_heading = "Analysis")]
+    caps: Option<Caps>,
     /// How `verify` seeks a proof: by the type layer, by liquid inference, or by refinement with an SMT solver
     #[arg(long, value_name = "NAME", help_heading = "Analysis")]
     #[arg(value_parser = one_of(&[("types", Method::Types), ("liquid", Method::Liquid), ("cegar", Method::Cegar)]))]
@@ -83,12 +87,17 @@ impl Analysis {
         let numbers = self.k.is_some() || self.delay.is_some() || self.narrowing.is_some();
         let choices = self.widening.is_some() || self.partition.is_some() || self.scope.is_some();
         let domain = self.domain.is_some() || self.qualifiers.is_some();
-        domain || numbers || choices || self.detail.is_some() || self.engine.is_some()
+        domain || numbers || choices || self.detail.is_some() || self.engine.is_some() || self.caps.is_some()
+    }
+
+    /// The caps that the flags give.
+    pub fn caps(&self) -> Caps {
+        self.caps.unwrap_or_default()
     }
 
     /// The configuration that the flags give, with polyhedra unless they name a domain.
     pub fn configuration(&self) -> Configuration {
-        Configuration::new(self.factory(Arc::new(|| AnyDomain::new(Polyhedra)))(), self.settings())
+        Configuration::new(self.factory(self.named("polyhedra"))(), self.settings())
     }
 
     /// Puts the flags that were given into the settings of a check.
@@ -99,14 +108,22 @@ impl Analysis {
     }
 
     fn factory(&self, usual: DomainFactory) -> DomainFactory {
-        let base = self
-            .domain
-            .as_ref()
-            .map_or(usual, |name| name.factory(self.qualifiers.clone().unwrap_or_default()));
+        let (base, caps) = (self.domain.as_ref().map_or(usual, |name| self.named(&name.0)), self.caps());
         if self.partition == Some(Partition::Branches) {
-            return Arc::new(move || AnyDomain::new(Disjunction::new(base(), Disjunction::DEFAULT_LIMIT)));
+            return Arc::new(move || {
+                AnyDomain::new(Disjunction::capped(base(), Disjunction::DEFAULT_LIMIT, &caps))
+            });
         }
         base
+    }
+
+    /// Makes the built-in domain of this name, on any thread.
+    fn named(&self, name: &str) -> DomainFactory {
+        let (name, qualifiers, caps) =
+            (name.to_owned(), self.qualifiers.clone().unwrap_or_default(), self.caps());
+        Arc::new(move || {
+            domain::named_capped(&name, &qualifiers, &caps).expect("the name was checked when it was parsed")
+        })
     }
 
     fn settings(&self) -> Settings {
@@ -120,6 +137,7 @@ impl Analysis {
         settings.scoping = self.scope;
         settings.detail = self.detail.unwrap_or(settings.detail);
         settings.engine = self.engine.unwrap_or(settings.engine);
+        settings.caps = self.caps();
         settings
     }
 }
@@ -132,16 +150,6 @@ fn one_of<T: Copy + Send + Sync>(choices: &'static [(&'static str, T)]) -> impl 
 /// The name of a built-in domain.
 #[derive(Clone, Debug)]
 pub struct DomainName(String);
-
-impl DomainName {
-    /// Makes the domain, on any thread.
-    pub fn factory(&self, qualifiers: Qualifiers) -> DomainFactory {
-        let name = self.0.clone();
-        Arc::new(move || {
-            domain::named_with(&name, &qualifiers).expect("the name was checked when it was parsed")
-        })
-    }
-}
 
 fn domain_named(name: &str) -> Result<DomainName, NameError> {
     domain::named(name).map(|_| DomainName(name.to_owned()))

@@ -16,6 +16,9 @@ pub struct Checking {
     /// The steps that one concrete run may take
     #[arg(long, value_name = "STEPS", default_value_t = Settings::FUEL)]
     fuel: u64,
+    /// Let the layer `liquid` check only the steps that need no SMT solver
+    #[arg(long)]
+    no_solver: bool,
     /// Put in a seeded fault, to see a check fail; `plumbline mutants --list` names them
     #[arg(long, value_name = "NAME", value_parser = mutant_named)]
     pub mutant: Option<Mutant>,
@@ -53,6 +56,7 @@ impl Checking {
         }
         let mut settings = Settings::default().with_layers(layers);
         settings.fuel = self.fuel;
+        settings.uses_solver = !self.no_solver;
         self.analysis.apply(&mut settings);
         settings
     }

@@ -1,6 +1,7 @@
 //! How a source file is read.
 
 use clap::{Args, ValueEnum};
+use plumbline_semantics::caps::Caps;
 use plumbline_semantics::program::Program;
 use plumbline_semantics::{Error, Options, Order};
 
@@ -16,6 +17,8 @@ pub struct Language {
     /// The function that gets the inputs [default: main]
     #[arg(long, value_name = "NAME", help_heading = "Language")]
     pub entry: Option<String>,
+    #[arg(skip)]
+    caps: Caps,
 }
 
 #[derive(ValueEnum, Clone, Copy, Debug)]
@@ -29,7 +32,7 @@ enum OrderName {
 impl Language {
     /// The flags that make another command read a program in the same way, as words.
     pub fn words(&self) -> Vec<String> {
-        let Self { untyped, order, entry } = self;
+        let Self { untyped, order, entry, caps: _ } = self;
         let mut words = Vec::new();
         if *untyped {
             words.push("--untyped".to_owned());
@@ -49,12 +52,17 @@ impl Language {
             OrderName::Ocaml => Order::Ocaml,
             OrderName::Papers => Order::Papers,
         };
-        Options::default().with_types(!self.untyped).with_order(order)
+        Options::default().with_types(!self.untyped).with_order(order).with_caps(self.caps)
     }
 
     /// The same with `--untyped`.
     pub fn without_types(&self) -> Self {
         Self { untyped: true, ..self.clone() }
+    }
+
+    /// The same, but matches are lowered under these caps.
+    pub fn with_caps(&self, caps: Caps) -> Self {
+        Self { caps, ..self.clone() }
     }
 
     /// The program of a source text.

@@ -26,6 +26,12 @@ impl<T: Args> Recorded<T> {
         Self::parse(self.given.iter().chain(fallback.given.iter().filter(is_new)).flatten().cloned())
     }
 
+    /// These flags, but as if the one of this name had not been written.
+    pub fn forgetting(mut self, name: &str) -> Self {
+        self.given.retain(|flag| flag[0] != name);
+        self
+    }
+
     /// The value that was given for the flag of this name.
     pub fn value(&self, name: &str) -> Option<&str> {
         self.given.iter().find(|flag| flag[0] == name)?.get(1).map(String::as_str)

@@ -15,6 +15,7 @@ mod shard;
 mod soundness;
 mod store;
 mod tally;
+mod varied;
 
 use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
@@ -34,6 +35,8 @@ pub use shard::{BadShard, Shard};
 pub use soundness::Soundness;
 pub use store::write_atomically;
 pub use tally::{LayerTally, Tally};
+#[doc(hidden)]
+pub use varied::{Variation, Varied};
 
 pub use crate::generate::series::{Budget, program_seed};
 

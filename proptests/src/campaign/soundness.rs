@@ -56,7 +56,7 @@ impl Soundness {
         self.examine_watched(case, Progress::UNWATCHED)
     }
 
-    fn examine_watched(&self, case: &Case, progress: Progress<'_>) -> Trial {
+    pub(super) fn examine_watched(&self, case: &Case, progress: Progress<'_>) -> Trial {
         let (mut tally, finding) = match self.subject(case) {
             Ok(subject) => {
                 let report = self.report(&subject, &self.check);
@@ -80,7 +80,8 @@ impl Soundness {
     }
 
     fn subject(&self, case: &Case) -> Result<Subject, plumbline_semantics::Error> {
-        let program = load(&case.text, &Options::default().with_types(case.typed).with_order(self.order))?;
+        let options = Options::default().with_types(case.typed).with_order(self.order);
+        let program = load(&case.text, &options.with_caps(self.check.analysis.caps))?;
         Ok(Subject::new(&case.text, program, case.stimuli.clone()))
     }
 

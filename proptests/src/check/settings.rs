@@ -28,6 +28,9 @@ pub struct Settings {
     pub analysis: transformer::Settings,
     /// Whether some programs are analysed in full detail, so that both of the transformer's forms are checked.
     pub mixes_detail: bool,
+    /// Whether the layer `liquid` also checks the steps that need an SMT solver.
+    #[doc(hidden)]
+    pub uses_solver: bool,
 }
 
 impl Settings {
@@ -42,6 +45,7 @@ impl Settings {
             fuel: Self::FUEL,
             analysis: transformer::Settings::default(),
             mixes_detail: true,
+            uses_solver: true,
         }
     }
 

@@ -153,10 +153,23 @@ pub(crate) fn check_until(domain: &AnyDomain, settings: &Settings, is_over: &dyn
 
 /// Runs the one sequence that the bytes stand for, as a fuzzer does. Imprecision is not reported.
 pub fn check_bytes(domain: &AnyDomain, bytes: &[u8]) -> Option<Finding> {
-    let script = generate::script(bytes);
-    let outcome = run(domain, &script);
-    let (law, _) = outcome.breaches.iter().find(|breach| breach.0.kind() != Kind::Imprecise)?;
-    Some(finding(domain, &script, &outcome, *law, &|| false))
+    check_script(domain, &generate::script(bytes)).1
+}
+
+/// The same for the first sequence of a seed, with the number of its checks.
+pub(crate) fn check_seed(domain: &AnyDomain, seed: u64) -> (u64, Option<Finding>) {
+    let mut bytes = [0; SCRIPT_BYTES];
+    ChaCha8Rng::seed_from_u64(seed).fill_bytes(&mut bytes);
+    check_script(domain, &generate::script(&bytes))
+}
+
+fn check_script(domain: &AnyDomain, script: &Script) -> (u64, Option<Finding>) {
+    let outcome = run(domain, script);
+    let broken = outcome.breaches.iter().find(|breach| breach.0.kind() != Kind::Imprecise);
+    (
+        outcome.checks.values().sum(),
+        broken.map(|broken| finding(domain, script, &outcome, broken.0, &|| false)),
+    )
 }
 
 /// Describes the last breach that was seen while shrinking, so one that never recurs is not lost.

@@ -8,6 +8,7 @@ mod resolved;
 
 pub use inputs::parse_inputs;
 
+use crate::caps::Caps;
 use crate::program::Program;
 use crate::syntax::{self, File, ItemKind, PatternKind};
 use crate::{Error, limits};
@@ -21,6 +22,9 @@ pub struct Options {
     pub typed: bool,
     /// The order of evaluation.
     pub order: Order,
+    /// The sizes at which matches are lowered in another way.
+    #[doc(hidden)]
+    pub caps: Caps,
 }
 
 impl Options {
@@ -35,11 +39,18 @@ impl Options {
     pub fn with_order(self, order: Order) -> Self {
         Self { order, ..self }
     }
+
+    /// These options with other caps.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_caps(self, caps: Caps) -> Self {
+        Self { caps, ..self }
+    }
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { typed: true, order: Order::Ocaml }
+        Self { typed: true, order: Order::Ocaml, caps: Caps::USUAL }
     }
 }
 

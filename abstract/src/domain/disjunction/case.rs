@@ -10,9 +10,6 @@ use super::Disjunction;
 use crate::domain::facts::{facts, halves};
 use crate::domain::{AnyElement, Constraint, Int, Linear, Relation};
 
-/// How many pieces an element may be cut into while looking for a cover.
-const PIECES: u64 = 400;
-
 /// The largest modulus whose other residues are tried one by one.
 const SMALL_MODULUS: i64 = 4;
 
@@ -59,7 +56,7 @@ impl Disjunction {
     /// True only if every point of the case is in one of the others.
     pub(super) fn covered(&self, case: &Case, others: &[Case]) -> bool {
         others.iter().any(|other| self.within(case, other))
-            || (others.len() > 1 && self.cut_and_cover(&case.element, others, &mut Budget::new(PIECES)))
+            || (others.len() > 1 && self.cut_and_cover(&case.element, others, &mut Budget::new(self.pieces)))
     }
 
     /// Cuts away what lies outside the first case, one constraint at a time, for the others to cover.

@@ -8,6 +8,8 @@ use std::num::NonZeroUsize;
 
 use case::Case;
 
+use plumbline_semantics::caps::{Cap, Caps};
+
 use super::{AnyDomain, AnyElement, Constraint, Dim, Domain, Int, Linear, Nonlinear, Range, Relation};
 
 /// Unions of a bounded number of elements of a base domain.
@@ -18,6 +20,7 @@ use super::{AnyDomain, AnyElement, Constraint, Dim, Domain, Int, Linear, Nonline
 pub struct Disjunction {
     base: AnyDomain,
     limit: usize,
+    pieces: u64,
 }
 
 impl Disjunction {
@@ -26,7 +29,13 @@ impl Disjunction {
 
     /// Unions of at most `limit` elements of `base`.
     pub fn new(base: AnyDomain, limit: NonZeroUsize) -> Self {
-        Self { base, limit: limit.get() }
+        Self::capped(base, limit, &Caps::USUAL)
+    }
+
+    /// The same with other caps.
+    #[doc(hidden)]
+    pub fn capped(base: AnyDomain, limit: NonZeroUsize, caps: &Caps) -> Self {
+        Self { base, limit: limit.get(), pieces: caps.get(Cap::Pieces) as u64 }
     }
 
     fn case(&self, element: AnyElement) -> Option<Case> {

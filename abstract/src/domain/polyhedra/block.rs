@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::cone::{self, Cone, Cuts, MAX_CUTS, MAX_RAYS, Ray, Row, TooLarge};
+use super::cone::{self, Cone, Cuts, Ray, Room, Row, TooLarge};
 use super::form::Form;
 use crate::domain::Dim;
 use crate::domain::num::Num;
@@ -152,28 +152,28 @@ impl Block {
     }
 
     /// Adds an inequality on the block's dimensions.
-    pub fn cut(&mut self, form: &Form) -> Result<(), TooLarge> {
+    pub fn cut(&mut self, form: &Form, room: Room) -> Result<(), TooLarge> {
         let row = self.row_of(form);
         let shape = self.edit();
-        if shape.cone.cut(&row)? {
+        if shape.cone.cut(&row, room)? {
             shape.constraints.push(row);
         }
         Ok(())
     }
 
     /// The Cartesian product of blocks on different dimensions.
-    pub fn product<'a>(blocks: impl IntoIterator<Item = &'a Self>) -> Result<Self, TooLarge> {
+    pub fn product<'a>(blocks: impl IntoIterator<Item = &'a Self>, room: Room) -> Result<Self, TooLarge> {
         let mut blocks = blocks.into_iter();
         let first = blocks.next().cloned().unwrap_or_else(Self::point);
-        blocks.try_fold(first, |product, block| product.times(block))
+        blocks.try_fold(first, |product, block| product.times(block, room))
     }
 
-    fn times(&self, other: &Self) -> Result<Self, TooLarge> {
+    fn times(&self, other: &Self, room: Room) -> Result<Self, TooLarge> {
         let (a, b) = (self.cone(), other.cone());
         let (in_a, in_b) = (self.vertices().count(), other.vertices().count());
         let (count, cuts) =
             (in_a * in_b + (a.rays.len() - in_a) + (b.rays.len() - in_b), a.cuts + b.cuts - 1);
-        if count > MAX_RAYS || cuts > MAX_CUTS {
+        if count > room.rays.into() || cuts > room.cuts.into() {
             return Err(TooLarge);
         }
         let (left, width) = (self.dims.len(), self.dims.len() + other.dims.len() + 1);

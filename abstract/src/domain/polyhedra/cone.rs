@@ -3,19 +3,35 @@
 //! A cone is kept as generators and cut by one half-space at a time. By duality, the same step finds
 //! the constraints of a cone from its generators.
 
+use plumbline_semantics::caps::{Cap, Caps};
 use smallvec::SmallVec;
 
 use crate::domain::num::Num;
 
-/// The most half-spaces that may cut one cone.
-pub(super) const MAX_CUTS: usize = 64 * WORDS;
-/// The most rays that a cone may have.
-pub(super) const MAX_RAYS: usize = 512;
-const WORDS: usize = 4;
+const WORDS: usize = Cap::Cuts.usual().div_ceil(64);
 /// The widest row that needs no allocation.
 const INLINE_WIDTH: usize = 6;
 
-/// The size budget does not allow an exact result.
+/// The caps of polyhedra, in a form that each element can carry.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Room {
+    pub cuts: u16,
+    pub rays: u16,
+    pub facets: u16,
+    pub coefficient_bits: u16,
+    pub point_search: u16,
+}
+
+impl From<&Caps> for Room {
+    fn from(caps: &Caps) -> Self {
+        let [cuts, rays, facets, coefficient_bits, point_search] =
+            [Cap::Cuts, Cap::Rays, Cap::Facets, Cap::CoefficientBits, Cap::PointSearch]
+                .map(|cap| caps.get(cap) as u16);
+        Self { cuts, rays, facets, coefficient_bits, point_search }
+    }
+}
+
+/// The room does not allow an exact result.
 #[derive(Debug)]
 pub(super) struct TooLarge;
 
@@ -183,9 +199,9 @@ impl Cone {
     // ANCHOR: cut
     /// Keeps the vectors whose product with `normal` is not negative. The cut gets a number only if
     /// it removes something, which is the answer. On an error the cone is as it was.
-    pub fn cut(&mut self, normal: &[Num]) -> Result<bool, TooLarge> {
+    pub fn cut(&mut self, normal: &[Num], room: Room) -> Result<bool, TooLarge> {
         let number = self.cuts;
-        if number == MAX_CUTS {
+        if number >= room.cuts.into() {
             return Err(TooLarge);
         }
         if let Some(row) = self.take_line(normal) {
@@ -198,7 +214,7 @@ impl Cone {
             if !products.iter().any(Num::is_negative) {
                 return Ok(false);
             }
-            let crossings = self.crossings(&products)?;
+            let crossings = self.crossings(&products, room)?;
             for (index, product) in products.iter().enumerate().rev() {
                 if product.is_negative() {
                     self.rays.swap_remove(index);
@@ -214,7 +230,7 @@ impl Cone {
     // ANCHOR_END: cut
 
     /// The rays in which the next cut meets the edges between rays on its two sides.
-    fn crossings(&self, products: &[Num]) -> Result<Vec<Ray>, TooLarge> {
+    fn crossings(&self, products: &[Num], room: Room) -> Result<Vec<Ray>, TooLarge> {
         let mut outside = SmallVec::<[usize; 16]>::new();
         (0..products.len()).filter(|&ray| products[ray].is_negative()).for_each(|ray| outside.push(ray));
         let mut crossings = Vec::new();
@@ -227,7 +243,7 @@ impl Cone {
                 if tight.len() + 2 < self.rank || on_face.nth(2).is_some() {
                     continue;
                 }
-                if self.rays.len() - outside.len() + crossings.len() >= MAX_RAYS {
+                if self.rays.len() - outside.len() + crossings.len() >= room.rays.into() {
                     return Err(TooLarge);
                 }
                 let mut row = row_from_fn(outer.row.len(), |column| outer.row[column].clone());

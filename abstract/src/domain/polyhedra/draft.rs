@@ -11,9 +11,6 @@ use super::lattice::Lattice;
 use super::system::System;
 use crate::domain::num::Num;
 
-/// How many times the search for an integer point may split.
-const SEARCH_DEPTH: usize = 5;
-
 /// A system that is copied when it first changes. Equalities take effect at once, and inequalities
 /// at the end, when the equalities have removed what dimensions they can.
 pub(super) struct Draft {
@@ -117,7 +114,8 @@ impl Draft {
 
     /// As [`Draft::finish`], and also looks for an integer point if an inequality has been added.
     pub fn search(self) -> Option<Rc<System>> {
-        let depth = if self.pending.is_empty() && !self.is_stale { 0 } else { SEARCH_DEPTH };
+        let depth =
+            if self.pending.is_empty() && !self.is_stale { 0 } else { self.system.room.point_search.into() };
         self.finish().filter(|system| depth == 0 || system.may_have_point(depth))
     }
 
@@ -178,14 +176,16 @@ impl Draft {
         }
         (!self.system.is_within(&form.complement())).then_some(())?;
         let is_touched = |block: &Block| form.terms.iter().any(|term| block.dims.contains(&term.0));
-        let mut block = match Block::product(self.system.blocks.iter().filter(|block| is_touched(block))) {
-            Ok(product) => product,
-            Err(error) => return Some(Err(error)),
-        };
+        let room = self.system.room;
+        let mut block =
+            match Block::product(self.system.blocks.iter().filter(|block| is_touched(block)), room) {
+                Ok(product) => product,
+                Err(error) => return Some(Err(error)),
+            };
         let blocks = &mut self.edit().blocks;
         blocks.retain(|block| !is_touched(block));
         form.terms.iter().for_each(|term| block.include(term.0));
-        let outcome = block.cut(form);
+        let outcome = block.cut(form, room);
         block.vertices().next()?;
         blocks.push(block);
         Some(outcome)

@@ -1,13 +1,8 @@
 //! From generators back to constraints.
 
 use super::block::{Constraints, form_of};
-use super::cone::{Cone, Row, TooLarge};
+use super::cone::{Cone, Room, Row, TooLarge};
 use crate::domain::Dim;
-
-/// The most inequalities that a hull may have.
-const MAX_FACETS: usize = 96;
-/// The most bits in a coefficient of a hull. Without a limit, each hull could multiply their number.
-const MAX_COEFFICIENT_BITS: usize = 128;
 
 /// Lines, rays and vertices, of which any may be redundant.
 #[derive(Default)]
@@ -24,18 +19,18 @@ impl Generators {
     }
 
     /// The constraints of the convex hull, given the names of the columns.
-    pub fn hull(&self, dims: &[Dim]) -> Result<Constraints, TooLarge> {
+    pub fn hull(&self, dims: &[Dim], room: Room) -> Result<Constraints, TooLarge> {
         let mut dual = Cone::subspace(dims.len() + 1, self.lines.iter());
         // Directions first: each one makes many of the vertices redundant.
         for is_direction in [true, false] {
             for ray in self.rays.iter().filter(|ray| ray[0].is_zero() == is_direction) {
-                dual.cut(ray)?;
+                dual.cut(ray, room)?;
             }
         }
         let rows = dual.lines.iter().chain(dual.rays.iter().map(|ray| &ray.row));
         let mut coefficients = rows.flat_map(|row| &row[1..]);
-        if dual.rays.len() > MAX_FACETS
-            || coefficients.any(|number| number.is_longer_than(MAX_COEFFICIENT_BITS))
+        if dual.rays.len() > room.facets.into()
+            || coefficients.any(|number| number.is_longer_than(room.coefficient_bits.into()))
         {
             return Err(TooLarge);
         }

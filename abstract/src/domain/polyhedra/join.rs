@@ -55,7 +55,8 @@ fn convex_hull(mut a: Rc<System>, mut b: Rc<System>, free: Free) -> Option<Rc<Sy
         b.blocks.iter().any(|other| other.is_same(block))
             && block.dims.iter().all(|&dim| !a.is_parameter(dim) && !b.is_parameter(dim))
     };
-    let common = System { blocks: a.blocks.iter().filter(is_common).cloned().collect(), ..System::default() };
+    let common =
+        System { blocks: a.blocks.iter().filter(is_common).cloned().collect(), ..System::top(a.room) };
     let differing = |block: &Block| common.block_index(block.dims[0]).is_none();
     let mut dims = all_dimensions(&a, &b);
     dims.retain(|&dim| common.block_index(dim).is_none());
@@ -81,7 +82,7 @@ fn hull_of(
 ) -> Result<Constraints, TooLarge> {
     let mut generators = Generators::default();
     for system in sides {
-        let mut product = Block::product(system.blocks.iter().filter(|block| chosen(block)))?;
+        let mut product = Block::product(system.blocks.iter().filter(|block| chosen(block)), system.room)?;
         dims.iter().filter(|&&dim| system.equation(dim).is_none()).for_each(|&dim| product.include(dim));
         let scales = system.equations.iter().map(|equation| &equation.scale);
         let multiple =
@@ -103,7 +104,7 @@ fn hull_of(
             cone::row_from_fn(map.len(), |column| cone::dot(&map[column], row))
         });
     }
-    generators.hull(dims)
+    generators.hull(dims, sides[0].room)
 }
 
 /// The affine hull, with the constraints and bounds of each side moved outwards until they hold on the
@@ -118,7 +119,8 @@ pub(super) fn weak_join(a: &System, b: &System) -> Rc<System> {
         let least = a.outer_lower(&form)?.min(b.outer_lower(&form)?);
         Some(Form { constant: &form.constant - &least, ..form })
     });
-    let mut draft = Draft::new(Rc::default()).dropping_excess();
+    let top = Rc::new(System::top(a.room));
+    let mut draft = Draft::new(top.clone()).dropping_excess();
     let added = draft.add(Constraints { equalities, inequalities: inequalities.collect() });
-    added.and_then(|()| draft.finish()).unwrap_or_default()
+    added.and_then(|()| draft.finish()).unwrap_or(top)
 }

@@ -16,12 +16,17 @@ mod project;
 mod system;
 mod widening;
 
+use std::convert::identity;
 use std::rc::Rc;
 use std::{fmt, slice};
 
+use plumbline_semantics::caps::Caps;
+
+use self::cone::Room;
 use self::draft::Draft;
 use self::form::Form;
 use self::system::System;
+use super::forward::forward;
 use super::{Constraint, Dim, Domain, Int, Linear, Range, Relation, convex};
 
 /// The domain of linear constraints `c₁·x₁ + … + cₙ·xₙ ≤ c`.
@@ -71,7 +76,7 @@ impl Domain for Polyhedra {
     }
 
     fn top(&self) -> Polyhedron {
-        Polyhedron(Some(Rc::default()))
+        Capped::new(&Caps::USUAL).top()
     }
 
     fn bottom(&self) -> Polyhedron {
@@ -177,5 +182,46 @@ impl Domain for Polyhedra {
             forms.map(|(form, relation)| Constraint { expression: (&form).into(), relation }).collect()
         });
         conjunction.collect()
+    }
+}
+
+/// [`Polyhedra`] with other caps. Each element inherits them from `top`.
+pub(super) struct Capped(Room);
+
+impl Capped {
+    pub(super) fn new(caps: &Caps) -> Self {
+        Self(caps.into())
+    }
+}
+
+impl Domain for Capped {
+    type Element = Polyhedron;
+
+    fn top(&self) -> Polyhedron {
+        Polyhedron(Some(Rc::new(System::top(self.0))))
+    }
+
+    forward! { self => Polyhedra, identity, identity;
+        questions {
+            name() -> String,
+            is_bottom(a) -> bool,
+            contains(a; point: &dyn Fn(Dim) -> Int) -> bool,
+            leq(a, b) -> bool,
+            dimensions(a) -> Vec<Dim>,
+            entails(a; constraint: &Constraint) -> bool,
+            bounds(a; expression: &Linear) -> Range,
+            constraints(a) -> Vec<Vec<Constraint>>,
+        }
+        operations {
+            meet(a, b),
+            assume(a; constraint: &Constraint),
+            assume_all(a; constraints: &[Constraint]),
+            project(a; keep: &dyn Fn(Dim) -> bool),
+            rename(a; rename: &dyn Fn(Dim) -> Dim),
+            bottom(),
+            join(a, b),
+            widen(previous, next),
+            widen_with_thresholds(previous, next; thresholds: &[Constraint]),
+        }
     }
 }

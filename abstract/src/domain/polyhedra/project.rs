@@ -5,6 +5,7 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::block::{Block, Constraints, Dims};
+use super::cone::Room;
 use super::draft::Draft;
 use super::form::{Equation, Form};
 use super::hull::Generators;
@@ -20,7 +21,7 @@ pub(super) fn project(system: &Rc<System>, keep: &dyn Fn(Dim) -> bool) -> Option
         let mut equations = Vec::with_capacity(system.equations.len());
         equations.extend(system.equations.iter().filter(|equation| keep(equation.dim)).cloned());
         draft.system =
-            Rc::new(System { equations, lattice: Default::default(), blocks: system.blocks.clone() });
+            Rc::new(System { equations, blocks: system.blocks.clone(), ..System::top(system.room) });
         draft.is_stale = !system.lattice.is_full();
     }
     while drops_unsolved(&draft.system) {
@@ -28,7 +29,7 @@ pub(super) fn project(system: &Rc<System>, keep: &dyn Fn(Dim) -> bool) -> Option
         draft.flush()?;
         let blocks = draft.edit().blocks.extract_if(.., |block| !block.dims.iter().all(|dim| keep(*dim)));
         for block in blocks.collect::<SmallVec<[_; 4]>>() {
-            let shadow = shadow(&block, keep);
+            let shadow = shadow(&block, keep, system.room);
             draft.add(shadow)?;
         }
     }
@@ -72,7 +73,7 @@ fn substitute_parameters(draft: &mut Draft, keep: &dyn Fn(Dim) -> bool) {
 }
 
 /// The projection of a block.
-fn shadow(block: &Block, keep: &dyn Fn(Dim) -> bool) -> Constraints {
+fn shadow(block: &Block, keep: &dyn Fn(Dim) -> bool, room: Room) -> Constraints {
     let dims: Dims = block.dims.iter().copied().filter(|dim| keep(*dim)).collect();
     if dims.is_empty() {
         return Constraints::default();
@@ -81,9 +82,9 @@ fn shadow(block: &Block, keep: &dyn Fn(Dim) -> bool) -> Constraints {
         [0].into_iter().chain(dims.iter().filter_map(|dim| block.column(*dim))).collect();
     let mut generators = Generators::default();
     generators.extend(block.cone(), |row| columns.iter().map(|&column| row[column].clone()).collect());
-    generators.hull(&dims).unwrap_or_else(|_| {
+    generators.hull(&dims, room).unwrap_or_else(|_| {
         // Over the budget, the bounds and the constraints on the remaining dimensions survive.
-        let alone = System { blocks: vec![block.clone()], ..System::default() };
+        let alone = System { blocks: vec![block.clone()], ..System::top(room) };
         let bounds =
             axes(&dims).filter_map(|axis| Some(Form { constant: -&alone.outer_lower(&axis)?, ..axis }));
         let untouched = block.inequalities().filter(|form| form.terms.iter().all(|term| keep(term.0)));

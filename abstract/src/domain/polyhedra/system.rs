@@ -1,6 +1,7 @@
 //! A system of equations in solved form, with blocks of inequalities on the other dimensions.
 
 use super::block::Block;
+use super::cone::Room;
 use super::form::{Equation, Form};
 use super::lattice::Lattice;
 use crate::domain::num::Num;
@@ -8,13 +9,15 @@ use crate::domain::{Dim, Int};
 
 /// It has a rational point, its equations have an integer solution, and the boundary of each of its
 /// inequalities passes through such a solution.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(super) struct System {
     /// Sorted by the dimension that each is solved for, which occurs nowhere else.
     pub equations: Vec<Equation>,
     pub lattice: Lattice,
     /// No dimension is in two of them.
     pub blocks: Vec<Block>,
+    /// The caps on all that is computed from it.
+    pub room: Room,
 }
 
 impl Clone for System {
@@ -22,11 +25,16 @@ impl Clone for System {
     fn clone(&self) -> Self {
         let mut equations = Vec::with_capacity(self.equations.len() + 2);
         equations.extend_from_slice(&self.equations);
-        Self { equations, lattice: self.lattice.clone(), blocks: self.blocks.clone() }
+        Self { equations, lattice: self.lattice.clone(), blocks: self.blocks.clone(), room: self.room }
     }
 }
 
 impl System {
+    /// The system that says nothing.
+    pub fn top(room: Room) -> Self {
+        Self { equations: Vec::new(), lattice: Lattice::default(), blocks: Vec::new(), room }
+    }
+
     #[inline]
     pub fn equation(&self, dim: Dim) -> Option<&Equation> {
         self.equations
@@ -126,13 +134,13 @@ impl System {
         let mut blocks = self.blocks.clone();
         blocks.iter_mut().flat_map(|block| &mut block.dims).for_each(|dim| *dim = rename(*dim));
         let lattice = if self.lattice.is_full() { None } else { Lattice::of(&equations) };
-        Self { equations, lattice: lattice.unwrap_or_default(), blocks }
+        Self { equations, lattice: lattice.unwrap_or_default(), blocks, room: self.room }
     }
 
     /// The equalities, each solved for its greatest dimension, and the inequalities without those
     /// dimensions, in order. This depends on the set alone, not on how it was built.
     pub fn canonical(&self) -> (Vec<Equation>, Vec<Form>) {
-        let mut solved = Self::default();
+        let mut solved = Self::top(self.room);
         for equation in &self.equations {
             let (mut form, _) = solved.reduce(&equation.form());
             form.divide(&form.content());

@@ -40,11 +40,11 @@ pub(super) fn widen(previous: &Rc<System>, next: &Rc<System>, thresholds: &[Cons
 /// points of the others.
 fn relax(base: &System, others: &[&Rc<System>], candidates: impl Iterator<Item = Form>) -> Rc<System> {
     let equations =
-        System { equations: base.equations.clone(), lattice: base.lattice.clone(), blocks: Vec::new() };
+        System { equations: base.equations.clone(), lattice: base.lattice.clone(), ..System::top(base.room) };
     let mut draft = Draft::new(Rc::new(equations)).dropping_excess();
     let holds = |form: &Form| {
         !form.terms.is_empty() && base.is_within(form) && others.iter().all(|other| other.entails(form))
     };
     draft.pending.extend(candidates.map(|form| base.tightened(&form)).filter(holds));
-    draft.finish().unwrap_or_default()
+    draft.finish().unwrap_or_else(|| Rc::new(System::top(base.room)))
 }

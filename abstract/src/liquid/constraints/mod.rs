@@ -6,6 +6,7 @@ mod template;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
+use plumbline_semantics::caps::{Cap, Caps};
 use plumbline_semantics::program::{Constructor, Failure, FailureKind, Former, Label, Program, Sort};
 use rustc_hash::{FxHashMap, FxHashSet};
 pub(super) use shape::Instance;
@@ -37,11 +38,14 @@ const FUEL: usize = 300_000;
 /// Later passes recurse as deeply as conditionals nest.
 const MOST_GUARDS: usize = 200;
 
-/// The variables in scope of a template, beyond which the oldest that are not inputs are left out.
-const LARGEST_SCOPE: usize = 16;
-
 /// The subtyping constraints of a program, split into simple ones.
 pub fn constraints(program: &Program, templates: Templates) -> Result<System, Error> {
+    constraints_capped(program, templates, &Caps::USUAL)
+}
+
+/// As [`constraints`], with other caps.
+#[doc(hidden)]
+pub fn constraints_capped(program: &Program, templates: Templates, caps: &Caps) -> Result<System, Error> {
     on_deep_stack(|| {
         let (shapes, mut arities) = (Shapes::infer(program).ok_or(Error::TooLarge)?, FxHashMap::default());
         loop {
@@ -57,6 +61,7 @@ pub fn constraints(program: &Program, templates: Templates) -> Result<System, Er
                 calls: Vec::new(),
             };
             let mut walk = Walk::new(program, generation, FUEL);
+            walk.caps = *caps;
             walk.run()?;
             if !walk.mode.shortened {
                 return Ok(walk.mode.system);
@@ -320,7 +325,11 @@ impl Walk<'_, Generation<'_>> {
                 }
             }
         }
-        let newest = found.iter().rev().filter(|dim| !self.mode.inputs.contains_key(dim)).take(LARGEST_SCOPE);
+        let newest = found
+            .iter()
+            .rev()
+            .filter(|dim| !self.mode.inputs.contains_key(dim))
+            .take(self.caps.get(Cap::LiquidScope));
         let kept: BTreeSet<_> = self.mode.inputs.keys().chain(newest).copied().collect();
         let mut parameters = Vec::new();
         for dim in &kept {

@@ -2,14 +2,12 @@
 
 use std::rc::Rc;
 
+use plumbline_semantics::caps::Cap;
 use plumbline_semantics::program::{Constructor, FailureKind, Former, Label};
 
 use super::{ILL_SHAPED, Kind, Mode, Step, Stop, Value, Walk};
 use crate::domain::Linear;
 use crate::liquid::formula::{Formula, as_variable};
-
-/// A boolean with more atoms than this gets a variable, so that formulas are not copied without end.
-const LARGEST_BOOLEAN: usize = 24;
 
 impl<M: Mode> Walk<'_, M> {
     /// One value for the two of a conditional. Each branch's `facts` say which it is there.
@@ -31,7 +29,7 @@ impl<M: Mode> Walk<'_, M> {
             }
             (Value::Bool(yes), Value::Bool(no)) => {
                 let merged = condition.choose(yes.clone(), no.clone());
-                if merged.size() <= LARGEST_BOOLEAN {
+                if merged.size() <= self.caps.get(Cap::LiquidBoolean) {
                     return Ok(Value::Bool(merged));
                 }
                 let bit = self.fresh().into();

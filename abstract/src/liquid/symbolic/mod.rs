@@ -11,6 +11,7 @@ mod value;
 
 use std::rc::Rc;
 
+use plumbline_semantics::caps::Caps;
 use plumbline_semantics::program::{Arm, Constructor};
 use plumbline_semantics::program::{Expr, Failure, FailureKind, Label, Program, Sort, Var};
 use plumbline_semantics::resources::{Budget, on_stack};
@@ -71,6 +72,7 @@ pub(super) fn on_deep_stack<T: Send>(walk: impl FnOnce() -> Result<T, Error> + S
 pub(super) struct Walk<'p, M> {
     pub program: &'p Program,
     pub mode: M,
+    pub caps: Caps,
     /// What is known here: the guards and refinements of Γ.
     pub path: Vec<Formula>,
     /// The conditions of the branches that lead here.
@@ -89,7 +91,19 @@ impl<'p, M: Mode> Walk<'p, M> {
     pub fn new(program: &'p Program, mode: M, fuel: usize) -> Self {
         let (path, guards, names, bits) = Default::default();
         let budget = Budget::new(fuel as u64);
-        Self { program, mode, path, guards, names, bits, dimensions: 0, closures: 0, depth: 0, budget }
+        Self {
+            program,
+            mode,
+            caps: Caps::USUAL,
+            path,
+            guards,
+            names,
+            bits,
+            dimensions: 0,
+            closures: 0,
+            depth: 0,
+            budget,
+        }
     }
 
     /// Walks over the whole program.

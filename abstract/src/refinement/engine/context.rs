@@ -8,9 +8,6 @@ use smallvec::SmallVec;
 
 use crate::refinement::vocabulary::{Head, Partition};
 
-/// At most this many arguments of a call are told apart by their constructors.
-pub(crate) const PARTITIONED: usize = 8;
-
 /// The ML type at which a function is called, so that a polymorphic function's uses stay apart at any k.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Instance {
@@ -38,7 +35,7 @@ pub(crate) struct Key(u32);
 pub(crate) struct Contexts {
     /// `None` keeps stacks whole.
     pub(crate) k: Option<usize>,
-    partition: bool,
+    partitioned: usize,
     pub(crate) stacks: Stacks,
     /// Each result of [`Contexts::push`] so far, for certificates.
     pub(crate) pushed: FxHashMap<(Site, Context), Context>,
@@ -46,8 +43,8 @@ pub(crate) struct Contexts {
 }
 
 impl Contexts {
-    pub(crate) fn new(k: Option<usize>, partition: bool) -> Self {
-        Self { k, partition, ..Self::default() }
+    pub(crate) fn new(k: Option<usize>, partitioned: usize) -> Self {
+        Self { k, partitioned, ..Self::default() }
     }
 
     // ANCHOR: push
@@ -78,7 +75,7 @@ impl Contexts {
 
     /// Whether the next argument, with this head, extends the partition.
     pub(crate) fn tells_apart(&self, so_far: &Partition, head: Head) -> bool {
-        self.partition && so_far.len() < PARTITIONED && head.has_alternatives()
+        so_far.len() < self.partitioned && head.has_alternatives()
     }
 
     pub(crate) fn key(&mut self, context: Context, partition: Partition) -> Key {

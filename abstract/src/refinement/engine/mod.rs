@@ -99,7 +99,7 @@ impl<'p> Analysis<'p> {
             mode,
             seams,
             running: program.root(),
-            thresholds: Thresholds::new(program, &layout, &settings.thresholds),
+            thresholds: Thresholds::new(program, &layout, &settings.thresholds, &settings.caps),
             refinements: Refinements::new(domain, Budget::new(settings.work)),
             contexts,
             map: TypeMap::default(),

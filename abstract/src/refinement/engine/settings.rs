@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use plumbline_semantics::caps::{Cap, Caps};
 use plumbline_semantics::fixpoint::Engine;
 
 use super::seams::Seams;
@@ -32,6 +33,9 @@ pub struct Settings {
     pub engine: Engine,
     /// The budget, which bounds time and memory. A step costs 1, and a new refinement more, by its size.
     pub work: u64,
+    /// The sizes at which the analyses give a cheaper answer. Those of a domain belong to the domain.
+    #[doc(hidden)]
+    pub caps: Caps,
     #[doc(hidden)]
     pub seams: Option<Arc<dyn Seams>>,
 }
@@ -49,12 +53,18 @@ impl Default for Settings {
             detail: Detail::Compact,
             engine: Engine::Incremental,
             work: 8_000_000,
+            caps: Caps::USUAL,
             seams: None,
         }
     }
 }
 
 impl Settings {
+    /// How many arguments of a call are told apart by their constructors.
+    pub(crate) fn partitioned(&self) -> usize {
+        if self.partition_arguments { self.caps.get(Cap::Partition) } else { 0 }
+    }
+
     pub(crate) fn scoping(&self) -> Scoping {
         self.scoping.unwrap_or(if self.k == 0 { Scoping::Lexical } else { Scoping::Wide })
     }

@@ -6,6 +6,7 @@
 
 use std::cell::OnceCell;
 
+use plumbline_semantics::caps::{Cap, Caps};
 use plumbline_semantics::program::{Expr, Label, Operator, Program};
 
 use super::layout::{Layout, linear_result};
@@ -13,23 +14,26 @@ use super::refinements::{Refinement, Refinements};
 use crate::domain::{Constraint, Dim, Int, Linear, Relation, arrangements};
 use crate::refinement::vocabulary::{Place, Root};
 
-/// A widening uses this many patterns, those nearest to its function in the source.
-const PATTERNS: usize = 24;
-
-/// A pattern with more instances than this is tried only on the variables that it was written with.
-const INSTANCES: usize = 132;
+/// Below this depth, a side of a comparison is one quantity.
+const DEPTH: usize = 24;
 
 pub(crate) struct Thresholds<'a> {
     program: &'a Program,
     layout: &'a Layout,
     extra: &'a [Constraint],
+    caps: &'a Caps,
     /// For each comparison, in order, the difference of its sides.
     conditions: OnceCell<Vec<(Label, Linear)>>,
 }
 
 impl<'a> Thresholds<'a> {
-    pub(crate) fn new(program: &'a Program, layout: &'a Layout, extra: &'a [Constraint]) -> Self {
-        Self { program, layout, extra, conditions: OnceCell::new() }
+    pub(crate) fn new(
+        program: &'a Program,
+        layout: &'a Layout,
+        extra: &'a [Constraint],
+        caps: &'a Caps,
+    ) -> Self {
+        Self { program, layout, extra, caps, conditions: OnceCell::new() }
     }
 
     /// The thresholds for widening to `next` in the type of the function or array `owner`.
@@ -63,7 +67,7 @@ impl<'a> Thresholds<'a> {
         shapes.sort();
         shapes.dedup();
         for (factors, constant) in shapes {
-            instances(&factors, &constant, &varying, &mut boundaries);
+            instances(&factors, &constant, &varying, self.caps.get(Cap::ThresholdInstances), &mut boundaries);
         }
         let mut thresholds: Vec<_> = boundaries.iter().flat_map(half_spaces).collect();
         thresholds.sort_unstable();
@@ -76,8 +80,9 @@ impl<'a> Thresholds<'a> {
             .conditions
             .get_or_init(|| self.program.labels().filter_map(|label| self.condition(label)).collect());
         let middle = conditions.partition_point(|condition| condition.0 < owner);
-        let start = middle.saturating_sub(PATTERNS / 2).min(conditions.len().saturating_sub(PATTERNS));
-        &conditions[start..conditions.len().min(start + PATTERNS)]
+        let most = self.caps.get(Cap::ThresholdPatterns);
+        let start = middle.saturating_sub(most / 2).min(conditions.len().saturating_sub(most));
+        &conditions[start..conditions.len().min(start + most)]
     }
 
     fn condition(&self, label: Label) -> Option<(Label, Linear)> {
@@ -91,7 +96,7 @@ impl<'a> Thresholds<'a> {
     /// An expression as a linear one, in which each call is a quantity of its own.
     fn linear(&self, label: Label, depth: usize) -> Linear {
         let arithmetic = || match &self.program[label] {
-            Expr::Primitive { operator, operands } if depth < PATTERNS => linear_result(
+            Expr::Primitive { operator, operands } if depth < DEPTH => linear_result(
                 *operator,
                 &operands.iter().map(|&operand| self.linear(operand, depth + 1)).collect::<Vec<_>>(),
             ),
@@ -112,11 +117,11 @@ fn shape(pattern: &Linear) -> (Vec<Int>, Int) {
     of(pattern).max(of(&-pattern))
 }
 
-/// Every way to give distinct dimensions these coefficients.
-fn instances(factors: &[Int], constant: &Int, dimensions: &[Dim], found: &mut Vec<Linear>) {
+/// Every way to give distinct dimensions these coefficients, unless there are more than `most`.
+fn instances(factors: &[Int], constant: &Int, dimensions: &[Dim], most: usize, found: &mut Vec<Linear>) {
     let ways = (0..factors.len())
         .fold(1_usize, |ways, used| ways.saturating_mul(dimensions.len().saturating_sub(used)));
-    if ways > INSTANCES {
+    if ways > most {
         return;
     }
     let instance = |chosen: Vec<_>| Linear::new(chosen.into_iter().zip(factors.to_vec()), constant.clone());

@@ -3,6 +3,7 @@
 //! The paper widens every node after every pass. Every cycle passes through a function's table or
 //! an array, so only their parts are widened here, and those of recursive calls first.
 
+use plumbline_semantics::caps::Cap;
 use plumbline_semantics::program::Label;
 
 use super::coverage::Rule;
@@ -13,13 +14,6 @@ use super::state::{State, Watched};
 use super::stop::{Limited, Step};
 use super::types::{Case, Position};
 use crate::refinement::vocabulary::Head;
-
-/// How many more joins a part gets if no recursive call is known to feed it. It is on a cycle only
-/// through a closure or a merged context, and otherwise stops growing by itself.
-const PATIENCE: u32 = 4;
-
-/// After this many widenings of one refinement, thresholds are no longer tried.
-const THRESHOLD_STEPS: u32 = 24;
 
 /// A widening that has not become stable after this many steps never will, for all practical ends.
 const WIDENINGS: u32 = 300;
@@ -67,7 +61,9 @@ impl State<'_> {
         position: Position,
         growth: u32,
     ) -> Limited<Refinement> {
-        let delay = self.settings.delay.saturating_add(if position.recursive { 0 } else { PATIENCE });
+        // A part that no recursive call feeds is on a cycle only through a closure or a merged context.
+        let patience = if position.recursive { 0 } else { self.settings.caps.get(Cap::Patience) };
+        let delay = self.settings.delay.saturating_add(patience as u32);
         match (position.owner, growth.checked_sub(delay)) {
             (Some(owner), Some(earlier)) if self.widens(position) => self.widen(old, joined, owner, earlier),
             _ => Ok(joined),
@@ -88,7 +84,8 @@ impl State<'_> {
             return Err(Exhausted::Widening);
         }
         let thresholds = |refinements: &Refinements| self.thresholds.candidates(owner, joined, refinements);
-        let guided = self.settings.widening == Widening::Thresholds && earlier < THRESHOLD_STEPS;
+        let guided = self.settings.widening == Widening::Thresholds
+            && (earlier as usize) < self.settings.caps.get(Cap::ThresholdSteps);
         Ok(self.refinements.widen(old, joined, guided.then_some(&thresholds)))
     }
 

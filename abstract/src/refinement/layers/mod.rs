@@ -73,7 +73,7 @@ pub fn types<'p>(
     deadline: Option<Instant>,
 ) -> Result<Analysis<'p>, Exhausted> {
     let interrupt = || deadline.is_some_and(|deadline| Instant::now() >= deadline).then_some(Exhausted::Time);
-    let contexts = Contexts::new(Some(settings.k), settings.partition_arguments);
+    let contexts = Contexts::new(Some(settings.k), settings.partitioned());
     Analysis::compute(program, domain, contexts, settings, Mode { observations: None, interrupt: &interrupt })
 }
 
@@ -84,7 +84,7 @@ fn exact<'p>(
     settings: &Settings,
     limit: usize,
 ) -> Result<Exact<'p>, Exhausted> {
-    let mut contexts = Contexts::new(k, settings.partition_arguments);
+    let mut contexts = Contexts::new(k, settings.partitioned());
     if k.is_none() {
         contexts.stacks = trace.stacks.clone();
     }

@@ -14,16 +14,13 @@ mod projection;
 use std::fmt::{self, Display};
 use std::rc::Rc;
 
+use plumbline_semantics::caps::{Cap, Caps};
 use plumbline_semantics::stable::{Operation, Value};
 
 pub use frame::{Definition, FrameError, frame};
 pub use projection::{Path, Strength};
 
-use crate::relations::pointwise::{BinaryRelation, Side};
-
-/// The analysis cuts a correlation down to this many constructors. A curried function can need a
-/// number that is exponential in its arity.
-const LARGEST: usize = 400;
+use crate::relations::pointwise::{BinaryRelation, Pointwise, Side};
 
 // ANCHOR: correlation
 /// A relation between a value on the left and a value on the right.
@@ -182,7 +179,16 @@ impl BinaryRelation for Correlation {
     }
 
     fn bounded(self) -> Self {
-        self.truncated(LARGEST)
+        self.truncated(Cap::Correlation.usual())
+    }
+
+    fn capped(map: Pointwise<Self>, caps: &Caps) -> Pointwise<Self> {
+        let most = caps.get(Cap::Correlation);
+        if most == Cap::Correlation.usual() {
+            return map;
+        }
+        let cut = |correlation: &Self| correlation.clone().truncated(most);
+        Pointwise::new(cut(map.this()), map.variables().map(|(x, correlation)| (x, cut(correlation))))
     }
 }
 

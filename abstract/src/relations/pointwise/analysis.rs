@@ -4,14 +4,10 @@
 
 use std::rc::Rc;
 
+use plumbline_semantics::caps::{Cap, Caps};
 use plumbline_semantics::stable::{Form, Index, Name, Operation, Term};
 
 use super::{BinaryRelation, Pointwise, Side};
-
-/// A variable passes on its relations to at most this many others, which keeps chains of `let`s linear.
-const INHERITED: usize = 32;
-/// Fixed points are sought while the analysis has made fewer visits than this for each construct.
-const VISITS_PER_CONSTRUCT: u64 = 200;
 
 /// Watches an analysis. Inside a recursive function it is told more than once, and the last time counts.
 pub trait Observer<R> {
@@ -29,8 +25,18 @@ impl<R> Observer<R> for () {}
 /// The observer sees the subterms of `term` itself if its binders are distinct, and otherwise those
 /// of a copy.
 pub fn analyse<R: BinaryRelation>(term: &Term, observer: &mut impl Observer<R>) -> Pointwise<R> {
-    let visits = u64::from(term.size()) * VISITS_PER_CONSTRUCT;
-    Analysis { observer, visits }.term(&term.with_distinct_binders([]), &Environment(im::OrdMap::new()))
+    analyse_capped(term, observer, &Caps::USUAL)
+}
+
+/// As [`analyse`], with other caps.
+#[doc(hidden)]
+pub fn analyse_capped<R: BinaryRelation>(
+    term: &Term,
+    observer: &mut impl Observer<R>,
+    caps: &Caps,
+) -> Pointwise<R> {
+    let visits = u64::from(term.size()) * caps.get(Cap::Visits) as u64;
+    Analysis { observer, visits, caps }.term(&term.with_distinct_binders([]), &Environment(im::OrdMap::new()))
 }
 
 /// `E♮`. Nothing is known of a variable that it lacks.
@@ -54,9 +60,9 @@ impl<R: BinaryRelation> Environment<R> {
     }
 
     /// `SELF♮(x) ⊓ E♮(x)`, where Lemma 2.7 justifies the second part.
-    fn variable(&self, x: Name) -> Pointwise<R> {
+    fn variable(&self, x: Name, caps: &Caps) -> Pointwise<R> {
         let Some(known) = self.0.get(&x) else { return Pointwise::itself(x) };
-        let inherited = known.variables().filter(|_| known.variables.len() <= INHERITED);
+        let inherited = known.variables().filter(|_| known.variables.len() <= caps.get(Cap::Inherited));
         Pointwise::new(known.this.clone(), inherited.map(|(y, r)| (y, r.clone())).chain([(x, R::equal())]))
     }
 }
@@ -64,6 +70,7 @@ impl<R: BinaryRelation> Environment<R> {
 struct Analysis<'a, O> {
     observer: &'a mut O,
     visits: u64,
+    caps: &'a Caps,
 }
 
 impl<O> Analysis<'_, O> {
@@ -74,7 +81,7 @@ impl<O> Analysis<'_, O> {
     {
         self.visits = self.visits.saturating_sub(1);
         let relation = match term.form() {
-            Form::Variable(x) => e.variable(*x),
+            Form::Variable(x) => e.variable(*x, self.caps),
             Form::Unit | Form::Opaque(_) => Pointwise::new(R::constant(term), []),
             Form::Let(x, bound, body) => {
                 let bound = self.term(bound, e);
@@ -104,6 +111,7 @@ impl<O> Analysis<'_, O> {
                 Pointwise::primitive(*operation, &Vec::from_iter(&operands))
             }
         };
+        let relation = R::capped(relation, self.caps);
         self.observer.term(term, &relation);
         relation
     }

@@ -12,8 +12,11 @@ mod symbolic;
 use std::collections::BTreeMap;
 use std::fmt::{self, Display};
 
+use plumbline_semantics::caps::Caps;
 use plumbline_semantics::stable::{Name, Operation, Substitution, Term, Value};
 
+#[doc(hidden)]
+pub use analysis::analyse_capped;
 pub use analysis::{Observer, analyse};
 pub use solver::Solver;
 pub use symbolic::Symbolic;
@@ -81,6 +84,11 @@ pub trait BinaryRelation: Clone + Display {
     fn is_included_in(&self, other: &Self) -> bool;
     /// A relation that contains this one and is small enough to go on with.
     fn bounded(self) -> Self;
+    /// A map that contains this one and is within caps that may be lower than the usual ones.
+    #[doc(hidden)]
+    fn capped(map: Pointwise<Self>, _: &Caps) -> Pointwise<Self> {
+        map
+    }
 }
 // ANCHOR_END: relation
 

@@ -11,6 +11,7 @@ use plumbline_abstract::domain::Dim;
 use plumbline_abstract::layers;
 use plumbline_abstract::liquid::{self, Answer, Assignment, Cases, Error, Formula, Prover, Qualifiers};
 use plumbline_abstract::liquid::{Solver, System, Templates, Trace, Unrolled, Verdict};
+use plumbline_semantics::caps::Caps;
 use plumbline_semantics::datum::Stimulus;
 use plumbline_semantics::operational::{self, Outcome};
 use plumbline_semantics::program::Program;
@@ -64,9 +65,13 @@ pub(crate) trait Steps {
     }
 }
 
-struct Specification;
+struct Specification(Caps);
 
-impl Steps for Specification {}
+impl Steps for Specification {
+    fn constraints(&self, program: &Program) -> Result<System, Error> {
+        liquid::constraints_capped(program, Templates::PerDefinition, &self.0)
+    }
+}
 
 thread_local! {
     /// One process serves all the programs of a thread.
@@ -74,7 +79,7 @@ thread_local! {
 }
 
 pub(super) fn check(subject: &Subject, settings: &Settings) -> Vec<LayerReport> {
-    vec![check_steps(subject, settings, &Specification)]
+    vec![check_steps(subject, settings, &Specification(settings.analysis.caps))]
 }
 
 pub(crate) fn check_steps(subject: &Subject, settings: &Settings, steps: &dyn Steps) -> LayerReport {
@@ -85,8 +90,9 @@ pub(crate) fn check_steps(subject: &Subject, settings: &Settings, steps: &dyn St
     let report = LayerReport::new(Layer::Liquid, RULES);
     let mut check = Check { program: &subject.program, steps, settings, runs, report };
     let mut outcomes = Vec::new();
-    match SOLVER.take().map_or_else(|| Solver::find(Solver::DEFAULT), Ok) {
-        Ok(mut solver) => {
+    match settings.uses_solver.then(|| SOLVER.take().map_or_else(|| Solver::find(Solver::DEFAULT), Ok)) {
+        None => {}
+        Some(Ok(mut solver)) => {
             solver.allow(PATIENCE);
             // A run that a solver finds is one more that every method must account for.
             outcomes.extend([
@@ -96,7 +102,7 @@ pub(crate) fn check_steps(subject: &Subject, settings: &Settings, steps: &dyn St
             ]);
             SOLVER.set(Some(solver));
         }
-        Err(missing) => outcomes.push(Err(missing)),
+        Some(Err(missing)) => outcomes.push(Err(missing)),
     }
     outcomes.push(check.inference());
     check.type_layer(subject.stimuli.len());
@@ -233,7 +239,8 @@ impl Check<'_> {
 
     /// The types over the default qualifiers, found without the solver, cover the runs.
     fn inference(&mut self) -> Result<(), Error> {
-        let prover = &mut Cases::until(Some(Instant::now() + PATIENCE));
+        let prover =
+            &mut Cases::until(Some(Instant::now() + PATIENCE)).with_caps(&self.settings.analysis.caps);
         let system = self.steps.constraints(self.program)?;
         let assignment = self.steps.solve(&system, Qualifiers::default().instantiate(&system), prover)?;
         let alarms = liquid::alarms(&system, &assignment, prover)?;

@@ -1,7 +1,10 @@
 //! Whether an analysis covers the facts of a run, subterm by subterm.
 
 use plumbline_abstract::correlations::Correlation;
-use plumbline_abstract::pointwise::{BinaryRelation, Calls, Observer, Pointwise, Solver, Symbolic, analyse};
+use plumbline_abstract::pointwise::{
+    BinaryRelation, Calls, Observer, Pointwise, Solver, Symbolic, analyse_capped,
+};
+use plumbline_semantics::caps::Caps;
 use plumbline_semantics::stable::{Form, Name, Term, Type, Value};
 use rustc_hash::FxHashMap;
 
@@ -108,9 +111,9 @@ pub(super) enum Cover<'a> {
 
 impl<R: Concretised> Analysed<R> {
     /// The term's binders must be distinct, and it must not share subterms.
-    pub(super) fn new(term: &Term) -> Self {
+    pub(super) fn new(term: &Term, caps: &Caps) -> Self {
         let mut analysed = Self { terms: FxHashMap::default(), bindings: FxHashMap::default() };
-        analyse(term, &mut analysed);
+        analyse_capped(term, &mut analysed, caps);
         analysed
     }
 

@@ -65,7 +65,7 @@ pub(crate) fn abstraction<R: Concretised>(
         return report;
     }
     on_term(report, program, |translation, report| {
-        let analysed = Analysed::<R>::new(translation.term());
+        let analysed = Analysed::<R>::new(translation.term(), &settings.analysis.caps);
         for stimulus in &subject.stimuli {
             let world = &mut World::new(settings.fuel).with_draws(&stimulus.draws);
             let Some(inputs) = translation.substitution(&stimulus.inputs, world) else { continue };

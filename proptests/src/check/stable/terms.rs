@@ -4,6 +4,7 @@ use std::hash::BuildHasher;
 
 use plumbline_abstract::correlations::Correlation;
 use plumbline_abstract::pointwise::Symbolic;
+use plumbline_semantics::caps::Caps;
 use plumbline_semantics::dataflow::{self, Location, Node};
 use plumbline_semantics::datum::{Datum, Stimulus};
 use plumbline_semantics::fixpoint::Engine;
@@ -294,7 +295,7 @@ fn unshared(term: &Term) -> Term {
 }
 
 fn covers<R: Concretised>(case: &TermCase, term: &Term, collection: &Collection) -> Property {
-    let analysed = Analysed::<R>::new(term);
+    let analysed = Analysed::<R>::new(term, &Caps::USUAL);
     if let Some(result) = &case.simple_type {
         let whole = analysed.at(term);
         let fits = |(x, of_type, _): &(Name, Type, _)| whole.get(*x).is_well_formed(of_type, result);

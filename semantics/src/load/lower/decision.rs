@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::Int;
+use crate::caps::{Cap, Caps};
 use crate::load::resolved::{Case, Name, Pat, Resolved, Shape};
 use crate::program::Constructor;
 
@@ -52,11 +53,6 @@ struct Row {
     bindings: Vec<(Name, Part)>,
 }
 
-/// A tree can be exponentially larger than its patterns. It is given up past this much work for each
-/// of their nodes, or past this height.
-const WORK_PER_PATTERN: usize = 100;
-const HEIGHT: usize = 48;
-
 struct Planner<'a> {
     resolved: &'a Resolved,
     cases: &'a [Case],
@@ -66,19 +62,19 @@ struct Planner<'a> {
     work_left: usize,
 }
 
-/// The tree for `cases`, unless it is too large.
-pub(super) fn plan(resolved: &Resolved, cases: &[Case]) -> Option<Tree> {
+/// The tree for `cases`, unless it is too large: it can be exponentially larger than its patterns.
+pub(super) fn plan(resolved: &Resolved, cases: &[Case], caps: &Caps) -> Option<Tree> {
     let size: usize = cases.iter().map(|case| resolved[case.pattern].size).sum();
     let (patterns, leaves) = (FxHashMap::default(), vec![0; cases.len()]);
     let mut planner =
-        Planner { resolved, cases, patterns, leaves, parts: 1, work_left: WORK_PER_PATTERN * size };
+        Planner { resolved, cases, patterns, leaves, parts: 1, work_left: caps.get(Cap::MatchWork) * size };
     let row = |(case, Case { pattern, .. }): (usize, &Case)| {
         let mut row = Row { case, tests: Vec::new(), bindings: Vec::new() };
         planner.require(&mut row, 0, *pattern);
         row
     };
     let rows = cases.iter().enumerate().map(row).collect();
-    let root = planner.decide(rows, HEIGHT)?;
+    let root = planner.decide(rows, caps.get(Cap::MatchHeight))?;
     Some(Tree { root, patterns: planner.patterns, leaves: planner.leaves })
 }
 

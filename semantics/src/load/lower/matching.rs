@@ -7,13 +7,10 @@ use super::Lowering;
 use super::builder::Link;
 use super::decision::{Branch, Decision, Key, Part, Tree, plan};
 use crate::Error;
+use crate::caps::Cap;
 use crate::limits::Depth;
 use crate::load::resolved::{Case, Id, Name, Node};
 use crate::program::{Arm, Constructor, Expr, Label, MlType, Span, TypeId, Var};
-
-/// A guard or a body at several leaves is copied, if that adds no more nodes than this. Otherwise it
-/// becomes a function, whose call costs the analyses some context.
-const COPIED_NODES: usize = 48;
 
 /// A tree on its way to the core.
 struct Emission<'a> {
@@ -46,7 +43,7 @@ impl Lowering<'_> {
         } else {
             parts.insert(0, self.named(scrutinee, links, depth)?);
         }
-        let Some(tree) = plan(self.resolved, cases) else {
+        let Some(tree) = plan(self.resolved, cases, &self.caps) else {
             let whole =
                 parts.get(&0).copied().unwrap_or_else(|| self.build_tuple(scrutinee, &components, links));
             return self.one_by_one(whole, cases, span, depth);
@@ -57,7 +54,7 @@ impl Lowering<'_> {
             for code in case.guard.into_iter().chain([case.body]) {
                 if leaves > 1
                     && self.resolved[code].size > 1
-                    && (leaves - 1) * self.resolved[code].size > COPIED_NODES
+                    && (leaves - 1) * self.resolved[code].size > self.caps.get(Cap::MatchCopies)
                 {
                     let function = self.share(code, &self.resolved.names_in(case.pattern), links, depth)?;
                     emission.shared.insert(code.0, function);

@@ -13,6 +13,7 @@ use super::infer::Typing;
 use super::resolved::{Main, Resolved, Statement};
 use super::{Options, Order};
 use crate::Error;
+use crate::caps::Caps;
 use crate::limits::Depth;
 use crate::program::{Annex, Constructor, Expr, Label, Located, Program, Span, TypeId, Var, Variable};
 use builder::Link;
@@ -23,6 +24,7 @@ struct Lowering<'a> {
     typing: Typing,
     typed: bool,
     order: Order,
+    caps: Caps,
     /// Whether this is part of a precondition, where a failure rejects the input.
     rejecting: bool,
     /// For each node, whether it may fail, diverge, draw or touch an array.
@@ -80,6 +82,7 @@ fn lower_as(
         typing,
         typed: options.typed,
         order: options.order,
+        caps: options.caps,
         rejecting: false,
         meanings: vec![Var(0); resolved.names.len()],
         expressions: Vec::new(),
