@@ -27,6 +27,8 @@ pub mod caps;
 #[doc(hidden)]
 pub mod resources;
 #[doc(hidden)]
+pub mod surface;
+#[doc(hidden)]
 pub mod word;
 
 mod error;

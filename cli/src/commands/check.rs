@@ -23,8 +23,8 @@ use crate::warnings;
 
 /// Check the layers against concrete runs of programs
 ///
-/// Without --layer, all layers but `verify`, `liquid` and `definition` are checked. A finding that `fuzz` saved is
-/// checked with its own inputs and flags, except for those given here.
+/// Without --layer, all layers but `verify`, `liquid`, `definition` and `ocaml` are checked. A finding that `fuzz`
+/// saved is checked with its own inputs and flags, except for those given here.
 #[derive(Args)]
 #[command(after_help = "Examples:
   plumbline check examples/pitfalls/mod-sign.ml --input '(-4)' --input 7
@@ -77,6 +77,7 @@ pub(super) fn checked(
         Some(replay) => flags_to_replay(given, replay)?,
         None => given.clone(),
     };
+    checking.require_programs()?;
     let settings = checking.settings(usual);
     let check = |subject: &Subject, settings: &check::Settings| match &checking.mutant {
         Some(mutant) => mutant.check(subject, settings),

@@ -50,6 +50,7 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
     let Arguments { plan, checking, outside, .. } = arguments;
     let mut warnings = Vec::from_iter(checking.warning());
     let analyzer = outside.analyzer(&arguments.programs, checking, &mut warnings)?;
+    checking.require_programs()?;
     let layers = checking.settings([]).layers;
     if checking.mutant.is_none() && layers.contains(&Layer::Definition) && layers.len() > 1 {
         warnings.push(

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use clap::Args;
 use plumbline_proptests::campaign::Budget;
-use plumbline_proptests::check::Layer;
+use plumbline_proptests::check::{self, Layer};
 use plumbline_proptests::mutants::{self, Hunt, Mutant};
 use serde_json::{Value, json};
 
@@ -16,7 +16,7 @@ use crate::status::Status;
 /// Measure how fast the checks catch each seeded fault
 ///
 /// Each fault is put in on its own, and the programs of `fuzz` are tried until its layer is violated.
-/// The exit status is 1 if a fault survives.
+/// The exit status is 1 if a fault survives. The faults of the layer `ocaml` must be asked for.
 #[derive(Args)]
 #[command(after_help = "Example:\n  plumbline mutants join --seed 3 --show")]
 pub struct Arguments {
@@ -59,6 +59,7 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
         return Ok(Status::Holds);
     }
 
+    check::require(chosen.iter().map(|mutant| mutant.layer))?;
     let budget = arguments.programs.map_or(Budget::Time(arguments.seconds), Budget::Programs);
     let bar = output::progress(chosen.len());
     let mut hunts = Vec::new();
@@ -82,7 +83,8 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
 
 fn chosen(arguments: &Arguments) -> Result<Vec<Mutant>, Error> {
     let Arguments { names, layer: layers, .. } = arguments;
-    let mut mutants = mutants::all();
+    let asks = arguments.list || !names.is_empty() || !layers.is_empty();
+    let mut mutants = if asks { mutants::by_name() } else { mutants::all() };
     mutants.retain(|mutant| layers.is_empty() || layers.contains(&mutant.layer));
     if let Some(name) = names.iter().find(|&name| !mutants.iter().any(|mutant| mutant.name.contains(name))) {
         return Err(Error::new(format!("no mutant has `{name}` in its name; --list names them")));

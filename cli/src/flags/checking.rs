@@ -2,10 +2,11 @@
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use plumbline_proptests::check::{Layer, Settings};
+use plumbline_proptests::check::{self, Layer, Settings};
 use plumbline_proptests::mutants::{self, Mutant};
 
 use super::{Analysis, Language};
+use crate::diagnostic::Error;
 
 /// The flags of `check` and `fuzz` that a finding needs in order to be replayed.
 #[derive(Args, Clone, Debug)]
@@ -47,6 +48,12 @@ impl Checking {
         })
     }
 
+    /// Fails if a layer to be checked needs a program that is not installed.
+    pub fn require_programs(&self) -> Result<(), Error> {
+        let layers = self.mutant.as_ref().map_or(self.layer.concat(), |mutant| vec![mutant.layer]);
+        Ok(check::require(layers)?)
+    }
+
     /// The settings of the check, which has the `usual` layers unless `--layer` was given.
     pub fn settings(&self, usual: impl IntoIterator<Item = Layer>) -> Settings {
         let mut layers = if self.names_layers() { self.layer.concat() } else { usual.into_iter().collect() };
@@ -69,6 +76,6 @@ fn layers_named() -> impl TypedValueParser<Value = &'static [Layer]> {
 }
 
 fn mutant_named(name: &str) -> Result<Mutant, &'static str> {
-    let mutant = mutants::all().into_iter().find(|mutant| mutant.name == name);
+    let mutant = mutants::by_name().into_iter().find(|mutant| mutant.name == name);
     mutant.ok_or("there is no such mutant; `plumbline mutants --list` names them")
 }

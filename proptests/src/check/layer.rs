@@ -32,6 +32,10 @@ pub enum Layer {
     Liquid,
     /// The figures of Pavlinovic, Su and Wies (2021) cover the runs, and the engine is as precise.
     Definition,
+    /// An interpreter of the source agrees with the operational machine, which runs the lowered program.
+    Surface,
+    /// Real OCaml agrees with the parser and with the operational machine.
+    Ocaml,
 }
 
 impl Layer {
@@ -47,11 +51,12 @@ impl Layer {
         Self::Correlations,
         Self::Flows,
         Self::Liquid,
+        Self::Surface,
     ];
 
-    /// The layers that take only programs of their own kind, and so must be asked for by name.
+    /// The layers that take only programs of their own kind or need an outside program, and so must be asked for by name.
     #[doc(hidden)]
-    pub const BY_NAME: &[Self] = &[Self::Definition];
+    pub const BY_NAME: &[Self] = &[Self::Definition, Self::Ocaml];
 
     /// The layers of Pavlinovic, Su and Wies (2021), which `plumbline fuzz` checks by default.
     pub const TOWER: &[Self] = &[Self::Dataflow, Self::Relational, Self::Collapsed, Self::Types];
@@ -75,6 +80,8 @@ impl Layer {
             Self::Flows => "flows",
             Self::Liquid => "liquid",
             Self::Definition => "definition",
+            Self::Surface => "surface",
+            Self::Ocaml => "ocaml",
         }
     }
 }

@@ -10,10 +10,12 @@ pub mod flows;
 mod layer;
 pub(crate) mod liquid;
 mod lot;
+pub(crate) mod ocaml;
 mod pick;
 mod report;
 mod settings;
 pub(crate) mod stable;
+pub(crate) mod surface;
 mod tower;
 mod verdict;
 
@@ -27,6 +29,8 @@ pub use coverage::Coverage;
 pub use layer::{Layer, UnknownLayer};
 #[doc(hidden)]
 pub use lot::replay;
+#[doc(hidden)]
+pub use ocaml::{Unavailable, require};
 #[doc(hidden)]
 pub use pick::{Picked, pick};
 pub use report::{LayerReport, Outcome, Report, Violation, reason};
@@ -54,6 +58,9 @@ fn checkers() -> &'static [Checker] {
         (&[Layer::Flows], flows::check),
         // Jhala and Majumdar.
         (&[Layer::Liquid], liquid::check),
+        // The front end.
+        (&[Layer::Surface], surface::check),
+        (&[Layer::Ocaml], ocaml::check),
     ]
 }
 

@@ -22,6 +22,7 @@ mod features;
 mod papers;
 mod probes;
 mod rehearse;
+pub(crate) mod respell;
 pub(crate) mod series;
 mod stimuli;
 mod typed;

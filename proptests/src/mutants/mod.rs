@@ -7,6 +7,7 @@ mod flows;
 mod hunt;
 mod liquid;
 mod stable;
+mod surface;
 mod tower;
 
 use std::fmt;
@@ -16,7 +17,7 @@ use crate::check::{Layer, Report, Settings, Subject, audited, guarded};
 use crate::generate::Mode;
 pub use hunt::{Hunt, Kill};
 
-/// Every seeded fault.
+/// Every seeded fault that can be hunted without an outside program.
 pub fn all() -> Vec<Mutant> {
     let areas: &[fn() -> Vec<Mutant>] = &[
         // Pavlinovic, Su and Wies (2021), and the numeric domains.
@@ -27,8 +28,16 @@ pub fn all() -> Vec<Mutant> {
         flows::mutants,
         // Jhala and Majumdar.
         liquid::all,
+        // The front end.
+        surface::all,
     ];
     areas.iter().flat_map(|area| area()).collect()
+}
+
+/// Those of [`all`], and those that need `ocaml` and so must be asked for by name.
+#[doc(hidden)]
+pub fn by_name() -> Vec<Mutant> {
+    [all(), surface::of_parser()].concat()
 }
 
 type FaultyCheck = dyn Fn(&Subject, &Settings) -> Report + Send + Sync;

@@ -25,7 +25,7 @@ pub(super) fn term_at(tree: &mut File, position: usize) -> Option<&mut Term> {
 }
 
 /// Visits each definition, at the top level or in a `let`.
-pub(super) fn each_definition(tree: &mut File, mut visit: impl FnMut(&mut Definition)) {
+pub(crate) fn each_definition(tree: &mut File, mut visit: impl FnMut(&mut Definition)) {
     for item in &mut tree.items {
         if let ItemKind::Let(definition) = &mut item.kind {
             visit(definition);
@@ -39,7 +39,7 @@ pub(super) fn each_definition(tree: &mut File, mut visit: impl FnMut(&mut Defini
 }
 
 /// Visits each pattern before its subpatterns.
-pub(super) fn each_pattern(tree: &mut File, mut visit: impl FnMut(&mut Pattern)) {
+pub(crate) fn each_pattern(tree: &mut File, mut visit: impl FnMut(&mut Pattern)) {
     let mut descend = |pattern: &mut Pattern| {
         let mut pending = vec![pattern];
         while let Some(pattern) = pending.pop() {

@@ -1,8 +1,8 @@
-//! The generator, the shrinker, and the two outside judges: OCaml and an analyzer.
+//! The generator, the shrinker, the checks of the front end, and outside analyzers.
 
 #[cfg(unix)]
 mod analyzer;
-mod ocaml;
+mod front_end;
 mod pitfalls;
 mod programs;
 mod shrinking;

@@ -44,12 +44,26 @@ type Lexed<'a, T = &'a str> = IResult<&'a str, T, ()>;
 /// The tokens of `source`, then [`Kind::End`]; and the name in its last `[@@@assert "typeof(NAME) …"]`.
 pub(super) fn tokens(source: &str) -> Result<(Vec<Token<'_>>, Option<&str>), Error> {
     let mut lexer = Lexer { source, tokens: Vec::new(), after_attribute: false, entry: None };
-    let text = source.strip_prefix('\u{FEFF}').unwrap_or(source);
-    let script_line = if text.starts_with("#!") { text.find('\n').unwrap_or(text.len()) } else { 0 };
-    lexer.read(&text[script_line..], true)?;
+    lexer.read(code(source), true)?;
     let end = lexer.tokens.last().map_or(0, |token| token.span.end) as usize;
     lexer.push(Kind::End, &source[end..end]);
     Ok((lexer.tokens, lexer.entry))
+}
+
+/// Where the tokens are that OCaml sees in `source`, outside its attributes.
+///
+/// # Errors
+/// The text is not made of OCaml's tokens.
+pub fn token_places(source: &str) -> Result<Vec<Span>, Error> {
+    let mut lexer = Lexer { source, tokens: Vec::new(), after_attribute: false, entry: None };
+    lexer.read(code(source), false)?;
+    Ok(lexer.tokens.iter().map(|token| token.span).collect())
+}
+
+/// The text after its byte-order mark and its `#!` line.
+fn code(source: &str) -> &str {
+    let text = source.strip_prefix('\u{FEFF}').unwrap_or(source);
+    &text[if text.starts_with("#!") { text.find('\n').unwrap_or(text.len()) } else { 0 }..]
 }
 
 struct Lexer<'a> {

@@ -6,6 +6,8 @@ mod parser;
 mod printer;
 mod tree;
 
+#[doc(hidden)]
+pub use lexer::token_places;
 pub use parser::parse;
 pub(crate) use parser::{parse_arguments, parse_with_entry};
 pub use tree::{

@@ -1,0 +1,329 @@
+//! The lowered program does what its source says: the machine agrees with the interpreter of the surface
+//! tree on how a run ends, on its draws, and on the value of each term on the way.
+
+use plumbline_semantics::datum::{Datum, Stimulus};
+use plumbline_semantics::operational::{Integers, Limit, Observer, Outcome, View, execute, observe};
+use plumbline_semantics::program::{Expr, FailureKind, Label, Program, Span};
+use plumbline_semantics::stack::Stack;
+use plumbline_semantics::surface::{self, Ending, Evaluation, Record, Standing, WATCHED_PARTS};
+use plumbline_semantics::syntax::{File, TermKind, parse};
+use plumbline_semantics::{ErrorKind, source};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Layer, LayerReport, Settings, Subject, Violation, reason};
+use crate::generate::respell;
+use crate::shrink::walk::each_term;
+
+const RULES: [&str; 7] = ["value", "failure", "rejection", "term", "order", "leaf", "respelling"];
+
+/// The surface interpreter's fuel for each step of the machine's, since it also pays for patterns.
+const FUEL: u64 = 8;
+/// One of its steps takes the machine fewer than this, plus one for each expression of the program.
+const SLOWDOWN: u64 = 200;
+/// How many times its fuel the machine gets to show that it does end.
+const PATIENCE: u64 = 100;
+
+const ILL_SORTED: &str = "a pattern or a library function meets the wrong sort of value";
+
+pub(super) fn check(subject: &Subject, settings: &Settings) -> Vec<LayerReport> {
+    vec![compare(subject, &subject.program, settings)]
+}
+
+/// Compares the subject's text with a program that it has been lowered to.
+pub(crate) fn compare(subject: &Subject, lowered: &Program, settings: &Settings) -> LayerReport {
+    let mut report = LayerReport::new(Layer::Surface, RULES);
+    let Ok(mut file) = parse(&subject.text) else {
+        report.give_up("the text is not that of the program");
+        return report;
+    };
+    let places = Places::of(&mut file, lowered);
+    let pair = Pair { subject, file: &file, lowered, places, fuel: settings.fuel };
+    for stimulus in subject.stimuli.iter().filter(|it| it.inputs.len() == lowered.inputs().len()) {
+        match pair.run(stimulus, &mut report) {
+            Ok(None) => {}
+            Ok(Some(reason)) => report.give_up_on(stimulus, reason),
+            Err(violation) => report.violate(violation.on(stimulus)),
+        }
+        // Runs are chosen to meet the preconditions, so their mirror images try the other side.
+        if subject.text.contains("-:") {
+            let mirrored =
+                Stimulus { inputs: stimulus.inputs.iter().map(mirror).collect(), ..stimulus.clone() };
+            if let Err(violation) = pair.run(&mirrored, &mut report) {
+                report.violate(violation.on(&mirrored));
+            }
+        }
+    }
+    if let Some(text) = respell::faithful(&subject.text, &mut file) {
+        report.rules.add("respelling", 1);
+        let misreading = match parse(&text) {
+            Ok(other) => (other != file).then(|| other.to_string()),
+            Err(error) if error.kind == ErrorKind::Limit => None,
+            Err(error) => Some(format!("{}: {error}", source::position(&text, error.span.start))),
+        };
+        if let Some(misreading) = misreading {
+            report.violate(violation("another spelling is read as another program").values(text, misreading));
+        }
+    }
+    report
+}
+
+fn mirror(input: &Datum) -> Datum {
+    if let Datum::Int(number) = input { Datum::Int(-number) } else { input.clone() }
+}
+
+fn violation(message: &str) -> Violation {
+    Violation::new(Layer::Surface, message)
+}
+
+/// How the core's expressions lie in the text.
+#[derive(Default)]
+struct Places {
+    /// The whole call that each function part belongs to: `(f a) b` and `b |> f a` are one call in the core.
+    calls: FxHashMap<Span, Span>,
+    /// Each place that has expressions, and whether they are all variables or constants.
+    is_atomic: FxHashMap<Span, bool>,
+    /// The variables and constants of the source that are no more than that in the core.
+    leaves: FxHashSet<Span>,
+}
+
+impl Places {
+    fn of(file: &mut File, lowered: &Program) -> Self {
+        use TermKind::{Annotated, Apply, Bool, Infix, Integer, Unit, Variable};
+        let mut places = Self::default();
+        each_term(file.terms_mut(), |term| {
+            let function = match &term.kind {
+                Apply(function, _) => function,
+                Infix(operator, _, function) if operator == "|>" => function,
+                Infix(operator, function, _) if operator == "@@" => function,
+                Annotated(function, _) if places.calls.contains_key(&term.span) => function,
+                Variable(_) | Integer(_) | Bool(_) | Unit => return places.leaves.extend([term.span]),
+                _ => return,
+            };
+            places.calls.insert(function.span, places.whole(term.span));
+        });
+        for label in lowered.labels() {
+            let place = places.whole(lowered.span(label));
+            *places.is_atomic.entry(place).or_insert(true) &= lowered[label].children().is_empty();
+        }
+        places.leaves.retain(|place| places.is_atomic.get(place) == Some(&true));
+        places
+    }
+
+    fn whole(&self, place: Span) -> Span {
+        self.calls.get(&place).copied().unwrap_or(place)
+    }
+}
+
+/// The small values of a run of the machine, in order, each with the place of its expression.
+struct Watcher<'a>(&'a Pair<'a>, Vec<(Span, Datum)>);
+
+impl Observer for Watcher<'_> {
+    fn value(&mut self, label: Label, _: Stack, value: View<'_>) {
+        let Pair { lowered, ref places, .. } = *self.0;
+        if !matches!(lowered[label], Expr::Let { .. } | Expr::LetRec { .. } | Expr::Lambda { .. })
+            && let Some(datum) = value.to_datum_within(WATCHED_PARTS).filter(|it| *it != Datum::Function)
+        {
+            self.1.push((places.whole(lowered.span(label)), surface::without_namesakes(lowered, datum)));
+        }
+    }
+}
+
+struct Pair<'a> {
+    subject: &'a Subject,
+    file: &'a File,
+    lowered: &'a Program,
+    places: Places,
+    fuel: u64,
+}
+
+/// Whether something agrees. A violation is large, but there is at most one.
+type Verdict<T = ()> = Result<T, Box<Violation>>;
+
+impl Pair<'_> {
+    /// Compares one run, and says why if that cannot be done to its end.
+    fn run(&self, stimulus: &Stimulus, report: &mut LayerReport) -> Verdict<Option<&'static str>> {
+        let machine = execute(self.lowered, stimulus, self.fuel, Integers::Unbounded);
+        if machine.outcome == Outcome::OutOfFuel {
+            return self.endless(stimulus).map(|()| Some(reason::OUT_OF_FUEL));
+        }
+        let fuel = self.fuel.saturating_mul(FUEL).saturating_add(self.subject.text.len() as u64);
+        let surface::Run { ending, mut record, .. } =
+            surface::run(self.file, &self.subject.program, stimulus, fuel);
+        record.evaluations.iter_mut().for_each(|it| it.place = self.places.whole(it.place));
+        // A precondition may be tested ahead of definitions that have no effect.
+        if machine.outcome != Outcome::Rejected {
+            let mut watcher = Watcher(self, Vec::new());
+            observe(self.lowered, stimulus, self.fuel, &mut watcher);
+            self.has_each_value(&record.evaluations, &watcher.1, report)?;
+            if let (Ending::Value(_), Outcome::Value(_)) = (&ending, &machine.outcome) {
+                self.has_no_other_value(&record.evaluations, &watcher.1, report)?;
+            }
+        }
+        let (rule, agrees) = match (&ending, &machine.outcome) {
+            (Ending::Value(ours), Outcome::Value(theirs)) => {
+                ("value", *ours == surface::without_namesakes(self.lowered, theirs.clone()))
+            }
+            (&Ending::Failure(kind, place), Outcome::Failure(failure)) => {
+                let theirs = self.lowered.span(failure.label);
+                // The core may make one call of `(f a) b`, or two of `f a b`.
+                let is_near = kind == FailureKind::WrongSort && encloses(self.places.whole(place), theirs);
+                ("failure", failure.kind == kind && (theirs == place || is_near))
+            }
+            (&Ending::Mismatch(pattern), Outcome::Failure(failure)) => (
+                "failure",
+                failure.kind == FailureKind::MissingCase
+                    && encloses(pattern, self.lowered.span(failure.label)),
+            ),
+            (Ending::Rejected, outcome) => ("rejection", *outcome == Outcome::Rejected),
+            (Ending::Value(_) | Ending::Failure(..) | Ending::Mismatch(_), _) => ("value", false),
+            (Ending::IllSorted, Outcome::Failure(failure)) if failure.kind == FailureKind::WrongSort => {
+                report.facts += 1;
+                return Ok(None);
+            }
+            (Ending::IllSorted, _) => return Ok(Some(ILL_SORTED)),
+            (Ending::TooDeep, _) => return Ok(Some(reason::TOO_DEEP)),
+            (Ending::Unknown(cause), _) => return Ok(Some(cause)),
+            _ => return Ok(Some(reason::OUT_OF_FUEL)),
+        };
+        report.rules.add(rule, 1);
+        report.facts += 1;
+        if !agrees {
+            let theirs = describe(&machine.outcome, self.lowered, &self.subject.text);
+            return Err(violation("the source and the core do not end alike")
+                .values(self.show(&ending), theirs)
+                .into());
+        }
+        if record.drawn != machine.drawn {
+            let draws = violation("the source and the core do not draw equally often");
+            return Err(draws.values(record.drawn.to_string(), machine.drawn.to_string()).into());
+        }
+        self.shares_arrays(stimulus, &record).map(|()| None)
+    }
+
+    /// The machine is out of fuel. If the source soon ends, so must the machine with more.
+    fn endless(&self, stimulus: &Stimulus) -> Verdict {
+        let slowdown = SLOWDOWN + self.lowered.labels().len() as u64;
+        let fuel = self.fuel.min(Settings::FUEL) * PATIENCE / slowdown;
+        let run = surface::run(self.file, &self.subject.program, stimulus, fuel);
+        if matches!(
+            run.ending,
+            Ending::Value(_) | Ending::Failure(..) | Ending::Mismatch(_) | Ending::Rejected
+        ) {
+            let machine =
+                execute(self.lowered, stimulus, (run.record.spent + 1) * slowdown, Integers::Unbounded);
+            if machine.outcome == Outcome::OutOfFuel && machine.limit == Limit::Fuel {
+                return Err(violation("the source ends, but the core does not").into());
+            }
+        }
+        Ok(())
+    }
+
+    /// Some expression at the place of each term has its value, and those with effects have it in turn.
+    fn has_each_value(
+        &self,
+        source: &[Evaluation],
+        core: &[(Span, Datum)],
+        report: &mut LayerReport,
+    ) -> Verdict {
+        let all: FxHashSet<(Span, &Datum)> = core.iter().map(|(place, value)| (*place, value)).collect();
+        let (mut later, mut terms, mut ordered) = (core.iter(), 0, 0);
+        for &Evaluation { place, ref value, standing, .. } in source {
+            let is_optional = standing == Standing::Optional
+                || standing == Standing::Read && !self.places.is_atomic.contains_key(&place);
+            let Some(value) = value.as_ref().filter(|_| !is_optional) else { continue };
+            let message = if !all.contains(&(place, value)) {
+                "a term has a value that it does not have in the core"
+            } else if standing == Standing::Ordered && !later.any(|it| it.0 == place && it.1 == *value) {
+                "a term with an effect comes at another time in the core"
+            } else {
+                (terms, ordered) = (terms + 1, ordered + u64::from(standing == Standing::Ordered));
+                continue;
+            };
+            let theirs = self.values(core.iter().filter(|it| it.0 == place).map(|it| &it.1));
+            return Err(violation(message).at(place).values(self.values([value]), theirs).into());
+        }
+        report.rules.extend([("term", terms), ("order", ordered)]);
+        report.facts += terms;
+        Ok(())
+    }
+
+    /// The core evaluates no variable or constant that the source does not, and finds no other value there.
+    fn has_no_other_value(
+        &self,
+        source: &[Evaluation],
+        core: &[(Span, Datum)],
+        report: &mut LayerReport,
+    ) -> Verdict {
+        let all: FxHashSet<(Span, Option<&Datum>)> =
+            source.iter().map(|it| (it.place, it.value.as_ref())).collect();
+        let mut leaves = 0;
+        for (place, value) in core.iter().filter(|it| self.places.leaves.contains(&it.0)) {
+            if !all.contains(&(*place, Some(value))) && !all.contains(&(*place, None)) {
+                let ours =
+                    self.values(source.iter().filter(|it| it.place == *place).flat_map(|it| &it.value));
+                let extra = violation("the core has a value that the term does not have").at(*place);
+                return Err(extra.values(ours, self.values([value])).into());
+            }
+            leaves += 1;
+        }
+        report.rules.add("leaf", leaves);
+        report.facts += leaves;
+        Ok(())
+    }
+
+    /// The analyses are told of each array of the top level that an input could be.
+    fn shares_arrays(&self, stimulus: &Stimulus, record: &Record) -> Verdict {
+        let is_known = |&place: &Span| {
+            self.lowered.annex().shared_arrays.iter().any(|&it| self.lowered.span(it) == place)
+        };
+        let matters = record.wrote && stimulus.inputs.iter().any(has_array);
+        match record.top_level_arrays.iter().find(|place| matters && !is_known(place)) {
+            Some(&place) => {
+                Err(violation("an input could be this array, which is not marked as shared").at(place).into())
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// The first few.
+    fn values<'v>(&self, values: impl IntoIterator<Item = &'v Datum>) -> String {
+        let mut shown: Vec<_> = values.into_iter().take(6).map(|value| value.show(self.lowered)).collect();
+        shown.dedup();
+        if shown.is_empty() { "no value".to_owned() } else { shown.join(", ") }
+    }
+
+    fn show(&self, ending: &Ending) -> String {
+        match *ending {
+            Ending::Value(ref value) => value.show(self.lowered),
+            Ending::Failure(kind, place) => failure(kind, place, &self.subject.text),
+            Ending::Mismatch(place) => failure(FailureKind::MissingCase, place, &self.subject.text),
+            _ => "rejected".to_owned(),
+        }
+    }
+}
+
+fn encloses(outer: Span, inner: Span) -> bool {
+    outer.start <= inner.start && inner.end <= outer.end
+}
+
+fn has_array(input: &Datum) -> bool {
+    match input {
+        Datum::Array(_) => true,
+        Datum::Data(_, parts) | Datum::List(parts) => parts.iter().any(has_array),
+        Datum::Int(_) | Datum::Function => false,
+    }
+}
+
+fn failure(kind: FailureKind, place: Span, text: &str) -> String {
+    format!("{} at {}", kind.name(), source::position(text, place.start))
+}
+
+/// How the machine has ended a run of `program`, which was loaded from `text`.
+pub(super) fn describe(outcome: &Outcome, program: &Program, text: &str) -> String {
+    match outcome {
+        Outcome::Value(value) => value.show(program),
+        Outcome::Failure(it) => failure(it.kind, program.span(it.label), text),
+        Outcome::Rejected => "rejected".to_owned(),
+        Outcome::OutOfFuel => "out of fuel".to_owned(),
+    }
+}

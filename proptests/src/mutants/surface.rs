@@ -1,0 +1,208 @@
+//! Faults in lowering and in parsing. The core is made from a damaged tree, which keeps the places of the text.
+
+use plumbline_semantics::program::Program;
+use plumbline_semantics::syntax::{self, Case, File, Pattern, PatternKind, Term, TermKind};
+use plumbline_semantics::{Options, Order, load_tree};
+
+use super::Mutant;
+use crate::check::{Layer, Subject, ocaml, surface};
+use crate::shrink::walk::{each_definition, each_pattern, each_term};
+
+type Damage = fn(&mut File);
+
+pub(super) fn all() -> Vec<Mutant> {
+    let faults: [(&str, &str, Damage); 12] = [
+        (
+            "surface-wildcard-row-lost",
+            "a decision tree forgets a wildcard row in the branches that later rows open",
+            |file| {
+                each_match(file, lose_wildcard_row);
+            },
+        ),
+        ("surface-guard-skips-cases", "after a false guard only the last case is tried", |file| {
+            each_match(file, |cases| {
+                if let Some(guarded) = cases.iter().position(|case| case.guard.is_some()) {
+                    let pattern = cases[guarded].pattern.clone();
+                    let body = cases[cases.len() - 1].body.clone();
+                    cases.insert(guarded + 1, Case { pattern, guard: None, body });
+                }
+            });
+        }),
+        ("surface-or-pattern-one-sided", "`p | q` matches only what `p` does", |file| {
+            each_pattern(file, |pattern| {
+                if let PatternKind::Or(left, _) = &pattern.kind {
+                    *pattern = (**left).clone();
+                }
+            });
+        }),
+        ("surface-list-pattern-is-prefix", "`[p]` matches longer lists too", |file| {
+            each_pattern(file, |pattern| {
+                if let PatternKind::List(items) = &pattern.kind
+                    && let [only] = &items[..]
+                {
+                    pattern.kind = PatternKind::Cons(Box::new(only.clone()), Box::default());
+                }
+            });
+        }),
+        ("surface-matched-tuple-from-right", "`match a, b with` evaluates `b` first", |file| {
+            each_term(file.terms_mut(), |term| {
+                if let TermKind::Match(subject, _) = &mut term.kind {
+                    subject.kind = TermKind::Sequence(Box::default(), subject.clone());
+                }
+            });
+        }),
+        ("surface-conjunction-is-strict", "`a && b` evaluates `b` when `a` is false", |file| {
+            each_term(file.terms_mut(), |term| {
+                if let TermKind::Infix(operator, left, right) = &term.kind
+                    && operator == "&&"
+                {
+                    let otherwise = TermKind::Sequence(right.clone(), Box::new(TermKind::Bool(false).into()));
+                    term.kind = TermKind::If(left.clone(), right.clone(), Some(Box::new(otherwise.into())));
+                }
+            });
+        }),
+        ("surface-loop-runs-once-more", "`for` goes one step past its last bound", |file| {
+            each_term(file.terms_mut(), |term| {
+                if let TermKind::For { last, downward, .. } = &mut term.kind {
+                    **last =
+                        Term::infix(if *downward { "-" } else { "+" }, (**last).clone(), Term::integer(1));
+                }
+            });
+        }),
+        ("surface-unused-binding-dropped", "`let _ = a` does not evaluate `a`", |file| {
+            each_definition(file, |definition| {
+                for binding in
+                    definition.bindings.iter_mut().filter(|it| it.pattern.kind == PatternKind::Wildcard)
+                {
+                    binding.value.kind = TermKind::Unit;
+                }
+            });
+        }),
+        (
+            "surface-function-captures-itself",
+            "a function that is not recursive sees itself under its name",
+            |file| {
+                each_definition(file, |definition| {
+                    definition.recursive |=
+                        definition.bindings.iter().all(|binding| !binding.parameters.is_empty());
+                });
+            },
+        ),
+        ("surface-pipe-function-first", "`a |> f` evaluates `f` before `a`", |file| {
+            each_term(file.terms_mut(), |term| {
+                if let TermKind::Infix(operator, argument, function) = &term.kind
+                    && operator == "|>"
+                {
+                    let flipped = vec![Term::variable("Fun.id"), (**argument).clone(), (**function).clone()];
+                    term.kind = TermKind::Apply(Box::new(Term::variable("Fun.flip")), flipped);
+                }
+            });
+        }),
+        ("surface-precondition-dropped", "every input is taken to meet the preconditions", |file| {
+            each_pattern(file, |pattern| {
+                if let PatternKind::Refined(_, precondition) = &mut pattern.kind {
+                    precondition.condition =
+                        Term::infix("||", precondition.condition.clone(), TermKind::Bool(true).into());
+                }
+            });
+        }),
+        ("surface-map-reverses", "the library's `List.map` gives its results in reverse", |file| {
+            each_term(file.terms_mut(), |term| {
+                if matches!(&term.kind, TermKind::Variable(name) if name == "List.map") {
+                    term.kind = TermKind::Variable("List.rev_map".to_owned());
+                }
+            });
+        }),
+    ];
+    let order = Mutant::new(
+        "surface-operands-from-left",
+        "no operand is bound ahead of those on its left",
+        Layer::Surface,
+        |subject, settings| {
+            let program = lowered(subject, |_| {}, Order::Papers);
+            surface::compare(subject, program.as_ref().unwrap_or(&subject.program), settings)
+        },
+    );
+    faults.into_iter().map(|fault| mutant(Layer::Surface, fault)).chain([order]).collect()
+}
+
+/// Faults of the parser, which the layer `surface` shares and so cannot see.
+pub(super) fn of_parser() -> Vec<Mutant> {
+    let faults: [(&str, &str, Damage); 3] = [
+        ("ocaml-minus-groups-right", "`a - b + c` is read as `a - (b + c)`", |file| {
+            regroup(file, "-", &["+", "-"])
+        }),
+        ("ocaml-product-binds-looser", "`a * b + c` is read as `a * (b + c)`", |file| {
+            regroup(file, "*", &["+", "-"])
+        }),
+        ("ocaml-and-binds-looser", "`a && b || c` is read as `a && (b || c)`", |file| {
+            regroup(file, "&&", &["||"])
+        }),
+    ];
+    faults.into_iter().map(|fault| mutant(Layer::Ocaml, fault)).collect()
+}
+
+fn mutant(layer: Layer, (name, description, damage): (&'static str, &'static str, Damage)) -> Mutant {
+    let compare = if layer == Layer::Ocaml { ocaml::compare } else { surface::compare };
+    Mutant::new(name, description, layer, move |subject, settings| {
+        let program = lowered(subject, damage, subject.program.annex().order);
+        compare(subject, program.as_ref().unwrap_or(&subject.program), settings)
+    })
+}
+
+/// The core of the damaged tree, if that loads and takes the same inputs.
+fn lowered(subject: &Subject, damage: Damage, order: Order) -> Option<Program> {
+    let mut file = syntax::parse(&subject.text).ok()?;
+    damage(&mut file);
+    let program =
+        load_tree(&file, &Options::default().with_types(subject.program.is_typed()).with_order(order))
+            .ok()?;
+    let [ours, theirs] = [&program, &subject.program].map(|it| it.inputs().iter().map(|input| &input.sort));
+    ours.eq(theirs).then_some(program)
+}
+
+fn each_match(file: &mut File, mut change: impl FnMut(&mut Vec<Case>)) {
+    each_term(file.terms_mut(), |term| {
+        if let TermKind::Match(_, cases) | TermKind::Function(cases) = &mut term.kind {
+            change(cases);
+        }
+    });
+}
+
+/// The tree first tests the column that the first row tests. A row without a test there goes behind the
+/// later rows that open a new branch.
+fn lose_wildcard_row(cases: &mut Vec<Case>) {
+    let is_open =
+        |pattern: &Pattern| matches!(pattern.kind, PatternKind::Wildcard | PatternKind::Variable(_));
+    let column = match &cases[0].pattern.kind {
+        PatternKind::Tuple(parts) => parts.iter().position(|part| !is_open(part)),
+        _ => None,
+    };
+    let test = |case: &Case| {
+        let part = match (&case.pattern.kind, column) {
+            (PatternKind::Tuple(parts), Some(column)) => parts.get(column).unwrap_or(&case.pattern),
+            _ => &case.pattern,
+        };
+        (!is_open(part)).then(|| part.clone())
+    };
+    let Some(wildcard) = cases.iter().position(|case| test(case).is_none()).filter(|&index| index > 0) else {
+        return;
+    };
+    let opened = Vec::from_iter(cases[..wildcard].iter().map(test));
+    cases[wildcard..].sort_by_key(|case| test(case).is_none() || opened.contains(&test(case)));
+}
+
+/// Reads `a first b second c` as `a first (b second c)`.
+fn regroup(file: &mut File, first: &str, seconds: &[&str]) {
+    each_term(file.terms_mut(), |term| {
+        if let TermKind::Infix(second, left, c) = &term.kind
+            && let TermKind::Infix(operator, a, b) = &left.kind
+            && operator == first
+            && seconds.contains(&second.as_str())
+            && left.span.start == term.span.start
+        {
+            let right = Term::infix(second, (**b).clone(), (**c).clone());
+            term.kind = TermKind::Infix(operator.clone(), a.clone(), Box::new(right));
+        }
+    });
+}

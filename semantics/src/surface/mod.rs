@@ -1,0 +1,162 @@
+//! An interpreter of the surface tree, which the lowered program is compared with.
+//!
+//! It shares no rule with `load` or the machine: names are looked up as they are met, cases are tried
+//! one after another, and the library is written in Rust. Of the loaded [`Program`] it reads only how the
+//! source was read (with types or not, the order, the entry) and what a [`Datum`] calls each constructor.
+
+mod calls;
+mod library;
+mod operators;
+mod patterns;
+mod record;
+mod terms;
+mod top_level;
+mod value;
+
+use crate::datum::{Datum, Stimulus};
+use crate::program::{FailureKind, Program, Span};
+use crate::resources::{LARGE_STACK, on_stack};
+use crate::syntax::File;
+use crate::{Int, Order};
+pub use record::{Evaluation, Standing, WATCHED_PARTS, without_namesakes};
+use value::{Declarations, Heap};
+
+/// The nested evaluations that [`LARGE_STACK`] has room for in an unoptimised build.
+const DEPTH: usize = 20_000;
+
+/// How a run ends.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ending {
+    /// With this value.
+    Value(Datum),
+    /// This term fails.
+    Failure(FailureKind, Span),
+    /// A value does not match this pattern, of a `let` or a parameter.
+    Mismatch(Span),
+    /// The inputs break a precondition.
+    Rejected,
+    /// The fuel is spent, or a value is too large.
+    OutOfFuel,
+    /// Evaluations nest too deeply.
+    TooDeep,
+    /// A pattern, a loop or a library function meets the wrong sort of value. The language leaves open
+    /// whether that is noticed.
+    IllSorted,
+    /// What happens next depends on this, which the tree does not say.
+    Unknown(&'static str),
+}
+
+/// A run that has ended.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Run {
+    /// How it ended.
+    pub ending: Ending,
+    /// What it did on the way.
+    pub record: Record,
+}
+
+/// What a run has done.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Record {
+    /// The value of each term, in the order in which they are found.
+    pub evaluations: Vec<Evaluation>,
+    /// The fuel spent: one for each term, pattern, and element that the library visits.
+    pub spent: u64,
+    /// The number of draws.
+    pub drawn: usize,
+    /// The places at which the top level has made an array, which an input could be.
+    pub top_level_arrays: Vec<Span>,
+    /// Whether an array has been written.
+    pub wrote: bool,
+}
+
+/// Why an evaluation has no value.
+enum Stop {
+    /// A failure, which the term or the use of the library around it gives its place.
+    Fails(FailureKind),
+    Ends(Ending),
+}
+
+impl Stop {
+    fn at(self, place: Span) -> Ending {
+        match self {
+            Self::Fails(kind) => Ending::Failure(kind, place),
+            Self::Ends(ending) => ending,
+        }
+    }
+}
+
+impl From<Ending> for Stop {
+    fn from(ending: Ending) -> Self {
+        Self::Ends(ending)
+    }
+}
+
+type Step<T> = Result<T, Stop>;
+
+struct Interpreter<'a> {
+    program: &'a Program,
+    order: Order,
+    declarations: Declarations<'a>,
+    heap: &'a Heap<'a>,
+    draws: &'a [Int],
+    fuel: u64,
+    depth: usize,
+    /// Counts the calls, draws and uses of arrays: what must happen in the order written.
+    effects: u64,
+    in_top_level: bool,
+    record: Record,
+}
+
+/// Runs `file`, from which `program` was loaded, for at most `fuel` steps. The entry gets every input.
+pub fn run(file: &File, program: &Program, stimulus: &Stimulus, fuel: u64) -> Run {
+    let job = || {
+        let heap = Heap::default();
+        let mut interpreter = Interpreter {
+            program,
+            order: program.annex().order,
+            declarations: Declarations::of(file),
+            heap: &heap,
+            draws: &stimulus.draws,
+            fuel,
+            depth: 0,
+            effects: 0,
+            in_top_level: true,
+            record: Record::default(),
+        };
+        let result = interpreter.file(file, &stimulus.inputs);
+        let ending = result.map_or_else(|stop| stop.at(Span::default()), Ending::Value);
+        Run { ending, record: interpreter.record }
+    };
+    on_stack(LARGE_STACK, job).unwrap_or_else(|_| Run { ending: Ending::TooDeep, record: Record::default() })
+}
+
+impl Interpreter<'_> {
+    fn spend(&mut self, cost: usize) -> Step<()> {
+        self.record.spent = self.record.spent.saturating_add(cost as u64);
+        if self.record.spent > self.fuel { Err(Ending::OutOfFuel.into()) } else { Ok(()) }
+    }
+
+    /// One step of a recursion.
+    fn deeper<T>(&mut self, step: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
+        self.spend(1)?;
+        if self.depth == DEPTH {
+            return Err(Ending::TooDeep.into());
+        }
+        self.depth += 1;
+        let result = step(self);
+        self.depth -= 1;
+        result
+    }
+}
+
+/// The same result, where a wrong sort need not be noticed.
+fn leniently<T>(result: Step<T>) -> Step<T> {
+    match result {
+        Err(Stop::Fails(FailureKind::WrongSort)) => Err(Ending::IllSorted.into()),
+        result => result,
+    }
+}

@@ -1,0 +1,150 @@
+//! What a run shows to the outside: its result, and the value of each term on the way.
+
+use super::value::{Value, WRONG_SORT};
+use super::{Interpreter, Step};
+use crate::datum::Datum;
+use crate::program::{Constructor, Program, Span, Variant};
+use crate::syntax::{Term, TermKind};
+
+/// A value of more parts than this is not recorded, unless it is the result.
+pub const WATCHED_PARTS: usize = 32;
+
+/// The parts and the levels of a result.
+const RESULT_PARTS: usize = 4_000_000;
+const LEVELS: usize = 500;
+
+/// A term has had a value.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Evaluation {
+    /// The term.
+    pub place: Span,
+    /// Its value, unless that is large, or holds a string or an exception, or an array that may be changing.
+    pub value: Option<Datum>,
+    /// What a compiler may do to this evaluation.
+    pub standing: Standing,
+}
+
+/// What a compiler may do to an [`Evaluation`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Standing {
+    /// It has called a function of the program, drawn or used an array, so it keeps its turn among such.
+    Ordered,
+    /// It may come earlier or later.
+    Pure,
+    /// It reads a variable, which a `match` or a `let` may take apart without an expression for it.
+    Read,
+    /// It may be left out, as it may come after an operand that ends the run.
+    Optional,
+}
+
+/// The first constructor that has this name and as many fields. Without types, it stands for them all.
+fn namesake(program: &Program, name: &str, fields: usize) -> Option<Variant> {
+    let mut all = program.variant_types().iter().flat_map(|family| &family.constructors);
+    all.find(|(own, variant)| own == name && variant.arity as usize == fields).map(|it| it.1)
+}
+
+/// A value of the machine as this interpreter gives it, which knows a constructor by its name alone.
+pub fn without_namesakes(program: &Program, mut datum: Datum) -> Datum {
+    if let Datum::Data(Constructor::Variant(variant), fields) = &mut datum {
+        *variant = namesake(program, program.variant_name(*variant), fields.len()).unwrap_or(*variant);
+    }
+    if let Datum::Data(_, parts) | Datum::List(parts) = &mut datum {
+        *parts = std::mem::take(parts).into_iter().map(|part| without_namesakes(program, part)).collect();
+    }
+    datum
+}
+
+impl<'a> Interpreter<'a> {
+    pub(super) fn note(&mut self, term: &Term, value: Value<'a>, has_effect: bool) {
+        let standing = match (&term.kind, value) {
+            // Their values are those of their last terms.
+            (
+                TermKind::Let(..) | TermKind::Sequence(..) | TermKind::Match(..) | TermKind::Annotated(..),
+                _,
+            )
+            | (_, Value::Function(_)) => return,
+            (TermKind::Variable(_), _) => Standing::Read,
+            _ if has_effect => Standing::Ordered,
+            _ => Standing::Pure,
+        };
+        let is_shown = |value| match value {
+            Value::Array(_) => has_effect || matches!(term.kind, TermKind::Array(_)),
+            Value::Variant(name, _) => !self.declarations.exceptions.contains(&name),
+            _ => true,
+        };
+        let value = self.copy(value, LEVELS, &mut { WATCHED_PARTS }, &is_shown);
+        self.record.evaluations.push(Evaluation { place: term.span, value, standing });
+    }
+
+    pub(super) fn mark(&self) -> usize {
+        self.record.evaluations.len()
+    }
+
+    /// Evaluates an operand, after those that are recorded since `mark`.
+    pub(super) fn beside<T>(&mut self, mark: usize, operand: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
+        let others = mark..self.mark();
+        operand(self).inspect_err(|_| {
+            let movable =
+                self.record.evaluations[others].iter_mut().filter(|it| it.standing != Standing::Ordered);
+            movable.for_each(|evaluation| evaluation.standing = Standing::Optional);
+        })
+    }
+
+    /// Lets the evaluation of `term`, if it is the latest, be left out.
+    pub(super) fn excuse(&mut self, term: &Term) {
+        if let Some(last) = self.record.evaluations.last_mut().filter(|last| last.place == term.span) {
+            last.standing = Standing::Optional;
+        }
+    }
+
+    pub(super) fn import(&self, input: &'a Datum) -> Step<Value<'a>> {
+        let all = |items: &'a [Datum]| items.iter().map(|item| self.import(item)).collect::<Step<Vec<_>>>();
+        match input {
+            Datum::Int(number) => Ok(Value::Int(number)),
+            Datum::Data(Constructor::Unit, _) => Ok(Value::Unit),
+            Datum::Data(Constructor::Bool(truth), _) => Ok(Value::Bool(*truth)),
+            Datum::Data(Constructor::Tuple(_), parts) => Ok(self.heap.tuple(&all(parts)?)),
+            Datum::Data(Constructor::Variant(variant), field) => {
+                Ok(self.heap.variant(self.program.variant_name(*variant), all(field)?.pop()))
+            }
+            Datum::List(items) => self.heap.list(&all(items)?),
+            Datum::Array(items) => self.heap.array(&all(items)?),
+            Datum::Data(Constructor::Nil | Constructor::Cons, _) | Datum::Function => Err(WRONG_SORT),
+        }
+    }
+
+    pub(super) fn export(&self, result: Value<'a>) -> Option<Datum> {
+        self.copy(result, LEVELS, &mut { RESULT_PARTS }, &|_| true)
+    }
+
+    fn copy(
+        &self,
+        value: Value<'a>,
+        levels: usize,
+        room: &mut usize,
+        is_shown: &dyn Fn(Value<'a>) -> bool,
+    ) -> Option<Datum> {
+        *room = room.checked_sub(1).filter(|_| levels > 0 && is_shown(value))?;
+        let mut all = |parts: &mut dyn Iterator<Item = Value<'a>>| {
+            parts.map(|part| self.copy(part, levels - 1, room, is_shown)).collect::<Option<Vec<_>>>()
+        };
+        Some(match value {
+            Value::Unit => Datum::UNIT,
+            Value::Bool(truth) => Datum::bool(truth),
+            Value::Int(number) => Datum::Int(number.clone()),
+            Value::String => return None,
+            Value::Tuple(parts) => {
+                Datum::Data(Constructor::Tuple(parts.len() as u32), all(&mut parts.iter().copied())?)
+            }
+            Value::Nil | Value::Cons(..) => Datum::List(all(&mut value.elements())?),
+            Value::Variant(name, field) => {
+                let variant = namesake(self.program, name, field.iter().len())?;
+                Datum::Data(Constructor::Variant(variant), all(&mut field.into_iter().copied())?)
+            }
+            Value::Array(cells) => Datum::Array(all(&mut cells.iter().map(|cell| cell.get()))?),
+            Value::Function(_) => Datum::Function,
+        })
+    }
+}
