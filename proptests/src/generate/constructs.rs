@@ -68,6 +68,19 @@ constructs! {
     Assertion "assertion",
     FalseAssertion "false-assertion",
     Raise "raise",
+    OverlappingRows "overlapping-rows",
+    DefaultCase "default-case",
+    OrPattern "or-pattern",
+    TupleScrutinee "tuple-scrutinee",
+    RefutableBinding "refutable-binding",
+    SimultaneousLet "simultaneous-let",
+    DataInput "data-input",
+    HeldArray "held-array",
+    ManyParts "many-parts",
+    LinearCondition "linear-condition",
+    OperandEffect "operand-effect",
+    TopLevelEffect "top-level-effect",
+    Output "output",
 }
 
 /// A set of [`Construct`]s.

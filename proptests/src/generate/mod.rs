@@ -19,6 +19,7 @@ mod calculus;
 mod choices;
 mod constructs;
 mod features;
+mod focus;
 mod papers;
 mod probes;
 mod rehearse;
@@ -38,6 +39,7 @@ pub use calculus::{Constraint, TermCase};
 use choices::{Choices, bytes_of_seed};
 pub use constructs::{Construct, Constructs};
 pub use features::{Feature, Features, UnknownFeature};
+use focus::Focus;
 
 pub use stimuli::stimuli;
 
@@ -148,8 +150,8 @@ impl Case {
     /// The case of a seed. It is the same on every platform.
     pub fn from_seed(seed: u64, settings: &Settings) -> Self {
         let length = match settings.size {
-            Size::Nodes(nodes) => 256 + 16 * nodes,
-            Size::Lines(lines) => 2048 + 128 * lines,
+            Size::Nodes(nodes) => 768 + 24 * nodes,
+            Size::Lines(lines) => 2048 + 160 * lines,
         };
         Self::from_bytes(&bytes_of_seed(seed, length), settings)
     }
@@ -163,7 +165,11 @@ impl Case {
     pub fn generate(bytes: &mut Unstructured, settings: &Settings) -> Self {
         let mut choices = Choices(bytes);
         let seed = choices.seed();
-        let features = match (settings.mode, settings.features.swarm(&mut choices)) {
+        let is_plain =
+            settings.mode == Mode::Refuted || settings.calculus || matches!(settings.size, Size::Lines(_));
+        let focus = if is_plain { Focus::None } else { Focus::draw(&mut choices) };
+        let features = focus.enrich(settings.features.swarm(&mut choices), settings.features, &mut choices);
+        let features = match (settings.mode, features) {
             // Any other way to fail would give an analyser a true alarm, and hide a missing one.
             (Mode::Refuted, features) => features.harmless().with(Feature::Assertions),
             (_, features) => features,
@@ -177,7 +183,7 @@ impl Case {
             (Mode::Untyped, Size::Nodes(nodes)) if !has_data || choices.chance(50) => {
                 undirected::draft(choices, features, nodes)
             }
-            _ => typed::draft(choices, features, settings),
+            _ => typed::draft(choices, features, focus, settings),
         };
         rehearse::rehearse(draft, features, settings, seed)
     }

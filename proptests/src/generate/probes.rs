@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 use plumbline_semantics::Int;
 use plumbline_semantics::syntax::{File, Pattern, PatternKind, Term, TermKind};
 
-use super::build::{assertion, call, let_in, offset, unit};
+use super::build::{assertion, call, conditional, let_in, offset, unit};
 use super::choices::Choices;
 
 const PREFIX: &str = "probe'";
@@ -28,6 +28,28 @@ pub(super) enum Claim {
     Nothing,
     True,
     False,
+}
+
+/// What the rehearsal showed of one probe.
+#[derive(Clone)]
+pub(super) struct Seen {
+    pub(super) claim: Claim,
+    pub(super) values: BTreeSet<Int>,
+    /// Whether the subject seems to have no least value, and no greatest.
+    pub(super) unbounded: [bool; 2],
+}
+
+impl Seen {
+    /// Whether there is a bound to claim, for which OCaml has a literal.
+    fn has_bound(&self) -> bool {
+        let ends =
+            [self.values.first().map(|least| least - 1), self.values.last().map(|greatest| greatest + 1)];
+        self.unbounded != [true; 2] && ends.iter().all(|end| end.as_ref().and_then(literal).is_some())
+    }
+}
+
+fn literal(value: &Int) -> Option<i64> {
+    i64::try_from(value).ok().filter(|value| value.unsigned_abs() < 1 << 62)
 }
 
 #[derive(Default)]
@@ -49,7 +71,7 @@ impl Probes {
     }
 
     /// Replaces each probe, given its claim and the values that it saw.
-    pub(super) fn write(&self, tree: &mut File, seen: &[(Claim, BTreeSet<Int>)], choices: &mut Choices) {
+    pub(super) fn write(&self, tree: &mut File, seen: &[Seen], choices: &mut Choices) {
         let mut pending = tree.terms_mut();
         while let Some(term) = pending.pop() {
             if let TermKind::Let(definition, _) = &mut term.kind
@@ -57,11 +79,12 @@ impl Probes {
                 && let Some(probe) = number(name)
             {
                 let subject = std::mem::take(&mut definition.bindings[0].value);
-                let (claim, values) = &seen[probe];
+                let seen @ Seen { claim, values, .. } = &seen[probe];
                 *term = match (claim, self.0[probe]) {
                     (Claim::Nothing, _) => dropped(subject),
                     (_, Probed::Boolean) => about_boolean(subject, *claim, values),
-                    (_, Probed::Integer) => assertion(about_integer(subject, *claim, values, choices)),
+                    (Claim::True, Probed::Integer) if !seen.has_bound() => implied(subject, values, choices),
+                    (_, Probed::Integer) => assertion(about_integer(subject, seen, choices)),
                 };
             }
             pending.extend(term.children_mut());
@@ -81,8 +104,26 @@ fn about_boolean(subject: Term, claim: Claim, values: &BTreeSet<Int>) -> Term {
     }
 }
 
-fn about_integer(subject: Term, claim: Claim, values: &BTreeSet<Int>, choices: &mut Choices) -> Term {
-    let zero = Int::ZERO;
+/// `let v = subject in if v > 2 then assert (v >= 3)`: true of any subject, and with no margin.
+fn implied(subject: Term, values: &BTreeSet<Int>, choices: &mut Choices) -> Term {
+    let member = values.iter().nth(values.len() / 2).and_then(|value| i32::try_from(value).ok());
+    let compared = |operator, step| {
+        Term::infix(operator, Term::variable("v"), Term::integer(i64::from(member.unwrap_or(0)) + step))
+    };
+    let (guard, step, claim) = choices.pick(&[
+        (">", -1, (">=", 0)),
+        ("<", 1, ("<=", 0)),
+        (">=", 0, ("<>", -1)),
+        ("<=", 0, ("<", 1)),
+        ("=", 0, (">", -1)),
+    ]);
+    let guarded = conditional(compared(guard, step), assertion(compared(claim.0, claim.1)), unit());
+    let_in(Pattern::variable("v"), subject, guarded)
+}
+
+fn about_integer(subject: Term, seen: &Seen, choices: &mut Choices) -> Term {
+    let (zero, claim, values) = (Int::ZERO, seen.claim, &seen.values);
+    let [below, above] = seen.unbounded.map(|unbounded| usize::from(!unbounded));
     let (least, greatest) = (values.first().unwrap_or(&zero), values.last().unwrap_or(&zero));
     let member = values.iter().nth(choices.below(values.len().min(256))).unwrap_or(&zero);
     let (operator, bound) = if claim == Claim::False {
@@ -91,18 +132,17 @@ fn about_integer(subject: Term, claim: Claim, values: &BTreeSet<Int>, choices: &
     } else {
         let gap = values.iter().map(|value| value + 1).find(|next| !values.contains(next));
         choices.weighted(&[
-            (3, (">=", least.clone())),
-            (3, ("<=", greatest.clone())),
-            (1, (">", least - 1)),
-            (1, ("<", greatest + 1)),
-            (1, ("<>", gap.unwrap_or_default())),
+            (3 * below, (">=", least.clone())),
+            (3 * above, ("<=", greatest.clone())),
+            (below, (">", least - 1)),
+            (above, ("<", greatest + 1)),
+            (below * above, ("<>", gap.unwrap_or_default())),
             (if least == greatest { 6 } else { 0 }, ("=", least.clone())),
         ])
     };
-    let Some(bound) = i64::try_from(&bound).ok().filter(|bound| bound.unsigned_abs() < 1 << 62) else {
-        // OCaml has no literal for the bound, so the claim is about the sign.
-        let positive = (bound > zero) == (claim == Claim::True);
-        return Term::infix(if positive { ">" } else { "<" }, subject, Term::integer(0));
+    let Some(bound) = literal(&bound) else {
+        // OCaml has no literal for the bound, so the false claim is about the sign.
+        return Term::infix(if bound < zero { ">" } else { "<" }, subject, Term::integer(0));
     };
     match subject.kind {
         TermKind::Infix(minus, left, right) if minus == "-" => {

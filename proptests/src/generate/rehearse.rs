@@ -10,7 +10,7 @@ use plumbline_semantics::stack::Stack;
 use plumbline_semantics::{Int, Options, load_tree};
 
 use super::choices::{Choices, bytes_of_seed};
-use super::probes::{self, Claim};
+use super::probes::{self, Claim, Seen};
 use super::stimuli::Picker;
 use super::{Case, Construct, Draft, Feature, Features, Mode, Settings, Size};
 
@@ -20,6 +20,11 @@ const STEPS_PER_NODE: u64 = 8;
 /// More runs are kept, even if they reach nothing new, until they have computed this many values
 /// for each expression of the program.
 const VALUES_PER_NODE: usize = 2;
+
+/// In this many programs of 100, true claims are fitted to more runs, so that they tend to hold on all.
+const LASTING: usize = 50;
+/// Those runs: so many on the usual inputs, and as many on inputs far from 0.
+const LASTING_RUNS: usize = 6;
 
 /// One run of the draft.
 struct Run<'a> {
@@ -50,31 +55,42 @@ pub(super) fn rehearse(draft: Draft, features: Features, settings: &Settings, se
     let Draft { mut tree, probes, mut constructs, counts } = draft;
     let (typed, mut stimuli) = (settings.mode != Mode::Untyped, Vec::new());
     let refuted = settings.mode == Mode::Refuted;
-    let wanted = if refuted { 32 } else { settings.runs.max(1) + 2 };
-    let bytes = bytes_of_seed(seed, 128 * wanted + 4 * probes.len());
+    let wanted = if refuted { 32 } else { settings.runs.max(1) + 4 };
+    let bytes = bytes_of_seed(seed, 128 * (wanted + 2 * LASTING_RUNS) + 4 * probes.len());
     let (for_claims, for_stimuli) = bytes.split_at(16 + 4 * probes.len());
     let mut for_claims = Unstructured::new(for_claims);
     let mut choices = Choices(&mut for_claims);
 
-    let mut seen = vec![(Claim::True, BTreeSet::new()); probes.len()];
+    let asserts = features.contains(Feature::Assertions);
+    let lasts = asserts && !refuted && matches!(settings.size, Size::Nodes(_)) && choices.chance(LASTING);
+    let unseen = Seen { claim: Claim::True, values: BTreeSet::new(), unbounded: [false; 2] };
+    let (mut seen, mut further) = (vec![unseen; probes.len()], None);
     let mut diverges = false;
     // A draft that does not load is a fault, which `Case::load` reports to whoever uses the case.
     if let Ok(program) = load_tree(&tree, &Options::default().with_types(typed)) {
         let subjects = subjects(&program);
-        let mut runs = try_stimuli(&program, &subjects, &counts, wanted, for_stimuli);
+        let mut bytes = Unstructured::new(for_stimuli);
+        let mut picker = Picker::new(&program, Choices(&mut bytes));
+        let mut runs = try_stimuli(&program, &subjects, &counts, wanted, &mut picker);
+        further = (lasts && !seen.is_empty()).then(|| {
+            [false, true].map(|is_far| {
+                picker.is_far = is_far;
+                let runs = try_stimuli(&program, &subjects, &counts, LASTING_RUNS, &mut picker);
+                runs.into_iter().flat_map(|run| run.probed).collect()
+            })
+        });
         if !refuted {
             runs = choose(runs, settings.runs, features.contains(Feature::Divergence));
         }
         for run in runs {
             diverges |= !run.ended;
-            run.probed.into_iter().for_each(|(probe, value)| _ = seen[probe].1.insert(value));
+            run.probed.into_iter().for_each(|(probe, value)| _ = seen[probe].values.insert(value));
             stimuli.push(run.stimulus);
         }
     }
 
-    let asserts = features.contains(Feature::Assertions);
     if refuted || !asserts {
-        seen.iter_mut().for_each(|probe| probe.0 = Claim::Nothing);
+        seen.iter_mut().for_each(|probe| probe.claim = Claim::Nothing);
     }
     // With two false assertions, or one beside a loop without end, the order of evaluation shows.
     let false_claims = match choices.below(100) {
@@ -85,16 +101,32 @@ pub(super) fn rehearse(draft: Draft, features: Features, settings: &Settings, se
         78..94 => 1,
         _ => 2,
     };
-    let reached: Vec<usize> = (0..seen.len()).filter(|&probe| !seen[probe].1.is_empty()).collect();
+    let reached: Vec<usize> = (0..seen.len()).filter(|&probe| !seen[probe].values.is_empty()).collect();
     for _ in 0..false_claims.min(reached.len()) {
-        seen[choices.pick(&reached)].0 = Claim::False;
+        seen[choices.pick(&reached)].claim = Claim::False;
         constructs.insert(Construct::FalseAssertion);
     }
     if asserts && !seen.is_empty() {
         constructs.insert(Construct::Assertion);
     }
+    further.into_iter().for_each(|further| generalise(&mut seen, further));
     probes.write(&mut tree, &seen, &mut choices);
     Case { features, constructs, ..Case::new(tree, typed, stimuli) }
+}
+
+/// Adds the values of further runs to the true claims. A bound that far inputs move is taken to be none.
+fn generalise(seen: &mut [Seen], [near, far]: [Vec<(usize, Int)>; 2]) {
+    for (probe, seen) in seen.iter_mut().enumerate().filter(|(_, seen)| seen.claim == Claim::True) {
+        let values = |runs: &[(usize, Int)]| -> Vec<Int> {
+            runs.iter().filter(|value| value.0 == probe).map(|value| value.1.clone()).collect()
+        };
+        let ends = |seen: &Seen| [seen.values.first().cloned(), seen.values.last().cloned()];
+        seen.values.extend(values(&near));
+        let before = ends(seen);
+        seen.values.extend(values(&far));
+        let after = ends(seen);
+        seen.unbounded = [0, 1].map(|end| before[end].is_none() || before[end] != after[end]);
+    }
 }
 
 fn subjects(program: &Program) -> Vec<Option<usize>> {
@@ -113,10 +145,8 @@ fn try_stimuli<'a>(
     subjects: &'a [Option<usize>],
     counts: &[bool],
     wanted: usize,
-    bytes: &[u8],
+    picker: &mut Picker,
 ) -> Vec<Run<'a>> {
-    let mut bytes = Unstructured::new(bytes);
-    let mut picker = Picker::new(program, Choices(&mut bytes));
     let fuel = STEPS_PER_NODE * subjects.len().max(64) as u64;
     let (mut runs, mut rejected): (Vec<Run>, _) = (Vec::new(), None);
     for _ in 0..8 * wanted {

@@ -76,12 +76,14 @@ pub(super) struct Picker<'a, 'data> {
     draws: usize,
     /// The last integer picked for this stimulus.
     previous: Option<Int>,
+    /// Whether most integers are far from 0.
+    pub(super) is_far: bool,
 }
 
 impl<'a, 'data> Picker<'a, 'data> {
     pub(super) fn new(program: &'a Program, choices: Choices<'a, 'data>) -> Self {
         let draws = if has_draws(program) { 10 } else { 0 };
-        Self { program, choices, constants: constants(program), draws, previous: None }
+        Self { program, choices, constants: constants(program), draws, previous: None, is_far: false }
     }
 
     /// An input that is marked in `counts` is small and mostly positive.
@@ -89,7 +91,8 @@ impl<'a, 'data> Picker<'a, 'data> {
         self.previous = None;
         let inputs = self.program.inputs().iter().enumerate().map(|(index, input)| match input.sort {
             Sort::Int if counts.get(index) == Some(&true) => {
-                let count = Int::from(self.choices.pick(&[2, 3, 1, 2, 3, 4, 2, 3, 1, 4, 5, 0, 0, -1, -3]));
+                let near = [2, 3, 1, 2, 3, 4, 2, 3, 1, 4, 5, 0, 0, -1, -3];
+                let count = Int::from(self.choices.pick(if self.is_far { &[6, 7, -6, -20] } else { &near }));
                 Datum::Int(self.previous.insert(count).clone())
             }
             _ => self.datum(&input.sort),
@@ -135,6 +138,7 @@ impl<'a, 'data> Picker<'a, 'data> {
 
     fn integer(&mut self) -> Int {
         let value = match (self.choices.below(20), self.previous.take()) {
+            (0..=15, _) if self.is_far => Int::from(self.choices.below(256)) * 4 - 510,
             (12..=15, _) if !self.constants.is_empty() => {
                 let constant = self.choices.pick(&self.constants);
                 self.near(constant)

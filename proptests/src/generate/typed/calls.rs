@@ -6,6 +6,7 @@ use super::Generator;
 use super::scope::Entry;
 use super::types::{Instance, Ty};
 use crate::generate::build::int;
+use crate::generate::focus::Focus;
 use crate::generate::{Construct, Feature};
 
 /// A way to call an entry of the scope.
@@ -125,7 +126,8 @@ impl Generator<'_, '_> {
 
     /// `f a b`, `(f a) b`, `b |> f a` or `f a @@ b`.
     fn spell_call(&mut self, function: Term, mut arguments: Vec<Term>, arity: Option<usize>) -> Term {
-        if self.sometimes(Feature::Library, 8)
+        let function = self.noisy(function);
+        if self.sometimes(Feature::Library, self.stress(Focus::Effects, 8, 30))
             && let Some(last) = arguments.pop()
         {
             let function = apply(function, arguments, false);

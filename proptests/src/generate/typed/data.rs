@@ -58,7 +58,7 @@ impl Generator<'_, '_> {
         self.note(Construct::ArrayMake);
         let length = match self.choices.below(10) {
             0 | 1 if self.has(Feature::Library) => {
-                let length = self.choices.between(2, 3);
+                let length = self.choices.between(if self.has(Feature::Failures) { 0 } else { 2 }, 3);
                 return TermKind::Array(self.several(element, length, size)).into();
             }
             2..=4 if self.has(Feature::Failures) => self.leaf(&Ty::Count),
@@ -69,7 +69,7 @@ impl Generator<'_, '_> {
             7 if self.has(Feature::Failures) => Term::infix("-", self.leaf(&Ty::Count), int(2)),
             _ => int(self.choices.pick(&[2, 2, 3, 3, 4])),
         };
-        call("Array.make", vec![length, self.term(element, size.saturating_sub(2))])
+        call("Array.make", vec![self.noisy(length), self.term(element, size.saturating_sub(2))])
     }
 
     pub(super) fn array_length(&mut self, index: usize) -> Term {
@@ -96,6 +96,8 @@ impl Generator<'_, '_> {
                 (self.choices.pick(&[length, int(2), int(3), int(-1)]), vec![])
             }
             5 => (offset(length, -1), vec![]),
+            // An array from outside may be empty.
+            6 => (int(0), vec![Term::infix(">", length, int(0))]),
             _ => (int(self.choices.pick(&[0, 0, 1])), vec![]),
         }
     }
@@ -108,6 +110,7 @@ impl Generator<'_, '_> {
         }
         self.note(Construct::ArrayGet);
         let (index, inside) = self.subscript(&array);
+        let (array, index) = (self.noisy(array), self.noisy(index));
         let cell = match self.sometimes(Feature::Library, 70) {
             true => TermKind::Get { array: Box::new(array), index: Box::new(index) }.into(),
             false => call("Array.get", vec![array, index]),
@@ -115,15 +118,37 @@ impl Generator<'_, '_> {
         self.under(inside, cell, element)
     }
 
-    /// A write does not count as a use of the array, so a read follows it.
     pub(super) fn write_cell(&mut self, size: usize) -> Term {
+        match self.find_variable(|ty| matches!(ty, Ty::Array(_))) {
+            Some(index) => self.write_to(index, size),
+            None => self.leaf(&Ty::Unit),
+        }
+    }
+
+    /// Whether an earlier entry may be, or hold, the array at `index`.
+    pub(super) fn has_namesake(&self, index: usize) -> bool {
+        self.scope[..index].iter().any(|entry| entry.is_variable() && self.holds_array(&entry.ty))
+    }
+
+    /// A write does not count as a use of the array, so a read follows it. One of another name for the
+    /// array may follow too.
+    pub(super) fn write_to(&mut self, array: usize, size: usize) -> Term {
         self.note(Construct::ArraySet);
-        let found = self.find_variable(|ty| matches!(ty, Ty::Array(_))).map(|index| &mut self.scope[index]);
-        let Some(entry) = found else { return self.leaf(&Ty::Unit) };
-        let Ty::Array(element) = entry.ty.clone() else { unreachable!("an array was asked for") };
-        let array = Term::variable(&entry.name);
-        let (index, inside) = self.subscript(&array);
+        let Ty::Array(element) = self.scope[array].ty.clone() else { unreachable!("an array was asked for") };
+        let name = Term::variable(&self.scope[array].name);
+        let (index, inside) = self.subscript(&name);
         let value = self.term(&element, size.saturating_sub(3));
+        for other in 0..array {
+            let entry = &self.scope[other];
+            if entry.is_variable()
+                && entry.arity.is_none()
+                && self.holds_array(&entry.ty)
+                && self.choices.chance(70)
+            {
+                self.scope[other].uses = 0;
+            }
+        }
+        let (array, index) = (self.noisy(name), self.noisy(index));
         let write = match self.sometimes(Feature::Library, 70) {
             true => TermKind::Set { array: array.into(), index: index.into(), value: value.into() }.into(),
             false => call("Array.set", vec![array, index, value]),

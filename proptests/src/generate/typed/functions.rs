@@ -8,10 +8,11 @@ use std::ops::Range;
 use plumbline_semantics::syntax::{Binding, Case, Definition, Pattern, PatternKind, Term, TermKind};
 
 use super::Generator;
-use super::matches::cons;
+use super::patterns::cons;
 use super::scope::Entry;
 use super::types::Ty;
 use crate::generate::build::{binding, conditional, int, lambda, offset, sequence};
+use crate::generate::focus::Focus;
 use crate::generate::{Construct, Feature};
 
 struct Signature {
@@ -44,13 +45,13 @@ impl Generator<'_, '_> {
         let Ty::Function(parameter, result) = ty else { unreachable!("a lambda has a function type") };
         if size >= 4
             && (parameter.is_data() || parameter.is_integer())
-            && self.sometimes(Feature::Patterns, 35)
+            && self.sometimes(Feature::Patterns, self.stress(Focus::Matches, 35, 70))
         {
             self.note(Construct::FunctionCases);
             return TermKind::Function(self.cases(parameter, result, size - 2)).into();
         }
         let start = self.scope.len();
-        let mut parameters = vec![self.binder(parameter)];
+        let mut parameters = vec![self.parameter(parameter)];
         let mut result = &**result;
         while let Ty::Function(parameter, rest) = result
             && !self.sometimes(Feature::Currying, 35)
@@ -82,7 +83,7 @@ impl Generator<'_, '_> {
             return self.recursion(signature, generic, size);
         }
         let start = self.scope.len();
-        let parameters = signature.parameters.iter().map(|ty| self.binder(ty)).collect();
+        let parameters = signature.parameters.iter().map(|ty| self.parameter(ty)).collect();
         let body = self.term(&signature.result, if polymorphic { size / 2 } else { size });
         let body = self.close(start, &signature.result, body);
         self.scope.push(Entry { generic, ..signature.entry(&[]) });
@@ -104,8 +105,13 @@ impl Generator<'_, '_> {
             let (parameters, result) = self.polymorphic_type(generic.start);
             return Signature { name, parameters, result };
         }
-        let count = self.choices.pick(if recursive { &[1, 1, 1, 0, 2] } else { &[1, 1, 2, 2, 3] });
-        let mut parameters: Vec<Ty> = (0..count).map(|_| self.value_type()).collect();
+        let count = match self.choices.chance(self.stress(Focus::Width, 1, 60)) {
+            true => self.many(),
+            false => self.choices.pick(if recursive { &[1, 1, 1, 0, 2] } else { &[1, 1, 2, 2, 3] }),
+        };
+        let parameter =
+            |_| if count > 3 && self.choices.chance(75) { self.any_type(0) } else { self.value_type() };
+        let mut parameters: Vec<Ty> = (0..count).map(parameter).collect();
         let counted = |entry: &Entry| matches!(&entry.ty, Ty::Function(first, _) if **first == Ty::Count);
         if !recursive && parameters[0] == Ty::Int && self.demand(counted) > 0 {
             parameters[0] = Ty::Count;

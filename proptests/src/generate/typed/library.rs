@@ -1,73 +1,100 @@
-//! The functions of `Stdlib`, `List` and `Array` that a program may find in scope.
+//! The functions of the library that a program may find in scope.
+//!
+//! Each line of `library.txt` has a name, a type, and after `|` the features that it needs beyond those
+//! of its type. There `'c` is a type without functions, `'e` that of a cell, and `count` a small integer.
+
+use std::sync::LazyLock;
+
+use plumbline_semantics::syntax::{ItemKind, Type, TypeBody, TypeKind, parse};
 
 use super::Generator;
 use super::scope::Entry;
 use super::types::Ty;
-use crate::generate::Feature::{self, Arrays, Booleans, Failures, HigherOrder, Lists, Options, Tuples};
+use crate::generate::focus::Focus;
+use crate::generate::{Feature, Features};
 
-/// Its name, the features that it needs, its parameters and its result.
-type Function = (&'static str, &'static [Feature], Vec<Ty>, Ty);
+struct Function {
+    name: &'static str,
+    ty: Type,
+    needs: Features,
+}
 
-fn library(a: &Ty, b: &Ty) -> Vec<Function> {
-    let (a, b) = (|| a.clone(), || b.clone());
-    let (list, array) = (|| a().list(), || Ty::Int.array());
-    let (over_lists, over_arrays): (&[_], &[_]) = (&[Lists, HigherOrder], &[Arrays, HigherOrder]);
-    vec![
-        ("abs", &[], vec![Ty::Int], Ty::Int),
-        ("succ", &[], vec![Ty::Int], Ty::Int),
-        ("pred", &[], vec![Ty::Int], Ty::Int),
-        ("min", &[], vec![Ty::Int, Ty::Int], Ty::Int),
-        ("max", &[], vec![Ty::Int, Ty::Int], Ty::Int),
-        ("compare", &[], vec![Ty::Int, Ty::Int], Ty::Int),
-        ("+", &[HigherOrder], vec![Ty::Int, Ty::Int], Ty::Int),
-        ("<=", &[HigherOrder, Booleans], vec![Ty::Int, Ty::Int], Ty::Bool),
-        ("&&", &[HigherOrder, Booleans], vec![Ty::Bool, Ty::Bool], Ty::Bool),
-        ("fst", &[Tuples], vec![a().pair(b())], a()),
-        ("snd", &[Tuples], vec![a().pair(b())], b()),
-        ("List.rev", &[Lists], vec![list()], list()),
-        ("List.append", &[Lists], vec![list(), list()], list()),
-        ("List.mem", &[Lists], vec![Ty::Int, Ty::Int.list()], Ty::Bool),
-        ("List.hd", &[Lists, Failures], vec![list()], a()),
-        ("List.tl", &[Lists, Failures], vec![list()], list()),
-        ("List.nth", &[Lists, Failures], vec![list(), Ty::Count], a()),
-        ("List.init", &[Lists, HigherOrder, Failures], vec![Ty::Count, Ty::Int.to(a())], list()),
-        ("List.map", over_lists, vec![a().to(b()), list()], b().list()),
-        ("List.iter", over_lists, vec![a().to(Ty::Unit), list()], Ty::Unit),
-        ("List.filter", over_lists, vec![a().to(Ty::Bool), list()], list()),
-        ("List.exists", over_lists, vec![a().to(Ty::Bool), list()], Ty::Bool),
-        ("List.for_all", over_lists, vec![a().to(Ty::Bool), list()], Ty::Bool),
-        ("List.fold_left", over_lists, vec![b().to(a().to(b())), b(), list()], b()),
-        ("List.fold_right", over_lists, vec![a().to(b().to(b())), list(), b()], b()),
-        ("List.mapi", over_lists, vec![Ty::Int.to(a().to(b())), list()], b().list()),
-        ("List.find_opt", &[Lists, HigherOrder, Options], vec![a().to(Ty::Bool), list()], a().option()),
-        ("Option.map", &[Options, HigherOrder], vec![a().to(b()), a().option()], b().option()),
-        ("Array.to_list", &[Arrays, Lists], vec![array()], Ty::Int.list()),
-        ("Array.append", &[Arrays], vec![array(), array()], array()),
-        ("Array.init", &[Arrays, HigherOrder, Failures], vec![Ty::Count, Ty::Int.to(Ty::Int)], array()),
-        ("Array.copy", &[Arrays], vec![array()], array()),
-        ("Array.iter", over_arrays, vec![Ty::Int.to(Ty::Unit), array()], Ty::Unit),
-        ("Array.map", over_arrays, vec![Ty::Int.to(Ty::Int), array()], array()),
-        ("Array.fold_left", over_arrays, vec![b().to(Ty::Int.to(b())), b(), array()], b()),
-    ]
+static LIBRARY: LazyLock<Vec<Function>> = LazyLock::new(|| {
+    include_str!("library.txt").lines().map(|line| read(line).expect("a line of the library")).collect()
+});
+
+fn read(line: &'static str) -> Option<Function> {
+    let (name, rest) = line.split_once(" : ")?;
+    let (text, further) = rest.split_once('|').unwrap_or((rest, "none"));
+    let file = parse(&format!("type t = {text}")).ok()?;
+    let ItemKind::Type(group) = &file.items[0].kind else { return None };
+    let TypeBody::Alias(ty) = &group[0].body else { return None };
+    let signs = [
+        ("bool", Feature::Booleans),
+        ("list", Feature::Lists),
+        ("array", Feature::Arrays),
+        ("option", Feature::Options),
+        ("*", Feature::Tuples),
+    ];
+    let needs = signs.into_iter().filter(|sign| text.contains(sign.0)).map(|sign| sign.1);
+    let takes_function = instance(ty, &|_| Ty::Int)
+        .results()
+        .any(|ty| matches!(ty, Ty::Function(from, _) if from.is_function()));
+    let needs = needs
+        .chain(takes_function.then_some(Feature::HigherOrder))
+        .fold(further.parse().ok()?, Features::with);
+    Some(Function { name, ty: ty.clone(), needs })
+}
+
+fn instance(ty: &Type, variable: &dyn Fn(&str) -> Ty) -> Ty {
+    let part = |ty| instance(ty, variable);
+    match &ty.kind {
+        TypeKind::Variable(name) => variable(name),
+        TypeKind::Tuple(parts) => Ty::Tuple(parts.iter().map(part).collect()),
+        TypeKind::Arrow(from, to) => part(from).to(part(to)),
+        TypeKind::Wildcard => Ty::Int,
+        TypeKind::Named(name, arguments) => match name.as_str() {
+            "count" => Ty::Count,
+            "bool" => Ty::Bool,
+            "unit" => Ty::Unit,
+            "list" => part(&arguments[0]).list(),
+            "array" => part(&arguments[0]).array(),
+            "option" => part(&arguments[0]).option(),
+            _ => Ty::Int,
+        },
+    }
 }
 
 impl Generator<'_, '_> {
-    /// Brings a function or two into scope, each for two uses at most.
+    /// Brings a few functions into scope, each for two uses at most.
     pub(super) fn open_library(&mut self) {
         if !self.has(Feature::Library) {
             return;
         }
         let first = self.type_variables;
         self.type_variables += 2;
-        let allowed = library(&Ty::Variable(first), &Ty::Variable(first + 1))
-            .into_iter()
-            .filter(|function| function.1.iter().all(|&feature| self.has(feature)));
-        let weighted: Vec<_> = allowed.map(|function| (1 + 2 * function.1.len(), function)).collect();
-        for uses in 0..self.choices.between(1, 2) {
-            let (name, _, parameters, result) = self.choices.weighted(&weighted);
-            let entry = Entry::new(name.to_owned(), Ty::function(&parameters, result));
-            let (generic, arity) = (first..first + 2, Some(parameters.len()));
-            self.scope.push(Entry { generic, arity, uses, most_uses: 2, ..entry });
+        let allowed =
+            LIBRARY.iter().filter(|function| function.needs.iter().all(|feature| self.has(feature)));
+        let weight = |function: &Function| match function.name {
+            "min" | "max" | "compare" => self.stress(Focus::Data, 2, 20),
+            _ => 1 + 3 * function.needs.iter().count(),
+        };
+        let weighted: Vec<_> = allowed.map(|function| (weight(function), function)).collect();
+        let more = self.stress(Focus::Library, 0, 1);
+        for uses in 0..self.choices.between(1, 2) + more {
+            let Function { name, ty, .. } = self.choices.weighted(&weighted);
+            let data = if self.focus == Focus::Data { self.data_type() } else { self.any_type(1) };
+            let (data, cell) = (Some(data).filter(Ty::is_comparable).unwrap_or(Ty::Int), self.any_type(0));
+            let ty = instance(ty, &|name| match name {
+                "a" => Ty::Variable(first),
+                "b" => Ty::Variable(first + 1),
+                "c" => data.clone(),
+                _ => cell.clone(),
+            });
+            self.effects += usize::from(name.starts_with("Array.") || name.starts_with("Random."));
+            let (generic, arity) = (first..first + 2, Some(ty.results().count() - 1));
+            let entry = Entry::new((*name).to_owned(), ty);
+            self.scope.push(Entry { generic, arity, uses: uses.saturating_sub(more), most_uses: 2, ..entry });
         }
     }
 }

@@ -3,30 +3,35 @@
 //! This file makes the top level. Assertions are left as probes, to be written after a rehearsal.
 
 mod calls;
+mod comparisons;
 mod data;
+mod effects;
 mod functions;
+mod inputs;
 mod library;
 mod matches;
 mod numbers;
+mod patterns;
 mod scope;
 mod terms;
 mod types;
 
 use plumbline_semantics::syntax::{
-    ConstructorDeclaration, File, Item, ItemKind, Pattern, PatternKind, Precondition, Term, TermKind,
-    TypeBody, TypeDeclaration,
+    ConstructorDeclaration, File, Item, ItemKind, Pattern, PatternKind, Term, Type, TypeBody, TypeDeclaration,
 };
 
 use self::scope::Entry;
 use self::types::{Ty, VARIANT};
-use super::build::{call, definition, int, let_in};
+use super::build::{call, definition, int, let_in, sequence};
 use super::choices::Choices;
+use super::focus::Focus;
 use super::probes::Probes;
 use super::{Construct, Constructs, Draft, Feature, Features, Mode, Settings, Size};
 
 struct Generator<'a, 'data> {
     choices: Choices<'a, 'data>,
     features: Features,
+    focus: Focus,
     mode: Mode,
     /// Whether a term now and then has the wrong type.
     slips: bool,
@@ -38,6 +43,10 @@ struct Generator<'a, 'data> {
     names: usize,
     type_variables: u32,
     probes: Probes,
+    /// How many draws, writes and probes have been made.
+    effects: usize,
+    /// How many entries of the top level came before the first of those. A precondition may call them.
+    pure: usize,
     constructs: Constructs,
     items: Vec<Item>,
     /// For each parameter of `main`, whether it counts the turns of a recursion.
@@ -45,10 +54,11 @@ struct Generator<'a, 'data> {
 }
 
 /// A program over `features`, which are those of `settings` that are on for this case.
-pub(super) fn draft(choices: Choices, features: Features, settings: &Settings) -> Draft {
+pub(super) fn draft(choices: Choices, features: Features, focus: Focus, settings: &Settings) -> Draft {
     let mut generator = Generator {
         choices,
         features,
+        focus,
         mode: settings.mode,
         slips: settings.mode == Mode::Untyped,
         scope: Vec::new(),
@@ -57,6 +67,8 @@ pub(super) fn draft(choices: Choices, features: Features, settings: &Settings) -
         names: 0,
         type_variables: 0,
         probes: Probes::default(),
+        effects: 0,
+        pure: 0,
         constructs: Constructs::default(),
         items: Vec::new(),
         counts: Vec::new(),
@@ -73,24 +85,7 @@ pub(super) fn draft(choices: Choices, features: Features, settings: &Settings) -
 impl Generator<'_, '_> {
     fn declarations(&mut self) {
         if self.has(Feature::Variants) {
-            for name in &["A", "B", "C"][..self.choices.between(2, 3)] {
-                let field = match self.choices.below(5) {
-                    0 | 1 => None,
-                    2 => Some(Ty::Int.pair(self.any_type(0))),
-                    _ => Some(self.any_type(0)),
-                };
-                self.shapes.push((name, field));
-            }
-            let constructors = self.shapes.iter().map(|(name, field)| {
-                let fields = match field {
-                    Some(Ty::Tuple(parts)) => parts.iter().map(Ty::written).collect(),
-                    _ => field.iter().map(Ty::written).collect(),
-                };
-                ConstructorDeclaration { name: (*name).to_owned(), fields }
-            });
-            let body = TypeBody::Variant(constructors.collect());
-            let declaration = TypeDeclaration { name: VARIANT.to_owned(), parameters: vec![], body };
-            self.items.push(ItemKind::Type(vec![declaration]).into());
+            self.variant_type();
         }
         if self.sometimes(Feature::Exceptions, 50) {
             self.exception = true;
@@ -99,15 +94,53 @@ impl Generator<'_, '_> {
         }
     }
 
+    /// A declared variant type, or a name for an instance of `result`.
+    fn variant_type(&mut self) {
+        let field = |generator: &mut Self| {
+            let depth = usize::from(generator.choices.chance(30));
+            Some(generator.any_type(depth)).filter(Ty::is_comparable).unwrap_or(Ty::Int)
+        };
+        let body = if self.mode == Mode::Typed && self.choices.chance(10) {
+            let fields = [(); 2].map(|()| field(self));
+            let alias = Type::named("result", fields.iter().map(Ty::written).collect());
+            self.shapes = ["Ok", "Error"].into_iter().zip(fields.map(Some)).collect();
+            TypeBody::Alias(alias)
+        } else {
+            let count = self.choices.pick(&[2, 3, 3, 3, 4, 4, 5, 1]) + self.stress(Focus::Width, 0, 4);
+            let shapes =
+                ["A", "B", "C", "D", "E", "F", "G", "H", "I"][..count].iter().map(|&name| {
+                    match self.choices.below(7) {
+                        0..=2 => (name, None),
+                        3 => (name, Some(Ty::Int.pair(field(self)))),
+                        _ => (name, Some(field(self))),
+                    }
+                });
+            self.shapes = shapes.collect();
+            let constructors = self.shapes.iter().map(|(name, field)| {
+                let fields = match field {
+                    Some(Ty::Tuple(parts)) => parts.iter().map(Ty::written).collect(),
+                    _ => field.iter().map(Ty::written).collect(),
+                };
+                ConstructorDeclaration { name: (*name).to_owned(), fields }
+            });
+            TypeBody::Variant(constructors.collect())
+        };
+        let declaration = TypeDeclaration { name: VARIANT.to_owned(), parameters: vec![], body };
+        self.items.push(ItemKind::Type(vec![declaration]).into());
+    }
+
     fn small_program(&mut self, nodes: usize) {
-        // Uses of variables, guards and assertions add twice as much again to the size asked of a term.
-        let size = self.choices.between(nodes / 4, nodes * 4 / 9);
-        let used = self.definitions(size * 3 / 5);
+        // Uses of variables, guards and assertions add three times as much again to the size asked of a term.
+        let size = self.choices.between(nodes / 6, nodes / 3);
+        // What a program dwells on gets more room in `main`, where it meets the inputs.
+        let in_main = self.focus != Focus::None && self.choices.chance(50);
+        let used = self.definitions(if in_main { size / 4 } else { size * 3 / 5 });
         let size = size.saturating_sub(used).max(3);
         let result = match self.choices.below(10) {
             _ if self.mode == Mode::Refuted => Ty::Unit,
-            0..=4 => Ty::Int,
-            5..=8 => Ty::Unit,
+            _ if !self.has(Feature::Assertions) && self.choices.chance(80) => Ty::Int,
+            0..=6 => Ty::Int,
+            7 | 8 => Ty::Unit,
             _ => Some(self.any_type(2)).filter(Ty::is_comparable).unwrap_or(Ty::Int),
         };
         if self.mode != Mode::Refuted && self.choices.chance(4) {
@@ -116,12 +149,25 @@ impl Generator<'_, '_> {
             return;
         }
         let start = self.scope.len();
-        let count =
-            self.choices.pick(if self.has(Feature::Extremes) { &[2, 3, 3, 3] } else { &[1, 2, 2, 3] });
-        let parameters = (0..count).map(|_| self.input()).collect();
+        let (parameters, earlier_probes) = (self.inputs(), self.probes.len());
         let body = self.entry_point(start, &result, size);
-        let body = self.close(start, &result, body);
+        let mut body = self.close(start, &result, body);
+        if self.has(Feature::Assertions) && self.probes.len() == earlier_probes && result != Ty::Unit {
+            body = self.with_claim(body, &result);
+        }
         self.items.push(ItemKind::Let(definition(Pattern::variable("main"), parameters, body)).into());
+    }
+
+    /// `let x = value in assert (…); x`, where the assertion is about `x`.
+    fn with_claim(&mut self, value: Term, ty: &Ty) -> Term {
+        let (start, name) = (self.scope.len(), self.bind(ty));
+        let mut result = Term::variable(&name);
+        if *ty == Ty::Int {
+            result = sequence(self.probe(result.clone()), result);
+            self.mention(start);
+        }
+        let result = self.close(start, ty, result);
+        let_in(Pattern::variable(name), value, result)
     }
 
     /// Groups of definitions, each with its own features and one function that drives it. `main`
@@ -166,12 +212,17 @@ impl Generator<'_, '_> {
     fn definitions(&mut self, size: usize) -> usize {
         self.open_library();
         let mut used = 0;
+        if self.wants_array() && self.choices.chance(55) {
+            let ty = self.array_type();
+            self.top_level_value(&ty);
+        }
         while used + 5 <= size {
-            if self.choices.chance(10) {
-                let ty = self.any_type(1);
-                let value = self.term(&ty, 2);
-                let pattern = self.binder(&ty);
-                self.items.push(ItemKind::Let(definition(pattern, vec![], value)).into());
+            if self.choices.chance(self.stress(Focus::Aliases, 12, 30)) {
+                let ty = self.value_type();
+                self.top_level_value(&ty);
+                used += 3;
+            } else if self.mode != Mode::Refuted && self.choices.chance(self.stress(Focus::Effects, 5, 25)) {
+                self.top_level_effect();
                 used += 3;
             } else {
                 let part = self.choices.between(8, 18).min(size - used + 3);
@@ -179,8 +230,41 @@ impl Generator<'_, '_> {
                 self.items.push(ItemKind::Let(function).into());
                 used += part;
             }
+            if self.effects == 0 {
+                self.pure = self.scope.len();
+            }
+        }
+        if used > 0 && self.mode != Mode::Refuted && self.choices.chance(self.stress(Focus::Effects, 4, 20)) {
+            self.top_level_effect();
         }
         used
+    }
+
+    fn top_level_value(&mut self, ty: &Ty) {
+        let value = self.term(ty, 2);
+        let pattern = self.binder(ty);
+        self.items.push(ItemKind::Let(definition(pattern, vec![], value)).into());
+    }
+
+    /// An effect, or a call whose result is kept.
+    fn top_level_effect(&mut self) {
+        self.note(Construct::TopLevelEffect);
+        let (value, ty) = match self.find(|entry| entry.arity.is_some()).filter(|_| self.choices.chance(50)) {
+            Some(index) => self.saturate(index, 3),
+            None => (self.effect(4), Ty::Unit),
+        };
+        let item = match ty == Ty::Unit && self.choices.chance(25) {
+            true => ItemKind::Term(value),
+            false => ItemKind::Let(definition(self.binder(&ty), vec![], value)),
+        };
+        self.items.push(item.into());
+    }
+
+    /// Whether the program dwells on something that takes an array, and has none in scope.
+    fn wants_array(&self) -> bool {
+        matches!(self.focus, Focus::Aliases | Focus::Effects)
+            && self.has(Feature::Arrays)
+            && !self.scope.iter().any(|entry| matches!(entry.ty, Ty::Array(_)))
     }
 
     /// A body that uses each entry before `end` that nothing has used, and calls some of them twice.
@@ -193,12 +277,18 @@ impl Generator<'_, '_> {
             calls.extend(std::iter::repeat_n(index, wanted.saturating_sub(entry.uses)));
         }
         let bounded = self.choices.chance(match () {
-            () if self.has(Feature::Extremes) => 60,
+            () if self.has(Feature::Extremes) || self.focus == Focus::Relations => 60,
             () if self.has(Feature::Divide) || self.has(Feature::Multiply) => 20,
             () => 8,
         });
         let bounds = if bounded { self.bounds() } else { vec![] };
-        let body = self.calls_then_term(&calls, ty, size);
+        let body = if self.wants_array() {
+            let array = self.array_type();
+            let made = (self.direct(&array, 0), array);
+            self.bind_in(made, ty, |generator| generator.calls_then_term(&calls, ty, size))
+        } else {
+            self.calls_then_term(&calls, ty, size)
+        };
         let body = (0..end).fold(body, |body, index| self.ensure_use(index, ty, body));
         self.under(bounds, body, ty)
     }
@@ -221,36 +311,5 @@ impl Generator<'_, '_> {
         self.bind_in(result, ty, |generator| {
             generator.calls_then_term(rest, ty, size.saturating_sub(call_size))
         })
-    }
-
-    /// A parameter of `main`.
-    fn input(&mut self) -> Pattern {
-        let ty = match self.choices.below(10) {
-            0 | 1 if self.mode == Mode::Typed && !self.counts.is_empty() => self.any_type(2),
-            0..=2 if !self.counts.is_empty() => Ty::Int,
-            _ if self.counts.is_empty() || self.choices.chance(40) => Ty::Count,
-            _ => Ty::Int,
-        };
-        let ty = if ty.is_comparable() { ty } else { Ty::Int };
-        let earlier = self.scope.last().filter(|entry| !self.counts.is_empty() && entry.ty.is_integer());
-        let earlier = earlier.map(|entry| Term::variable(&entry.name));
-        self.counts.push(ty == Ty::Count);
-        let pattern =
-            PatternKind::Annotated(Box::new(Pattern::variable(self.bind(&ty))), ty.written()).into();
-        let compared = |operator, bound| Term::infix(operator, Term::variable("v"), bound);
-        let condition = if ty.is_integer() && self.sometimes(Feature::Preconditions, 65) {
-            self.note(Construct::Precondition);
-            match (self.choices.below(4), earlier) {
-                (0 | 1, Some(earlier)) => compared(self.choices.pick(&[">=", "<=", "<", ">", "="]), earlier),
-                (2, _) => Term::infix("&&", compared(">=", int(-3)), compared("<=", int(5))),
-                _ => compared(self.choices.pick(&[">", ">="]), int(0)),
-            }
-        } else if self.mode == Mode::Refuted {
-            TermKind::Bool(true).into()
-        } else {
-            return pattern;
-        };
-        let precondition = Precondition { variable: "v".to_owned(), sort: "Int".to_owned(), condition };
-        PatternKind::Refined(Box::new(pattern), Box::new(precondition)).into()
     }
 }

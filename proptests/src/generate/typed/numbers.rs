@@ -5,6 +5,7 @@ use plumbline_semantics::syntax::{Term, TermKind};
 use super::Generator;
 use super::types::Ty;
 use crate::generate::build::{COMPARISONS, call, conditional, int, offset, unit};
+use crate::generate::focus::Focus;
 use crate::generate::{Construct, Feature};
 
 /// Where machine integers and doubles give out. The last is OCaml's `max_int`.
@@ -14,6 +15,7 @@ const LIMITS: [i64; 7] = [1 << 31, 1 << 32, 1 << 53, 1 << 61, 3 << 60, (1 << 62)
 enum Operation {
     Offset,
     Sum,
+    Linear,
     Negate,
     Product,
     Quotient,
@@ -27,6 +29,9 @@ impl Generator<'_, '_> {
     pub(super) fn constant(&mut self) -> Term {
         if self.sometimes(Feature::Extremes, 25) {
             let limit = self.limit();
+            if self.sometimes(Feature::Library, 20) {
+                return Term::variable(self.choices.pick(&["max_int", "min_int"]));
+            }
             return int(if self.choices.chance(40) { -limit } else { limit });
         }
         if self.choices.chance(6) {
@@ -47,6 +52,10 @@ impl Generator<'_, '_> {
             0 | 1 => call("read_int", vec![unit()]),
             2 => call("Random.int", vec![int(0)]),
             3 if self.has(Feature::Failures) => call("Random.int", vec![self.leaf(&Ty::Count)]),
+            4 if let Some(index) = self.find_variable(|ty| *ty == Ty::Count) => {
+                let bound = self.mention(index);
+                conditional(Term::infix(">=", bound.clone(), int(0)), call("Random.int", vec![bound]), int(0))
+            }
             _ => call("Random.int", vec![int(self.choices.pick(&[2, 3, 5, 10, 1]))]),
         }
     }
@@ -56,7 +65,10 @@ impl Generator<'_, '_> {
         match self.choices.below(10) {
             0 => offset(self.leaf(&Ty::Count), self.choices.pick(&[1, -1])),
             1 if self.has(Feature::Mod) => Term::infix("mod", self.varying(1), int(4)),
-            2 | 3 if self.has(Feature::Draws) => call("Random.int", vec![int(4)]),
+            2 | 3 if self.has(Feature::Draws) => {
+                self.note(Construct::Draw);
+                call("Random.int", vec![int(4)])
+            }
             4 if let Some(length) = self.length() => length,
             _ => self.leaf(&Ty::Count),
         }
@@ -101,6 +113,7 @@ impl Generator<'_, '_> {
         let operations = [
             (5, Operation::Offset),
             (9, Operation::Sum),
+            (if size > 0 { self.stress(Focus::Relations, 0, 12) } else { 0 }, Operation::Linear),
             (1, Operation::Negate),
             (self.weight(Feature::Multiply, 5), Operation::Product),
             (self.weight(Feature::Divide, 6), Operation::Quotient),
@@ -115,6 +128,7 @@ impl Generator<'_, '_> {
                 let (left, right) = self.two_integers(size);
                 Term::infix(self.choices.pick(&["+", "-"]), left, right)
             }
+            Operation::Linear => self.linear(3),
             Operation::Negate => match self.varying(size) {
                 literal @ Term { kind: TermKind::Integer(_), .. } => literal,
                 operand => {
@@ -148,6 +162,7 @@ impl Generator<'_, '_> {
         let operand = self.varying(size.saturating_sub(1));
         let factor = match self.choices.below(10) {
             0..=5 => int(self.choices.pick(&[2, 2, 3, -1, -2, -3, 0])),
+            6 => self.term(&Ty::Int, size / 2),
             _ => self.leaf(&Ty::Int),
         };
         if self.choices.chance(50) {
@@ -217,14 +232,18 @@ impl Generator<'_, '_> {
             let array = self.mention(index);
             return self.read_cell(array, &Ty::Bool);
         }
-        let operator = self.choices.pick(&COMPARISONS);
+        let operator = match !self.slips && self.sometimes(Feature::Library, 8) {
+            true => self.choices.pick(&["==", "!="]),
+            false => self.choices.pick(&COMPARISONS),
+        };
         if size >= 2
-            && self.choices.chance(14)
-            && let Some(index) = self.find_variable(|ty| ty.is_comparable() && !ty.is_integer())
+            && self.choices.chance(self.stress(Focus::Data, 14, 70))
+            && let Some(comparison) = self.data_comparison(size)
         {
-            self.note(Construct::StructuralComparison);
-            let ty = self.scope[index].ty.clone();
-            return Term::infix(operator, self.mention(index), self.direct(&ty, size / 2));
+            return comparison;
+        }
+        if size >= 2 && self.choices.chance(self.stress(Focus::Relations, 3, 65)) {
+            return self.linear_condition();
         }
         self.note(Construct::Comparison);
         if self.sometimes(Feature::Mod, 15) {
@@ -243,17 +262,25 @@ impl Generator<'_, '_> {
     /// a relational domain adds up.
     pub(super) fn bounds(&mut self) -> Vec<Term> {
         self.note(Construct::BoundsGuard);
+        if self.focus == Focus::Relations && self.choices.chance(60) {
+            return (0..self.choices.between(1, 3)).map(|_| self.linear_condition()).collect();
+        }
         let extreme = self.sometimes(Feature::Extremes, 80);
         let bound = |generator: &mut Self, subject: Term, upper: bool| {
             let slack = if extreme { generator.limit() } else { generator.choices.between(3, 12) as i64 };
             let operator = generator.choices.pick(if upper { &["<=", "<"] } else { &[">=", ">"] });
             Term::infix(operator, subject, int(if upper { slack } else { -slack }))
         };
-        let mut last = self.varying(1);
+        let mut last = self.find_variable(Ty::is_integer).map_or(int(0), |index| self.mention(index));
         let upper = self.choices.chance(50);
         let mut all = vec![bound(self, last.clone(), upper)];
         if self.choices.chance(if extreme { 25 } else { 65 }) {
-            all.push(bound(self, last, !upper));
+            // A range on one side of zero decides the sign of a product, a quotient or a remainder.
+            let (operator, end) = if upper { (">", -1) } else { ("<", 1) };
+            all.push(match !extreme && self.choices.chance(35) {
+                true => Term::infix(operator, last, int(end * self.choices.pick(&[1, 0, 0, -1]))),
+                false => bound(self, last, !upper),
+            });
             return all;
         }
         let mut seen = vec![last.clone()];

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use plumbline_semantics::syntax::{Pattern, Term};
+use plumbline_semantics::syntax::{Definition, Pattern, Term, TermKind};
 
 use super::Generator;
 use super::types::Ty;
-use crate::generate::build::{conditional, let_in, sequence};
+use crate::generate::build::{binding, conditional, define_in, let_in, sequence};
+use crate::generate::focus::Focus;
 use crate::generate::{Construct, Feature};
 
 #[derive(Clone)]
@@ -44,6 +45,17 @@ impl Entry {
             0 => 16,
             1 => 3,
             _ => 2,
+        }
+    }
+}
+
+/// Whether the front end knows when OCaml evaluates this value in a `let rec`.
+fn has_known_round(value: &Term) -> bool {
+    match &value.kind {
+        TermKind::Infix(operator, ..) => matches!(operator.as_str(), "+" | "-" | "*" | "::"),
+        TermKind::Construct(name, _) => name == "Some",
+        kind => {
+            matches!(kind, TermKind::Integer(_) | TermKind::If(..) | TermKind::Tuple(_) | TermKind::List(_))
         }
     }
 }
@@ -97,6 +109,10 @@ impl Generator<'_, '_> {
         if entry.uses > 0 || entry.most_uses == 0 || opaque {
             return body;
         }
+        let is_array = entry.is_variable() && matches!(entry.ty, Ty::Array(_));
+        if is_array && self.choices.chance(self.stress(Focus::Aliases, 8, 45)) && self.has_namesake(index) {
+            return sequence(self.write_to(index, 0), body);
+        }
         let (value, value_type) = self.saturate(index, 0);
         match (self.measure(value, &value_type), ty) {
             // The left operand is evaluated last, so it sees what the body wrote to an array.
@@ -129,30 +145,52 @@ impl Generator<'_, '_> {
     /// `let x = value in …`, where `body` makes what follows.
     pub(super) fn bind_in(
         &mut self,
-        (value, value_type): (Term, Ty),
+        bound: (Term, Ty),
         ty: &Ty,
         body: impl FnOnce(&mut Self) -> Term,
     ) -> Term {
-        if value_type == Ty::Unit {
+        if bound.1 == Ty::Unit {
             self.note(Construct::Sequence);
-            return sequence(value, body(self));
+            return sequence(bound.0, body(self));
         }
+        self.bind_all(vec![bound], ty, body)
+    }
+
+    /// As [`Self::bind_in`], with `and` between the values.
+    pub(super) fn bind_all(
+        &mut self,
+        values: Vec<(Term, Ty)>,
+        ty: &Ty,
+        body: impl FnOnce(&mut Self) -> Term,
+    ) -> Term {
         self.note(Construct::Let);
         let start = self.scope.len();
-        let shadows = self.choices.chance(8);
+        let recursive = values.len() > 1
+            && values.iter().all(|value| has_known_round(&value.0))
+            && self.sometimes(Feature::Recursion, 60);
+        let shadows = !recursive && self.choices.chance(if values.len() > 1 { 40 } else { 8 });
         let hidden = shadows
             .then(|| self.find(|entry| entry.local && entry.ty == Ty::Int && entry.uses > 0))
             .flatten();
-        let pattern = match hidden {
-            Some(hidden) => {
-                self.note(Construct::Shadowing);
-                self.scope[hidden].most_uses = 0;
-                let name = self.scope[hidden].name.clone();
-                self.scope.push(Entry::new(name.clone(), value_type));
-                Pattern::variable(name)
-            }
-            None => self.binder(&value_type),
-        };
+        let bindings = values.into_iter().enumerate().map(|(position, (value, value_type))| {
+            let pattern = match hidden {
+                Some(hidden) if position == 0 => {
+                    self.note(Construct::Shadowing);
+                    self.scope[hidden].most_uses = 0;
+                    let name = self.scope[hidden].name.clone();
+                    self.scope.push(Entry::new(name.clone(), value_type));
+                    Pattern::variable(name)
+                }
+                _ if recursive => Pattern::variable(self.bind(&value_type)),
+                // The front end refuses a tuple pattern that may fail on a value that branches.
+                _ if matches!(value_type, Ty::Tuple(_)) && !matches!(value.kind, TermKind::Tuple(_)) => {
+                    self.binder(&value_type)
+                }
+                _ => self.parameter(&value_type),
+            };
+            binding(pattern, vec![], value)
+        });
+        let definition = Definition { recursive, bindings: bindings.collect() };
         for entry in &mut self.scope[start..] {
             entry.local = true;
         }
@@ -161,7 +199,12 @@ impl Generator<'_, '_> {
         if let Some(hidden) = hidden {
             self.scope[hidden].most_uses = usize::MAX;
         }
-        let_in(pattern, value, body)
+        define_in(definition, body)
+    }
+
+    /// `usual`, or `stressed` in a program with this focus.
+    pub(super) fn stress(&self, focus: Focus, usual: usize, stressed: usize) -> usize {
+        if self.focus == focus { stressed } else { usual }
     }
 
     /// `weight` if the feature is on, and otherwise 0.
@@ -179,6 +222,8 @@ impl Generator<'_, '_> {
     }
 
     pub(super) fn note(&mut self, construct: Construct) {
+        self.effects +=
+            usize::from(matches!(construct, Construct::Draw | Construct::ArraySet | Construct::Raise));
         self.constructs.insert(construct);
     }
 }

@@ -5,9 +5,9 @@ use plumbline_semantics::syntax::{Term, TermKind};
 use super::Generator;
 use super::scope::Entry;
 use super::types::{Instance, Ty};
-use crate::generate::build::{assertion, call, conditional, construct, define_in, int, offset, unit};
-use crate::generate::probes::Probed;
-use crate::generate::{Construct, Feature};
+use crate::generate::build::{conditional, define_in, int, unit};
+use crate::generate::focus::Focus;
+use crate::generate::{Construct, Feature, Mode};
 
 #[derive(Clone, Copy)]
 enum Form {
@@ -28,19 +28,17 @@ enum Statement {
     Result,
     Effect,
     Function,
-}
-
-#[derive(Clone, Copy)]
-enum Effect {
-    Probe,
-    Write,
-    Loop,
-    Raise,
+    Simultaneous,
 }
 
 impl Generator<'_, '_> {
-    // ANCHOR: term
     pub(super) fn term(&mut self, ty: &Ty, size: usize) -> Term {
+        let term = self.any_form(ty, size);
+        self.noisy(term)
+    }
+
+    // ANCHOR: term
+    fn any_form(&mut self, ty: &Ty, size: usize) -> Term {
         if size <= 1 {
             return self.leaf(ty);
         }
@@ -56,6 +54,8 @@ impl Generator<'_, '_> {
         let data = self.demand(|entry| entry.is_variable() && entry.ty.is_data());
         let own =
             if ty.is_integer() { 0 } else { self.demand(|entry| entry.is_variable() && entry.ty == *ty) };
+        let guards = self.weight(Feature::Extremes, 4) + self.weight(Feature::Divide, 1);
+        let rows = self.stress(Focus::Matches, 1, 22) + self.stress(Focus::Width, 0, 4);
         let forms = [
             (if size < 9 { 12 } else { 5 }, Form::Direct),
             (
@@ -64,10 +64,10 @@ impl Generator<'_, '_> {
             ),
             (calls.iter().map(|call| 2 + call.0).max().unwrap_or(0), Form::Call),
             (from(6, self.weight(Feature::HigherOrder, 1)), Form::ComputedCall),
-            (from(6, 3), Form::If),
-            (from(12, 1 + self.weight(Feature::Extremes, 4) + self.weight(Feature::Divide, 1)), Form::Guard),
+            (from(5, self.stress(Focus::Data, 3, 12) + self.stress(Focus::Relations, 0, 12)), Form::If),
+            (from(12, guards + self.stress(Focus::Relations, 1, 6)), Form::Guard),
             (from(6, size.min(16) - 2), Form::Statement),
-            (from(4, data + self.weight(Feature::Patterns, 1)), Form::Match),
+            (from(4, data + self.weight(Feature::Patterns, rows)), Form::Match),
             (self.weight(Feature::Annotations, 1), Form::Annotated),
         ];
         match self.choices.weighted(&forms) {
@@ -78,7 +78,7 @@ impl Generator<'_, '_> {
             Form::If => self.branch(ty, size),
             Form::Guard => self.guarded(ty, size - 7),
             Form::Statement => self.statement(ty, size - 1),
-            Form::Match => self.match_in_scope(ty, size - 2),
+            Form::Match => self.matching(ty, size - 2),
             Form::Annotated => {
                 self.note(Construct::Annotation);
                 TermKind::Annotated(Box::new(self.term(ty, size - 1)), ty.written()).into()
@@ -89,6 +89,9 @@ impl Generator<'_, '_> {
 
     /// A variable if one fits, and otherwise the smallest term of the type.
     pub(super) fn leaf(&mut self, ty: &Ty) -> Term {
+        if *ty == Ty::Int && self.focus == Focus::Effects && self.choices.chance(35) {
+            return self.sensitive();
+        }
         let fits = |entry: &Entry| {
             entry.leading.is_empty() && Instance::new(entry.generic.clone()).fits(&entry.ty, ty)
         };
@@ -185,10 +188,14 @@ impl Generator<'_, '_> {
         let effects =
             self.weight(Feature::Assertions, 3) + self.weight(Feature::Loops, 3) + arrays.min(2) * 5;
         let kinds = [
-            (6, Statement::Value),
+            (self.stress(Focus::Aliases, 6, 16), Statement::Value),
             (self.demand(callable), Statement::Result),
             (effects, Statement::Effect),
             (if size >= 14 { 3 } else { 0 }, Statement::Function),
+            (
+                if self.mode == Mode::Refuted { 0 } else { self.stress(Focus::Effects, 1, 4) },
+                Statement::Simultaneous,
+            ),
         ];
         let bound = match self.choices.weighted(&kinds) {
             Statement::Function => {
@@ -197,6 +204,7 @@ impl Generator<'_, '_> {
                 let body = self.term(ty, size / 2);
                 return define_in(definition, self.close(start, ty, body));
             }
+            Statement::Simultaneous => return self.simultaneous(ty, size),
             Statement::Result if let Some(index) = self.find(callable) => self.result_of(index, first),
             Statement::Effect => (self.effect(first + 2), Ty::Unit),
             _ => {
@@ -207,70 +215,14 @@ impl Generator<'_, '_> {
         self.bind_in(bound, ty, |generator| generator.term(ty, size.saturating_sub(first + 1)))
     }
 
-    /// A term of type `unit` that does something.
-    pub(super) fn effect(&mut self, size: usize) -> Term {
-        let arrays = self.demand(|entry| entry.is_variable() && matches!(entry.ty, Ty::Array(_)));
-        let kinds = [
-            (1 + self.weight(Feature::Assertions, 4), Effect::Probe),
-            (arrays.min(2) * 6, Effect::Write),
-            (if size >= 5 { self.weight(Feature::Loops, 6) } else { 0 }, Effect::Loop),
-            (self.weight(Feature::Exceptions, 2), Effect::Raise),
-        ];
-        match self.choices.weighted(&kinds) {
-            Effect::Write => self.write_cell(size),
-            Effect::Loop => self.repetition(size - 3),
-            Effect::Raise => conditional(self.test(0), self.raise(), unit()),
-            Effect::Probe => {
-                if self.sometimes(Feature::Booleans, 12) {
-                    let subject = self.term(&Ty::Bool, size.saturating_sub(2));
-                    return self.probes.add(Probed::Boolean, subject);
-                }
-                let subject = if self.choices.chance(45) {
-                    let (left, right) = self.two_integers(size.saturating_sub(3));
-                    Term::infix("-", left, right)
-                } else {
-                    self.varying(size.saturating_sub(2))
-                };
-                self.probe(subject)
-            }
-        }
-    }
-
-    /// The place of an assertion about an integer, which is written once its values are known.
-    pub(super) fn probe(&mut self, subject: Term) -> Term {
-        self.probes.add(Probed::Integer, subject)
-    }
-
-    fn repetition(&mut self, size: usize) -> Term {
-        self.note(Construct::Loop);
-        if self.sometimes(Feature::Draws, 20) {
-            let again = call("Random.bool", vec![unit()]);
-            return TermKind::While(Box::new(again), Box::new(self.effect(size))).into();
-        }
-        let low = int(self.choices.pick(&[0, 0, 1]));
-        let high = match self.find_variable(|ty| matches!(ty, Ty::Array(_))) {
-            Some(index) => offset(self.array_length(index), -1),
-            None => self.leaf(&Ty::Count),
-        };
-        let downward = self.choices.chance(25);
-        let (first, last) = if downward { (high, low) } else { (low, high) };
-        let start = self.scope.len();
-        let variable = self.bind(&Ty::Count);
-        let body = self.term(&Ty::Unit, size.max(3));
-        let body = Box::new(self.close(start, &Ty::Unit, body));
-        TermKind::For { variable, first: Box::new(first), downward, last: Box::new(last), body }.into()
-    }
-
-    /// A term that fails, and so has any type.
-    pub(super) fn raise(&mut self) -> Term {
-        self.note(Construct::Raise);
-        let exception = match self.choices.below(5) {
-            0 => return call("failwith", vec![TermKind::String("stop".to_owned()).into()]),
-            1 if self.has(Feature::Assertions) => return assertion(TermKind::Bool(false).into()),
-            2 if self.exception => construct("Stop", Some(self.leaf(&Ty::Int))),
-            3 => construct("Exit", None),
-            _ => construct("Not_found", None),
-        };
-        call("raise", vec![exception])
+    /// `let x = … and y = … in …`, perhaps with `rec`.
+    fn simultaneous(&mut self, ty: &Ty, size: usize) -> Term {
+        self.note(Construct::SimultaneousLet);
+        let values = (0..self.choices.pick(&[2, 2, 3])).map(|_| {
+            let value_type = self.value_type();
+            (self.term(&value_type, size / 4), value_type)
+        });
+        let values = values.collect();
+        self.bind_all(values, ty, |generator| generator.term(ty, size / 2))
     }
 }

@@ -6,7 +6,8 @@ use std::rc::Rc;
 use plumbline_semantics::syntax::{Type, TypeKind};
 
 use super::Generator;
-use crate::generate::Feature;
+use crate::generate::focus::Focus;
+use crate::generate::{Construct, Feature};
 
 /// The name of the one variant type that a program may declare.
 pub(super) const VARIANT: &str = "shape";
@@ -131,6 +132,11 @@ impl Ty {
         matches!(self, Self::Tuple(_) | Self::List(_) | Self::Option(_) | Self::Variant)
     }
 
+    /// Whether a pattern can say anything of it.
+    pub(super) fn is_testable(&self) -> bool {
+        self.is_data() || self.is_integer() || *self == Self::Bool
+    }
+
     /// Whether no function can hide in it.
     pub(super) fn is_comparable(&self) -> bool {
         match self {
@@ -177,21 +183,41 @@ impl Ty {
 impl Generator<'_, '_> {
     /// A type of the features that are on, nested at most `depth` deep.
     pub(super) fn any_type(&mut self, depth: usize) -> Ty {
+        self.type_among(if depth > 0 { 12 } else { 20 }, depth)
+    }
+
+    /// A type other than `int`, if the features have one.
+    pub(super) fn data_type(&mut self) -> Ty {
+        self.type_among(0, 3)
+    }
+
+    pub(super) fn array_type(&mut self) -> Ty {
+        if self.choices.chance(3) { Ty::Unit } else { self.any_type(0) }.array()
+    }
+
+    /// More parameters or components than usual.
+    pub(super) fn many(&mut self) -> usize {
+        self.note(Construct::ManyParts);
+        self.choices.pick(&[4, 4, 5, 5, 6, 7, 9, 10])
+    }
+
+    /// `integers` is the weight of `int`.
+    fn type_among(&mut self, integers: usize, depth: usize) -> Ty {
         let nested = |feature, weight| if depth > 0 { self.weight(feature, weight) } else { 0 };
         let kinds = [
-            (if depth > 0 { 12 } else { 20 }, None),
+            (integers, None),
             (self.weight(Feature::Booleans, 3), Some(Feature::Booleans)),
-            (nested(Feature::HigherOrder, 5), Some(Feature::HigherOrder)),
+            (nested(Feature::HigherOrder, if integers > 0 { 5 } else { 1 }), Some(Feature::HigherOrder)),
             (nested(Feature::Lists, 6), Some(Feature::Lists)),
             (nested(Feature::Arrays, 7), Some(Feature::Arrays)),
-            (nested(Feature::Tuples, 4), Some(Feature::Tuples)),
+            (nested(Feature::Tuples, self.stress(Focus::Width, 5, 10)), Some(Feature::Tuples)),
             (nested(Feature::Options, 5), Some(Feature::Options)),
             (if self.shapes.is_empty() { 0 } else { nested(Feature::Variants, 6) }, Some(Feature::Variants)),
         ];
         let kind = self.choices.weighted(&kinds);
         let part = |generator: &mut Self| {
             let depth = if generator.choices.chance(30) { depth - 1 } else { 0 };
-            generator.any_type(depth)
+            if generator.choices.chance(2) { Ty::Unit } else { generator.any_type(depth) }
         };
         match kind {
             Some(Feature::Booleans) => Ty::Bool,
@@ -202,7 +228,14 @@ impl Generator<'_, '_> {
                 parameter.to(if binary { Ty::Int.to(result) } else { result })
             }
             Some(Feature::Lists) => part(self).list(),
-            Some(Feature::Arrays) => self.any_type(0).array(),
+            Some(Feature::Arrays) => self.array_type(),
+            Some(Feature::Tuples) if depth > 1 && self.focus == Focus::Width && self.choices.chance(70) => {
+                let count = self.many();
+                match self.choices.chance(25) {
+                    true => (0..count + 4).fold(Ty::Int, |inner, _| self.any_type(0).pair(inner)),
+                    false => Ty::Tuple((0..count).map(|_| self.any_type(0)).collect()),
+                }
+            }
             Some(Feature::Tuples) => {
                 let length = 2 + usize::from(self.choices.chance(15));
                 Ty::Tuple((0..length).map(|_| part(self)).collect())
@@ -217,11 +250,46 @@ impl Generator<'_, '_> {
     /// be passed or aliased.
     pub(super) fn value_type(&mut self) -> Ty {
         let known = |ty: &Ty| ty.is_comparable() && !ty.is_integer() && *ty != Ty::Unit;
-        if self.choices.chance(25)
+        if self.choices.chance(self.stress(Focus::Aliases, 8, 70))
+            && let Some(index) = self.find_variable(|ty| matches!(ty, Ty::Array(_)))
+        {
+            return self.holder(self.scope[index].ty.clone());
+        }
+        if self.choices.chance(self.stress(Focus::Data, 25, 45))
             && let Some(index) = self.find_variable(known)
         {
             return self.scope[index].ty.clone();
         }
         self.any_type(2)
+    }
+
+    /// The type of an array, or of data or a function that may hold it.
+    fn holder(&mut self, array: Ty) -> Ty {
+        let holders = [
+            (3, array.clone()),
+            (self.weight(Feature::Tuples, 2), array.clone().pair(Ty::Int)),
+            (self.weight(Feature::Tuples, 1), array.clone().pair(array.clone())),
+            (self.weight(Feature::Lists, 3), array.clone().list()),
+            (self.weight(Feature::Options, 3), array.clone().option()),
+            (self.weight(Feature::HigherOrder, 2), Ty::Unit.to(array.clone())),
+            (self.weight(Feature::HigherOrder, 1), array.clone().to(Ty::Unit)),
+            (if self.holds_array(&Ty::Variant) { 4 } else { 0 }, Ty::Variant),
+        ];
+        let holder = self.choices.weighted(&holders);
+        if holder != array {
+            self.note(Construct::HeldArray);
+        }
+        holder
+    }
+
+    /// Whether a value of this type may be, hold or give an array.
+    pub(super) fn holds_array(&self, ty: &Ty) -> bool {
+        match ty {
+            Ty::Array(_) => true,
+            Ty::Tuple(parts) => parts.iter().any(|part| self.holds_array(part)),
+            Ty::List(part) | Ty::Option(part) | Ty::Function(_, part) => self.holds_array(part),
+            Ty::Variant => self.shapes.iter().flat_map(|shape| &shape.1).any(|field| self.holds_array(field)),
+            Ty::Int | Ty::Count | Ty::Bool | Ty::Unit | Ty::Variable(_) => false,
+        }
     }
 }

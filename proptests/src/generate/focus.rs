@@ -1,0 +1,57 @@
+//! What a typed program dwells on. Any program may have any shape, but a fault often needs two or three
+//! rare ones together, and those meet only in a program that makes them often.
+
+use super::choices::Choices;
+use super::{Feature, Features};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Focus {
+    None,
+    /// Matches with overlapping rows.
+    Matches,
+    /// Data as inputs and as operands of comparisons.
+    Data,
+    /// Arrays that are held in data and closures, and written under one name and read under another.
+    Aliases,
+    /// Draws, writes and failures in operands, where the order of evaluation shows.
+    Effects,
+    /// Many parameters, components, constructors and columns.
+    Width,
+    /// Linear conditions on several variables.
+    Relations,
+    /// The functions of the library.
+    Library,
+}
+
+impl Focus {
+    pub(super) fn draw(choices: &mut Choices) -> Self {
+        choices.weighted(&[
+            (34, Self::None),
+            (14, Self::Matches),
+            (12, Self::Data),
+            (10, Self::Aliases),
+            (11, Self::Effects),
+            (5, Self::Width),
+            (9, Self::Relations),
+            (5, Self::Library),
+        ])
+    }
+
+    /// `features` with those of `allowed` that this focus feeds on, each by its chance in 100.
+    pub(super) fn enrich(self, features: Features, allowed: Features, choices: &mut Choices) -> Features {
+        use Feature::*;
+        let wanted: &[(Feature, usize)] = match self {
+            Self::None => &[],
+            Self::Matches => &[(Patterns, 100), (Tuples, 70), (Variants, 50), (Options, 25), (Lists, 15)],
+            Self::Data => &[(Tuples, 55), (Variants, 35), (Options, 35), (Lists, 30), (Preconditions, 15)],
+            Self::Aliases => &[(Arrays, 100), (Tuples, 30), (Options, 20), (Assertions, 100)],
+            Self::Effects => &[(Arrays, 55), (Draws, 60), (Failures, 25), (Exceptions, 25), (Tuples, 30)],
+            Self::Width => &[(Tuples, 70), (Variants, 30), (Patterns, 40), (Booleans, 50)],
+            Self::Relations => &[(Multiply, 60), (Booleans, 50), (Preconditions, 15)],
+            Self::Library => &[(Library, 100), (HigherOrder, 60), (Lists, 50), (Arrays, 30), (Failures, 20)],
+        };
+        let added =
+            wanted.iter().filter(|&&(feature, percent)| allowed.contains(feature) && choices.chance(percent));
+        added.fold(features, |features, &(feature, _)| features.with(feature))
+    }
+}

@@ -1,0 +1,82 @@
+//! Conditions that relate several values: comparisons of data, and linear constraints.
+
+use plumbline_semantics::syntax::Term;
+
+use super::Generator;
+use super::types::Ty;
+use crate::generate::build::{COMPARISONS, call, conditional, int};
+use crate::generate::focus::Focus;
+use crate::generate::{Construct, Feature};
+
+impl Generator<'_, '_> {
+    /// `if c then a else b`, so that the value has more than one form.
+    pub(super) fn either_value(&mut self, ty: &Ty) -> Term {
+        match self.choices.chance(65) {
+            true => conditional(self.leaf(&Ty::Bool), self.direct(ty, 0), self.direct(ty, 0)),
+            false => self.direct(ty, 0),
+        }
+    }
+
+    /// A comparison of two values that are not integers, if the scope or the features have any.
+    pub(super) fn data_comparison(&mut self, size: usize) -> Option<Term> {
+        // A comparison raises when it meets a function.
+        let may_raise = self.sometimes(Feature::Failures, 20);
+        let known = self.find_variable(|ty| !ty.is_integer() && (may_raise || ty.is_comparable()));
+        let (left, ty) = match known.filter(|_| self.choices.chance(80)) {
+            Some(index) => (self.mention(index), self.scope[index].ty.clone()),
+            None if self.focus == Focus::Data => {
+                let ty = Some(self.data_type()).filter(|ty| may_raise || ty.is_comparable())?;
+                (self.either_value(&ty), ty)
+            }
+            None => return None,
+        };
+        self.note(Construct::StructuralComparison);
+        let right = match self.choices.below(5) {
+            0 | 1 => self.direct(&ty, size / 2),
+            2 => self.either_value(&ty),
+            _ => self.term(&ty, size / 2),
+        };
+        let (left, right) = (self.noisy(left), self.noisy(right));
+        let (left, right) = if self.choices.chance(30) { (right, left) } else { (left, right) };
+        let operator = self.choices.pick(&["=", "<>", "<=", "<", ">=", ">", "=", "<>"]);
+        Some(match ty.is_comparable() && self.sometimes(Feature::Library, 25) {
+            true => Term::infix(operator, call("compare", vec![left, right]), int(0)),
+            false => Term::infix(operator, left, right),
+        })
+    }
+
+    /// `2 * x - y + z`, over up to `most` variables.
+    pub(super) fn linear(&mut self, most: usize) -> Term {
+        let mut sum = self.scaled();
+        for _ in 1..self.choices.between(1, most) {
+            sum = Term::infix(self.choices.pick(&["+", "-"]), sum, self.scaled());
+        }
+        sum
+    }
+
+    fn scaled(&mut self) -> Term {
+        let variable = self.varying(1);
+        match self.sometimes(Feature::Multiply, 45) {
+            true => Term::infix("*", int(self.choices.pick(&[2, 2, 3, 4, -2, 5])), variable),
+            false => variable,
+        }
+    }
+
+    /// An inequality, an equation or a congruence between linear terms.
+    pub(super) fn linear_condition(&mut self) -> Term {
+        self.note(Construct::LinearCondition);
+        let (left, operator) = (self.linear(3), self.choices.pick(&COMPARISONS));
+        if self.sometimes(Feature::Mod, 25) {
+            let modulus = self.choices.between(2, 6);
+            let remainder = Term::infix("mod", left, int(modulus as i64));
+            return Term::infix(
+                self.choices.pick(&["=", "=", "<>"]),
+                remainder,
+                int(self.choices.below(modulus) as i64),
+            );
+        }
+        let right =
+            if self.choices.chance(35) { self.linear(2) } else { int(self.choices.below(13) as i64 - 4) };
+        Term::infix(operator, left, right)
+    }
+}
