@@ -44,7 +44,7 @@ impl Range {
             && self.high.as_ref().is_none_or(|high| other.high.as_ref().is_some_and(|other| other <= high))
     }
 
-    pub(super) fn hull(&self, other: &Self) -> Self {
+    pub(crate) fn hull(&self, other: &Self) -> Self {
         Self { low: both(&self.low, &other.low, min), high: both(&self.high, &other.high, max) }
     }
 

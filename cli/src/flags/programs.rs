@@ -6,7 +6,7 @@ use plumbline_proptests::generate::{Features, Mode, Settings, Size};
 /// Smaller than the library's programs, so that a campaign gets through more of them.
 const SIZE: Size = Size::Nodes(50);
 
-/// `--features`, `--size`, `--lines` and `--runs`.
+/// The flags that say which programs are made, and on how many runs they are checked.
 #[derive(Args, Clone, Debug)]
 pub struct Programs {
     /// The parts of the language to use, with commas between them; `no-NAME` removes one
@@ -21,12 +21,16 @@ pub struct Programs {
     /// The most inputs that each program is run on
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = value_parser!(u8).range(1..=5))]
     runs: u8,
+    /// The most further runs that `fuzz` aims at the edges of a program's conditions and types
+    #[arg(long, value_name = "N", default_value_t = Settings::AIMED as u8, value_parser = value_parser!(u8).range(0..=32))]
+    aimed: u8,
 }
 
 impl Programs {
     /// The settings of the generator.
     pub fn settings(&self, untyped: bool) -> Settings {
-        let usual = Settings::default();
+        let mut usual = Settings::default();
+        usual.aimed = self.aimed.into();
         let nodes = self.size.map(|nodes| Size::Nodes(nodes.into()));
         let size = nodes.or(self.lines.map(|lines| Size::Lines(lines.into()))).unwrap_or(SIZE);
         let mode = if untyped { Mode::Untyped } else { Mode::Typed };

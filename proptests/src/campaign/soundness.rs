@@ -59,11 +59,19 @@ impl Soundness {
     pub(super) fn examine_watched(&self, case: &Case, progress: Progress<'_>) -> Trial {
         let (mut tally, finding) = match self.subject(case) {
             Ok(subject) => {
+                let subject = subject.aiming(self.generate.aimed);
                 let report = self.report(&subject, &self.check);
-                let finding =
-                    report.violations().next().map(|found| self.shrunk(case, &subject, found, progress));
+                let finding = report.violations().next().map(|found| {
+                    let subject = subject.as_checked(found.stimulus.as_ref());
+                    self.shrunk(
+                        &Case { stimuli: subject.stimuli.clone(), ..case.clone() },
+                        &subject,
+                        found,
+                        progress,
+                    )
+                });
                 if let (Outcome::Inconclusive(_), Some(keep)) = (report.outcome(), progress.inconclusive) {
-                    keep(self.inconclusive(&subject, &report));
+                    keep(self.inconclusive(&subject.as_checked(None), &report));
                 }
                 (report.into(), finding)
             }
@@ -161,6 +169,9 @@ impl Target for Soundness {
         let (mut settings, usual) = (self.layer_flags(&self.check), generate::Settings::default());
         if self.generate.features != usual.features {
             settings += &format!(" --features {}", self.generate.features);
+        }
+        if self.generate.aimed != usual.aimed {
+            settings += &format!(" --aimed {}", self.generate.aimed);
         }
         match self.generate.size {
             size if size == usual.size => settings,

@@ -4,6 +4,7 @@
 //! a [`Report`]. To add a layer, name it in [`Layer`] and give its checker a line in `checkers`.
 
 mod agreement;
+mod aim;
 mod coverage;
 pub(crate) mod definition;
 pub mod flows;
@@ -76,12 +77,13 @@ pub struct Subject {
     pub stimuli: Vec<Stimulus>,
     /// Decides what a checker leaves to chance.
     lot: u64,
+    aim: aim::Aim,
 }
 
 impl Subject {
     /// The runs of `program`, which was loaded from `text`.
     pub fn new(text: impl Into<String>, program: Program, stimuli: Vec<Stimulus>) -> Self {
-        Self { text: text.into(), lot: lot::of(&program), program, stimuli }
+        Self { text: text.into(), lot: lot::of(&program), program, stimuli, aim: aim::Aim::default() }
     }
 }
 
@@ -91,7 +93,8 @@ pub fn check(subject: &Subject, settings: &Settings) -> Report {
     for (layers, checker) in checkers() {
         let wanted: Vec<_> = layers.iter().copied().filter(|&layer| settings.wants(layer)).collect();
         if !wanted.is_empty() {
-            reports.extend(guarded(&wanted, settings, &|settings| checker(subject, settings)));
+            let checker = |settings: &Settings| checker(&subject.for_layer(wanted[0], settings), settings);
+            reports.extend(guarded(&wanted, settings, &checker));
         }
     }
     for &layer in &settings.layers {

@@ -9,6 +9,7 @@ use plumbline_semantics::operational::{self, Outcome, Trace};
 use plumbline_semantics::program::Label;
 use plumbline_semantics::source;
 
+use super::aim::{Claims, may_share};
 use super::{Layer, LayerReport, Settings, Subject, Violation, agreement, reason};
 
 /// The budgets of the other semantics, for each step of the machine's fuel.
@@ -25,6 +26,9 @@ const FUEL_PER_VECTOR: u64 = 200;
 const FULL_DETAIL: u64 = 4;
 /// Only programs of up to this many expressions are, since every node then relates to every variable.
 const FULL_DETAIL_SIZE: usize = 400;
+
+/// The exact layers are computed again for each run, so they see only this many of the aimed ones.
+const AIMED_AT_ALL_LAYERS: usize = 1;
 
 pub(super) fn check(subject: &Subject, settings: &Settings) -> Vec<LayerReport> {
     let analysis = analysis_settings(subject, settings);
@@ -46,8 +50,18 @@ pub(super) fn check(subject: &Subject, settings: &Settings) -> Vec<LayerReport> 
         || layers::types(&subject.program, (settings.domain)(), &analysis, None),
         |types| types,
     );
-    for stimulus in &subject.stimuli {
-        tower.check_run(stimulus, types.as_ref());
+    let needs_claims = subject.aim.most > 0 || subject.stimuli.iter().any(may_share);
+    let claims = types.as_ref().filter(|_| needs_claims).map(Claims::of);
+    let aimed = subject.aimed_runs(claims.as_ref(), settings);
+    for (position, stimulus) in subject.stimuli.iter().chain(aimed.iter().take(subject.aim.most)).enumerate()
+    {
+        if position < subject.stimuli.len() + AIMED_AT_ALL_LAYERS || types.is_none() {
+            tower.check_run(stimulus, types.as_ref());
+        } else {
+            let (_, run) = tower.run(stimulus);
+            tower.compare(TYPES, types.as_ref(), &run, None, stimulus);
+        }
+        claims.iter().for_each(|claims| tower.check_sharing(stimulus, claims));
     }
     [tower.dataflow].into_iter().chain(tower.layers).collect()
 }
@@ -140,6 +154,16 @@ impl Tower<'_> {
         }
     }
     // ANCHOR_END: check_run
+
+    /// The types also cover the runs whose inputs hold arrays of the top level. Those have no execution map.
+    fn check_sharing(&mut self, stimulus: &Stimulus, claims: &Claims) {
+        let program = &self.subject.program;
+        if let Some(breach) = claims.breach_by_sharing(program, stimulus, self.settings.fuel) {
+            let message = "a run in which an input holds an array of the top level is not covered";
+            let violation = Violation::new(Layer::Types, message).at(program.span(breach.label));
+            self.layers[TYPES].violate(violation.values(breach.concrete, breach.claimed).on(stimulus));
+        }
+    }
 
     fn run(&mut self, stimulus: &Stimulus) -> (Trace, ExecutionMap) {
         let program = &self.subject.program;

@@ -8,13 +8,13 @@ use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{RngCore, SeedableRng};
 
 /// `length` bytes that depend only on `seed`, on every platform.
-pub(super) fn bytes_of_seed(seed: u64, length: usize) -> Vec<u8> {
+pub(crate) fn bytes_of_seed(seed: u64, length: usize) -> Vec<u8> {
     let mut bytes = vec![0; length];
     ChaCha8Rng::seed_from_u64(seed).fill_bytes(&mut bytes);
     bytes
 }
 
-pub(super) struct Choices<'a, 'data>(pub(super) &'a mut Unstructured<'data>);
+pub(crate) struct Choices<'a, 'data>(pub(crate) &'a mut Unstructured<'data>);
 
 impl Choices<'_, '_> {
     fn byte(&mut self) -> usize {
@@ -22,7 +22,7 @@ impl Choices<'_, '_> {
     }
 
     /// A number in `0..bound`, or 0 if there is none.
-    pub(super) fn below(&mut self, bound: usize) -> usize {
+    pub(crate) fn below(&mut self, bound: usize) -> usize {
         match bound {
             0 | 1 => 0,
             2..=256 => (self.byte() * bound) >> 8,

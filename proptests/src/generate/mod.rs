@@ -16,11 +16,12 @@
 
 pub(crate) mod build;
 mod calculus;
-mod choices;
+pub(crate) mod choices;
 mod constructs;
 mod features;
 mod focus;
 mod papers;
+pub(crate) mod picker;
 mod probes;
 mod rehearse;
 pub(crate) mod respell;
@@ -83,15 +84,29 @@ pub struct Settings {
     /// Whether programs keep to the calculus that the layer `definition` takes.
     #[doc(hidden)]
     pub calculus: bool,
+    /// How many further runs a campaign aims at the edges of each program.
+    #[doc(hidden)]
+    pub aimed: usize,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { features: Features::ALL, size: Size::Nodes(90), mode: Mode::Typed, runs: 3, calculus: false }
+        Self {
+            features: Features::ALL,
+            size: Size::Nodes(90),
+            mode: Mode::Typed,
+            runs: 3,
+            calculus: false,
+            aimed: Self::AIMED,
+        }
     }
 }
 
 impl Settings {
+    /// The default of [`Settings::aimed`].
+    #[doc(hidden)]
+    pub const AIMED: usize = 3;
+
     /// These settings with other features.
     pub fn with_features(self, features: Features) -> Self {
         Self { features, ..self }

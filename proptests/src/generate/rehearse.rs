@@ -10,8 +10,8 @@ use plumbline_semantics::stack::Stack;
 use plumbline_semantics::{Int, Options, load_tree};
 
 use super::choices::{Choices, bytes_of_seed};
+use super::picker::Picker;
 use super::probes::{self, Claim, Seen};
-use super::stimuli::Picker;
 use super::{Case, Construct, Draft, Feature, Features, Mode, Settings, Size};
 
 /// A run is too long after this many steps for each expression of the program.

@@ -2,7 +2,6 @@
 
 use std::time::{Duration, Instant};
 
-use plumbline_semantics::program::Program;
 use plumbline_semantics::resources::on_large_stack;
 
 use super::Mutant;
@@ -47,29 +46,31 @@ impl Mutant {
             Budget::Programs(limit) => programs < limit,
             Budget::Time(limit) => started.elapsed() < limit,
         };
-        let exposing = |case: Case| {
-            let violation = self.exposed_by(&case, &case.load().ok()?)?;
-            Some(Kill { case, violation })
+        let exposing = |case: Case, aimed| {
+            let subject = Subject::new(&case.text, case.load().ok()?, case.stimuli.clone()).aiming(aimed);
+            let violation = self.exposed_by(&subject)?;
+            let stimuli = subject.as_checked(violation.stimulus.as_ref()).stimuli;
+            Some(Kill { case: Case { stimuli, ..case }, violation })
         };
         while goes_on(programs) {
-            let found = exposing(Case::from_seed(program_seed(seed, programs), &generate));
+            let found = exposing(Case::from_seed(program_seed(seed, programs), &generate), generate.aimed);
             programs += 1;
             if let Some(found) = found {
                 let time = started.elapsed();
                 let small = shrink(&found.case, |case, program| {
-                    self.exposed_by(case, program).is_some_and(|it| it.panicked == found.violation.panicked)
+                    let subject = Subject::new(&case.text, program.clone(), case.stimuli.clone());
+                    self.exposed_by(&subject).is_some_and(|it| it.panicked == found.violation.panicked)
                 });
-                return Hunt { programs, time, kill: exposing(small).or(Some(found)) };
+                return Hunt { programs, time, kill: exposing(small, 0).or(Some(found)) };
             }
         }
         Hunt { programs, time: started.elapsed(), kill: None }
     }
 
     /// A violation counts only if it goes away with the fault. Else one real bug would kill every mutant.
-    fn exposed_by(&self, case: &Case, program: &Program) -> Option<Violation> {
-        let subject = Subject::new(&case.text, program.clone(), case.stimuli.clone());
+    fn exposed_by(&self, subject: &Subject) -> Option<Violation> {
         let settings = Settings::default().with_layers([self.layer]);
-        let violation = self.check(&subject, &settings).violations().next()?.clone();
-        check(&subject, &settings).violations().next().is_none().then_some(violation)
+        let violation = self.check(subject, &settings).violations().next()?.clone();
+        check(subject, &settings).violations().next().is_none().then_some(violation)
     }
 }

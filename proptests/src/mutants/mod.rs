@@ -79,7 +79,8 @@ impl Mutant {
     /// Checks the mutant's layer on a subject, with the fault in place.
     pub fn check(&self, subject: &Subject, settings: &Settings) -> Report {
         let settings = settings.clone().with_layers([self.layer]);
-        let reports = guarded(&[self.layer], &settings, &|settings| (self.check)(subject, settings).layers);
+        let aimed = subject.for_layer(self.layer, &settings);
+        let reports = guarded(&[self.layer], &settings, &|settings| (self.check)(&aimed, settings).layers);
         audited(reports, subject, &settings)
     }
 }

@@ -5,6 +5,7 @@
 use rustc_hash::FxHashMap;
 
 use super::heap::{Heap, Object, Value};
+use super::sharing::Sharing;
 use super::{Call, Integers, Limit, Observer, Outcome};
 use crate::Int;
 use crate::datum::Stimulus;
@@ -44,6 +45,7 @@ pub(super) struct Machine<'a> {
     pub(super) integers: Integers,
     pub(super) limit: Limit,
     pub(super) overflow: Option<Label>,
+    pub(super) sharing: Sharing,
 }
 
 pub(super) fn fail(label: Label, kind: FailureKind) -> Outcome {
@@ -81,6 +83,7 @@ impl<'a> Machine<'a> {
             integers: Integers::Unbounded,
             limit: Limit::Fuel,
             overflow: None,
+            sharing: Sharing::default(),
         }
     }
 
@@ -117,6 +120,13 @@ impl<'a> Machine<'a> {
     pub(super) fn is_in_precondition(&self) -> bool {
         let tests = &self.program.annex().preconditions;
         matches!(self.continuations.first(), Some(Continuation::Operand { label, .. }) if tests.contains(label))
+    }
+
+    /// Whether a definition of the top level is being evaluated. The call of `main` is in tail position.
+    pub(super) fn is_in_top_level(&self) -> bool {
+        let outermost = self.continuations.iter().find(|it| !matches!(it, Continuation::Report { .. }));
+        matches!(outermost, Some(Continuation::Operand { label, stack, .. })
+            if *stack == Stack::EMPTY && !self.program.annex().preconditions.contains(label))
     }
 
     pub(super) fn draw(&mut self) -> Int {
@@ -218,7 +228,7 @@ impl<'a> Machine<'a> {
             Expr::Fail(kind) => return Err(fail(label, *kind)),
             Expr::Input(index) => {
                 let input = self.stimulus.inputs.get(*index).and_then(|input| self.heap.import(input));
-                State::Return(input.ok_or(Outcome::Rejected)?)
+                State::Return(self.given(input.ok_or(Outcome::Rejected)?))
             }
             Expr::Reject => return Err(Outcome::Rejected),
         })

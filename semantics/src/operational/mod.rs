@@ -7,11 +7,14 @@ mod execution;
 mod heap;
 mod machine;
 mod operators;
+mod sharing;
 mod trace;
 
 #[doc(hidden)]
 pub use execution::{Execution, Integers, Limit, execute};
 pub use heap::{Shape, View};
+#[doc(hidden)]
+pub use sharing::observe_sharing;
 pub use trace::{Trace, TracedCall, trace};
 
 use crate::datum::{Datum, Stimulus};

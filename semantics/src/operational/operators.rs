@@ -63,7 +63,7 @@ impl Machine<'_> {
             }
             self.spend(bits as u64 / 64)?;
         }
-        Ok(self.heap.allocate(object))
+        Ok(self.place(object))
     }
 
     fn wrap(&mut self, at: Label, result: &mut Int) {

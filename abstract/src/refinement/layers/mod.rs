@@ -10,6 +10,7 @@ mod adjacent;
 mod as_defined;
 mod calling_context;
 mod concretisation;
+mod edges;
 mod names;
 mod notation;
 mod rho;
@@ -22,6 +23,8 @@ use std::time::Instant;
 
 pub use calling_context::CallingContext;
 pub use concretisation::Miss;
+#[doc(hidden)]
+pub use edges::Claim;
 use plumbline_semantics::operational::Trace;
 use plumbline_semantics::program::Program;
 

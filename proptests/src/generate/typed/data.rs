@@ -82,7 +82,10 @@ impl Generator<'_, '_> {
         let length = call("Array.length", vec![array.clone()]);
         match self.choices.below(10) {
             0..=3 if let Some(index) = self.find_variable(|ty| *ty == Ty::Count) => {
-                let index = self.mention(index);
+                let mut index = self.mention(index);
+                if self.choices.chance(25) {
+                    index = self.shifted(index);
+                }
                 if self.sometimes(Feature::Failures, 70) {
                     return (offset(index, self.choices.pick(&[0, 0, -1])), vec![]);
                 }

@@ -157,6 +157,14 @@ impl Generator<'_, '_> {
         })
     }
 
+    /// A variable plus or minus another, or a small number. Such a term can be written twice.
+    pub(super) fn shifted(&mut self, variable: Term) -> Term {
+        match self.integer_besides(std::slice::from_ref(&variable)).filter(|_| self.choices.chance(60)) {
+            Some(index) => Term::infix(self.choices.pick(&["-", "+"]), variable, self.mention(index)),
+            None => offset(variable, self.choices.pick(&[1, -1, 2, -2])),
+        }
+    }
+
     fn product(&mut self, size: usize) -> Term {
         self.note(Construct::Product);
         let operand = self.varying(size.saturating_sub(1));
@@ -176,12 +184,17 @@ impl Generator<'_, '_> {
         self.note(construct);
         let dividend = self.varying(size.saturating_sub(1));
         if self.sometimes(Feature::Failures, 50) {
-            return Term::infix(operator, dividend, self.term(&Ty::Int, size / 2));
+            let divisor =
+                if self.choices.chance(35) { self.linear(2) } else { self.term(&Ty::Int, size / 2) };
+            return Term::infix(operator, dividend, divisor);
         }
-        if self.choices.chance(30)
+        if self.choices.chance(40)
             && let Some(index) = self.integer_besides(std::slice::from_ref(&dividend))
         {
-            let divisor = self.mention(index);
+            let mut divisor = self.mention(index);
+            if self.choices.chance(30) {
+                divisor = self.shifted(divisor);
+            }
             let guard = Term::infix(self.choices.pick(&["<>", "<>", ">", "<"]), divisor.clone(), int(0));
             return conditional(guard, Term::infix(operator, dividend, divisor), self.constant());
         }
