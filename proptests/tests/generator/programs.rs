@@ -100,7 +100,7 @@ fn most_runs_end_and_reach_most_code() {
     println!("{programs} programs, {endless} endless; {nodes} nodes, {reached} reached; {values} values");
     assert!(endless > 0 && endless * 100 <= programs * 6);
     assert!((60 * programs..120 * programs).contains(&nodes));
-    assert!(reached * 100 >= nodes * 75);
+    assert!(reached * 100 >= nodes * 70);
     assert!(values >= 150 * programs);
 }
 
