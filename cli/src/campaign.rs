@@ -8,6 +8,7 @@ use std::thread;
 use std::time::Duration;
 
 use clap::Args;
+use clap::builder::ArgPredicate;
 use indicatif::{ProgressBar, ProgressStyle};
 use plumbline_proptests::campaign::{self, Budget, Campaign, Report, Shard, Target};
 use signal_hook::consts::{SIGINT, SIGTERM};
@@ -19,6 +20,9 @@ use crate::output::{self, Output, counted};
 use crate::status::Status;
 use crate::{destination, summary};
 
+/// The default of `--programs` beside `--enumerate`, which ends by itself.
+pub const ALL_PROGRAMS: &str = "18446744073709551615";
+
 /// The flags that say which programs a campaign tries, and where it keeps what it finds.
 #[derive(Args, Clone, Debug)]
 pub struct Plan {
@@ -27,6 +31,7 @@ pub struct Plan {
     pub seed: u64,
     /// How many programs to try, over all shards
     #[arg(long, value_name = "N", default_value_t = 1000, conflicts_with = "seconds")]
+    #[arg(default_value_if("enumerate", ArgPredicate::IsPresent, ALL_PROGRAMS))]
     pub programs: u64,
     /// How long to go on instead
     #[arg(long, value_name = "N", value_parser = seconds)]
@@ -105,13 +110,13 @@ impl Plan {
 
     /// Runs the campaign, and waits for each program that it has begun.
     pub fn run(&self, target: &dyn Target, output: Output) -> Result<Report, Error> {
-        self.show(output, |campaign, watch| campaign.run_watched(target, watch))
+        self.show(output, target.programs(), |campaign, watch| campaign.run_watched(target, watch))
     }
 
     /// Runs a campaign that ends on time, since the process ends with it.
     pub fn run_last(&self, target: impl Target + Send + 'static, output: Output) -> Result<Report, Error> {
         let mut is_left = false;
-        let report = self.show(output, |campaign, watch| {
+        let report = self.show(output, target.programs(), |campaign, watch| {
             let report;
             (report, is_left) = campaign.run_and_leave(target, watch)?;
             Ok(report)
@@ -125,16 +130,17 @@ impl Plan {
         Ok(report)
     }
 
-    /// Shows progress. As text, each finding is printed when it occurs.
+    /// Shows progress, towards `all` programs at most. As text, each finding is printed when it occurs.
     fn show(
         &self,
         output: Output,
+        all: Option<u64>,
         run: impl FnOnce(&Campaign, &mut dyn FnMut(&Report)) -> Result<Report, campaign::Error>,
     ) -> Result<Report, Error> {
         let campaign = self.campaign();
         // The bar draws itself only if standard error is a terminal.
         let bar = ProgressBar::new(match campaign.budget {
-            Budget::Programs(programs) => campaign.shard.share(programs),
+            Budget::Programs(programs) => campaign.shard.share(programs.min(all.unwrap_or(programs))),
             Budget::Time(time) => time.as_millis().try_into().unwrap_or(u64::MAX),
         });
         bar.set_style(ProgressStyle::with_template("{bar:30} {percent:>3}%  {msg}")?);

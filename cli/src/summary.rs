@@ -31,6 +31,7 @@ pub fn conclude(
     strict: Strict,
     junit: Option<&Path>,
 ) -> Result<Status, Error> {
+    report.generator_note().into_iter().for_each(|note| output::note(format_args!("note: {note}")));
     let thin = report.tally.warning().filter(|_| report.violations.is_empty());
     if let Some(thin) = &thin {
         output::warning(format_args!("{thin}; --inconclusive DIR saves the others during a campaign"));

@@ -3,6 +3,7 @@
 use clap::Args;
 use plumbline_proptests::campaign::{Soundness, Target, Variation, Varied};
 use plumbline_proptests::check::Layer;
+use plumbline_proptests::generate::Origin;
 
 use crate::campaign::Plan;
 use crate::diagnostic::Error;
@@ -20,6 +21,7 @@ use crate::summary;
 #[command(after_help = "Examples:
   plumbline fuzz --vary --seconds 60
   plumbline fuzz --seconds 60 --domain polyhedra -k 2
+  plumbline fuzz --vary --corpus examples --seconds 60
   plumbline fuzz --seed 7 --programs 100000 --shard 1/4 --out shards --resume
   plumbline fuzz --analyzer 'mytool {}' --safe-if '^safe$' --features recursion,mod")]
 pub struct Arguments {
@@ -57,11 +59,12 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
             "beside `definition`, the other layers see only programs of the papers' calculus".to_owned(),
         );
     }
+    let origin = arguments.programs.origin(checking.language.untyped, &mut warnings)?;
     plan.prepare(outside.words().iter().map(String::as_str).chain(checking.value("--qualifiers")))?;
     warnings.iter().for_each(output::warning);
     let report = match analyzer {
         Some(analyzer) => plan.run_last(analyzer, arguments.output)?,
-        None => plan.run_last(varied(arguments), arguments.output)?,
+        None => plan.run_last(varied(arguments, origin), arguments.output)?,
     };
     let status = plan.conclude(&report, Vec::new(), &warnings);
     let is_json = arguments.output.is_json();
@@ -69,14 +72,14 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
     status
 }
 
-fn varied(arguments: &Arguments) -> impl Target + Send + use<> {
+fn varied(arguments: &Arguments, origin: Origin) -> impl Target + Send + use<> {
     let (given, programs) = (arguments.checking.clone(), arguments.programs.clone());
     let variation = match (arguments.vary, given.names_layers() || given.mutant.is_some()) {
         (false, _) => Variation::Caps,
         (true, true) => Variation::Analysis,
         (true, false) => Variation::Layers,
     };
-    let usual = soundness(&given, &programs);
+    let usual = soundness(&given, &programs, &origin);
     // The file of qualifiers has been read, and is not read again for each program.
     let qualifiers = given.value("--qualifiers").and_then(|path| shlex::try_quote(path).ok());
     let qualifiers = qualifiers.map(|path| format!(" --qualifiers {path}"));
@@ -88,18 +91,19 @@ fn varied(arguments: &Arguments) -> impl Target + Send + use<> {
         let drawn = Recorded::parse(drawn.split_whitespace().map(str::to_owned));
         let mut checking = drawn.and_then(|drawn| given.or(&drawn)).expect("each of these flags parses");
         checking.analysis.qualifiers.clone_from(&given.analysis.qualifiers);
-        let mut target = soundness(&checking, &programs);
+        let mut target = soundness(&checking, &programs, &origin);
         target.flags.extend(qualifiers.as_deref());
         target
     };
     Varied { variation, target }
 }
 
-fn soundness(checking: &Recorded<Checking>, programs: &Programs) -> Soundness {
+fn soundness(checking: &Recorded<Checking>, programs: &Programs, origin: &Origin) -> Soundness {
     let mut target = Soundness::new(
         checking.settings(Layer::TOWER.iter().copied()),
         programs.settings(checking.language.untyped),
     );
+    target.origin = origin.clone();
     target.order = checking.language.options().order;
     target.mutant.clone_from(&checking.mutant);
     target.flags = checking.shell_text("--layer");

@@ -1,10 +1,11 @@
 //! `plumbline generate`.
 
 use clap::Args;
+use clap::builder::ArgPredicate;
 use plumbline_proptests::campaign::{Run, program_seed};
-use plumbline_proptests::generate::Case;
 use serde_json::json;
 
+use crate::campaign::ALL_PROGRAMS;
 use crate::diagnostic::Error;
 use crate::flags::Programs;
 use crate::output::{self, Output};
@@ -15,13 +16,15 @@ use crate::status::Status;
 #[command(after_help = "Examples:
   plumbline generate --seed 7 --features recursion,lists
   plumbline generate --lines 1000 > long.ml
+  plumbline generate --enumerate 3 --features none
   plumbline generate --programs 500 --format json")]
 pub struct Arguments {
     /// Decides the programs
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
-    /// How many programs to print
+    /// How many programs to print; with --enumerate, by default all
     #[arg(long, value_name = "N", default_value_t = 1)]
+    #[arg(default_value_if("enumerate", ArgPredicate::IsPresent, ALL_PROGRAMS))]
     programs: u64,
     /// The number of the first, as in a finding's `index`
     #[arg(long, value_name = "N", default_value_t = 0)]
@@ -37,8 +40,12 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<Status, Error> {
     let settings = arguments.kind.settings(arguments.untyped);
-    for index in arguments.index..arguments.index.saturating_add(arguments.programs) {
-        let case = Case::from_seed(program_seed(arguments.seed, index), &settings);
+    let mut warnings = Vec::new();
+    let origin = arguments.kind.origin(arguments.untyped, &mut warnings)?;
+    warnings.iter().for_each(output::warning);
+    let end = arguments.index.saturating_add(arguments.programs).min(origin.programs().unwrap_or(u64::MAX));
+    for index in arguments.index..end {
+        let case = origin.case(index, program_seed(arguments.seed, index), &settings);
         let program = case.load()?;
         let runs: Vec<Run> = case.stimuli.iter().map(|stimulus| Run::new(&program, stimulus)).collect();
         if arguments.output.is_json() {

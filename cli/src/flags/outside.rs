@@ -15,7 +15,7 @@ const HEADING: &str = "Outside analyzer";
 #[derive(Args, Clone, Debug)]
 pub struct Outside {
     /// Test this command instead of the layers, on programs that are known to fail; `{}` is the file
-    #[arg(long, value_name = "CMD", requires = "safe_if", conflicts_with = "lines", help_heading = HEADING)]
+    #[arg(long, value_name = "CMD", requires = "safe_if", conflicts_with_all = ["lines", "enumerate", "corpus"], help_heading = HEADING)]
     analyzer: Option<String>,
     /// It calls a program safe if this matches its output; `^` and `$` match at each line
     #[arg(long, value_name = "REGEX", requires = "analyzer", help_heading = HEADING)]

@@ -1,7 +1,13 @@
-//! Which random programs to make.
+//! Which programs to make.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use clap::{Args, value_parser};
-use plumbline_proptests::generate::{Features, Mode, Settings, Size};
+use plumbline_proptests::generate::{Corpus, Enumeration, Features, Mode, Origin, Settings, Size, Unfit};
+
+use crate::diagnostic::Error;
+use crate::source::{self, Source};
 
 /// Smaller than the library's programs, so that a campaign gets through more of them.
 const SIZE: Size = Size::Nodes(50);
@@ -24,9 +30,37 @@ pub struct Programs {
     /// The most further runs that `fuzz` aims at the edges of a program's conditions and types
     #[arg(long, value_name = "N", default_value_t = Settings::AIMED as u8, value_parser = value_parser!(u8).range(0..=32))]
     aimed: u8,
+    /// Take every small program of up to N nodes instead, in order of size
+    #[arg(long, value_name = "N", conflicts_with_all = ["size", "lines"])]
+    #[arg(value_parser = value_parser!(u8).range(1..=i64::from(Enumeration::NODES)))]
+    enumerate: Option<u8>,
+    /// Take the `.ml` files in and below this folder instead: first as they are, then with small changes
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["size", "lines", "features", "enumerate"])]
+    corpus: Option<PathBuf>,
 }
 
 impl Programs {
+    /// Where the programs come from. Each file of a corpus that is left out adds a warning.
+    pub fn origin(&self, untyped: bool, warnings: &mut Vec<String>) -> Result<Origin, Error> {
+        if let Some(nodes) = self.enumerate {
+            return Ok(Origin::Enumeration(Arc::new(Enumeration::new(nodes, self.features))));
+        }
+        let Some(folder) = &self.corpus else { return Ok(Origin::Random) };
+        let about = |message| Error::new(format!("--corpus {}: {message}", folder.display()));
+        let (mut corpus, mut left_out) = (Corpus::default(), Vec::new());
+        for path in source::expand(folder).map_err(|error| about(error.message))? {
+            if let Err(Error { message, position, .. }) = add(&mut corpus, &path, untyped) {
+                let place = position.map(|position| format!(":{position}")).unwrap_or_default();
+                left_out.push(format!("left out of the corpus: {}{place}: {message}", path.display()));
+            }
+        }
+        if corpus.is_empty() {
+            return Err(about(format!("it has no program that can be used\n{}", left_out.join("\n"))));
+        }
+        warnings.extend(left_out);
+        Ok(Origin::Corpus(Arc::new(corpus)))
+    }
+
     /// The settings of the generator.
     pub fn settings(&self, untyped: bool) -> Settings {
         let mut usual = Settings::default();
@@ -36,4 +70,12 @@ impl Programs {
         let mode = if untyped { Mode::Untyped } else { Mode::Typed };
         usual.with_features(self.features).with_size(size).with_mode(mode).with_runs(self.runs.into())
     }
+}
+
+fn add(corpus: &mut Corpus, path: &Path, untyped: bool) -> Result<(), Error> {
+    let source = Source::read(path)?;
+    corpus.add(&source.text, !untyped).map_err(|unfit| match unfit {
+        Unfit::Refused(error) => source.refusal(error),
+        other => other.into(),
+    })
 }

@@ -21,6 +21,7 @@ pub fn campaign(file: &str, report: &Report) -> Page {
     if !report.finished {
         notes.push("The campaign did not run to its end.".to_owned());
     }
+    notes.extend(report.generator_note().map(|note| format!("Note that {note}.")));
     // A seed is text, because a number in JavaScript has only 53 bits.
     let mut seeds: Vec<_> = report.parts.iter().map(|part| part.seed.to_string()).collect();
     seeds.dedup();

@@ -11,6 +11,7 @@ mod coverage;
 mod files;
 mod flow;
 mod liquid;
+mod origins;
 mod outputs;
 mod programs;
 #[cfg(unix)]

@@ -15,6 +15,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::Error;
+use crate::generate::series::digest;
 use crate::shell;
 
 const OPENING: &str = "(* plumbline finding, version ";
@@ -99,11 +100,7 @@ impl Finding {
     }
 
     pub(super) fn hash(&self) -> String {
-        // FNV-1a, because the hashers of `std` may change between releases.
-        let bytes = [&self.layer, &self.program, &self.replay].into_iter().flat_map(|s| s.bytes().chain([0]));
-        let hash =
-            bytes.fold(0xcbf2_9ce4_8422_2325_u64, |h, b| (h ^ u64::from(b)).wrapping_mul(0x100_0000_01b3));
-        format!("{hash:016x}")
+        format!("{:016x}", digest([&self.layer, &self.program, &self.replay]))
     }
 
     /// The shell command that replays the finding from a file at this path.

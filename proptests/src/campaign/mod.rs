@@ -58,6 +58,12 @@ pub trait Target: Sync {
     fn watched_trial(&self, seed: u64, _progress: Progress<'_>) -> Trial {
         self.trial(seed)
     }
+
+    /// How many programs there are, if they come to an end. The campaign then ends with them.
+    #[doc(hidden)]
+    fn programs(&self) -> Option<u64> {
+        None
+    }
 }
 
 /// What one program gave.
@@ -165,7 +171,7 @@ impl Campaign {
         let (checkpoint, earlier) = Checkpoint::open(path, is_ours)?;
         let start = match earlier {
             _ if !self.resume => fresh,
-            Some(earlier) => Report { finished: false, ..earlier },
+            Some(earlier) => earlier.resumed(self.findings.as_deref())?,
             None => match Report::existing(path)? {
                 Some(other) => {
                     return Err(Error::Mismatch { expected: identity(&fresh), found: identity(&other) });
@@ -180,6 +186,7 @@ impl Campaign {
     fn repeats(&self, earlier: &Report) -> bool {
         let covers = |programs| self.shard.share(programs) >= earlier.tally.programs;
         earlier.finished
+            && earlier.generator_note().is_none()
             && earlier.violations.is_empty()
             && matches!(self.budget, Budget::Programs(programs) if covers(programs))
     }

@@ -11,12 +11,14 @@ pub struct Progress<'a> {
     pub(crate) inconclusive: Option<&'a dyn Fn(Finding)>,
     /// Whether the result of the trial is of no more use.
     pub(crate) is_over: &'a dyn Fn() -> bool,
+    /// The number of the program in its campaign.
+    pub(crate) index: Option<u64>,
 }
 
 impl Progress<'_> {
     /// For a trial outside a campaign.
     pub(crate) const UNWATCHED: Progress<'static> =
-        Progress { found: &|_| (), inconclusive: None, is_over: &|| false };
+        Progress { found: &|_| (), inconclusive: None, is_over: &|| false, index: None };
 }
 
 #[cfg(test)]

@@ -9,14 +9,23 @@ use serde::{Deserialize, Serialize};
 
 use super::{Error, Finding, Shard, Tally};
 use crate::check::Layer;
+use crate::generate;
 
 const VERSION: u64 = 1;
+
+/// Reports that name no generator come from the first.
+fn first_generator() -> BTreeSet<u32> {
+    [1].into()
+}
 
 /// What a campaign, or several merged, found.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Report {
     pub(super) version: u64,
+    /// The versions of the generator that made its programs.
+    #[serde(default = "first_generator")]
+    pub(super) generators: BTreeSet<u32>,
     /// The [`super::Target::settings`] that the programs were made and checked with.
     pub settings: String,
     /// Which programs were tried.
@@ -52,6 +61,7 @@ impl Report {
     pub(super) fn empty(settings: String, seed: u64, shard: Shard) -> Self {
         Self {
             version: VERSION,
+            generators: [generate::VERSION].into(),
             settings,
             parts: vec![Part { seed, shard, programs: 0 }],
             finished: false,
@@ -59,6 +69,32 @@ impl Report {
             seconds: 0.0,
             violations: Vec::new(),
         }
+    }
+
+    /// The report to go on from. Another generator will not make the programs again that were being shrunk,
+    /// so those are saved in `folder` as they are.
+    pub(super) fn resumed(mut self, folder: Option<&Path>) -> Result<Self, Error> {
+        if self.generators.insert(generate::VERSION) {
+            for finding in self.violations.iter_mut().filter(|finding| finding.unshrunk.is_some()) {
+                finding.unshrunk = None;
+                finding.file = finding.file_name();
+                folder.map_or(Ok(()), |folder| finding.save(folder))?;
+            }
+        }
+        Ok(Self { finished: false, ..self })
+    }
+
+    /// Says so if some of its programs come from another generator than that of this release.
+    #[doc(hidden)]
+    pub fn generator_note(&self) -> Option<String> {
+        let others = self.generators.iter().filter(|&&version| version != generate::VERSION);
+        let others = others.map(u32::to_string).reduce(|all, next| format!("{all} and {next}"))?;
+        Some(format!(
+            "this release has version {} of the generator, and {} programs of the report come from version {others}: \
+             their numbers now give other programs, but their findings still replay",
+            generate::VERSION,
+            if self.generators.contains(&generate::VERSION) { "some" } else { "the" },
+        ))
     }
 
     /// One line of JSON.
@@ -113,6 +149,7 @@ impl Report {
                 return Err(Error::Overlap { seed: part.seed, first: ours.shard, second: part.shard });
             }
         }
+        self.generators.extend(other.generators);
         self.parts.extend(other.parts);
         self.parts.sort();
         self.parts = self.parts.chunk_by(|a, b| a.seed == b.seed).flat_map(joined).collect();

@@ -24,6 +24,8 @@ const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(1);
 struct Schedule<'a> {
     campaign: &'a Campaign,
     target: &'a dyn Target,
+    /// How many programs the target has, if they come to an end.
+    programs: Option<u64>,
     started: Instant,
     /// The time that the campaign had spent before it was resumed.
     earlier: Duration,
@@ -76,6 +78,7 @@ pub(super) fn run(
     let schedule = Schedule {
         campaign,
         target,
+        programs: target.programs(),
         started: Instant::now(),
         earlier: Duration::from_secs_f64(report.seconds),
         state: Mutex::new(State {
@@ -179,6 +182,7 @@ impl Schedule<'_> {
     /// Whether the campaign ends before this position.
     fn is_spent(&self, state: &State, position: u64) -> bool {
         self.has_enough_findings(state)
+            || self.programs.is_some_and(|programs| position >= self.campaign.shard.share(programs))
             || match self.campaign.budget {
                 Budget::Programs(programs) => position >= self.campaign.shard.share(programs),
                 Budget::Time(time) => self.elapsed() >= time,
@@ -269,6 +273,7 @@ impl Schedule<'_> {
             found: &|finding| self.keep_unshrunk(index, finding),
             inconclusive: self.campaign.inconclusive.is_some().then_some(&keep_inconclusive),
             is_over: &|| self.is_interrupted() || self.has_enough_findings(&self.lock()),
+            index: Some(index),
         };
         // A violation stands, also after a panic while shrinking, or if a resumed trial does not show it again.
         let found =

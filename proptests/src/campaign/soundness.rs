@@ -5,7 +5,7 @@ use plumbline_semantics::{Options, Order, load, source};
 use super::finding::QUALIFIERS;
 use super::{Finding, Progress, Run, Tally, Target, Trial};
 use crate::check::{self, Coverage, Layer, LayerReport, Outcome, Report, Subject, Violation};
-use crate::generate::{self, Case, Construct, Mode, Size};
+use crate::generate::{self, Case, Construct, Mode, Origin, Size};
 use crate::mutants::Mutant;
 use crate::shrink::{TESTS, shrink_until};
 
@@ -34,6 +34,9 @@ pub struct Soundness {
     /// The contents of the file that `--qualifiers` names in those flags. Findings hold them instead.
     #[doc(hidden)]
     pub qualifiers: Option<String>,
+    /// Where the programs come from.
+    #[doc(hidden)]
+    pub origin: Origin,
 }
 
 impl Default for Soundness {
@@ -48,7 +51,15 @@ impl Soundness {
         let name = (check.domain)().name();
         let untyped = if generate.mode == Mode::Untyped { " --untyped" } else { "" };
         let flags = format!("--domain {}{untyped}", shlex::try_quote(&name).unwrap_or_default());
-        Self { check, generate, order: Order::Ocaml, mutant: None, flags, qualifiers: None }
+        Self {
+            check,
+            generate,
+            order: Order::Ocaml,
+            mutant: None,
+            flags,
+            qualifiers: None,
+            origin: Origin::Random,
+        }
     }
 
     /// Checks one case, and shrinks it if a layer is violated. The lowest such layer gets the blame.
@@ -82,7 +93,9 @@ impl Soundness {
                 (tally, Some(Finding::new("front-end", &case.text, &message, &self.replay(&self.check))))
             }
         };
-        tally.constructs = Coverage::declare(Construct::ALL.iter().map(|construct| construct.name()));
+        if self.origin.is_random() {
+            tally.constructs = Coverage::declare(Construct::ALL.iter().map(|construct| construct.name()));
+        }
         tally.constructs.extend(case.constructs.iter().map(|construct| (construct.name(), 1)));
         Trial { tally, finding }
     }
@@ -173,6 +186,9 @@ impl Target for Soundness {
         if self.generate.aimed != usual.aimed {
             settings += &format!(" --aimed {}", self.generate.aimed);
         }
+        if let Some(flag) = self.origin.flag() {
+            return format!("{settings} {flag}");
+        }
         match self.generate.size {
             size if size == usual.size => settings,
             Size::Nodes(nodes) => format!("{settings} --size {nodes}"),
@@ -190,6 +206,10 @@ impl Target for Soundness {
             Some(mutant) => mutant.layer == Layer::Definition,
             None => self.check.wants(Layer::Definition),
         };
-        self.examine_watched(&Case::from_seed(seed, &generate), progress)
+        self.examine_watched(&self.origin.case(progress.index.unwrap_or(seed), seed, &generate), progress)
+    }
+
+    fn programs(&self) -> Option<u64> {
+        self.origin.programs()
     }
 }

@@ -230,13 +230,23 @@ impl<F: Fn(&str) -> Soundness + Sync> Target for Varied<F> {
         }
     }
 
+    fn programs(&self) -> Option<u64> {
+        (self.target)("").programs()
+    }
+
     fn trial(&self, seed: u64) -> Trial {
         self.watched_trial(seed, Progress::UNWATCHED)
     }
 
     fn watched_trial(&self, seed: u64, progress: Progress<'_>) -> Trial {
-        let drawn = Drawn::new(seed, self.variation);
+        let mut drawn = Drawn::new(seed, self.variation);
         let mut target = (self.target)(&drawn.text());
+        if !target.origin.is_random() {
+            // Only the generator makes programs for `definition`, and ones that are sure to load without types.
+            drawn.layers.retain(|layer| *layer != Layer::Definition);
+            drawn.flags.retain(|flag| !flag.starts_with("--untyped"));
+            target = (self.target)(&drawn.text());
+        }
         if self.variation == Variation::Layers && target.generate.mode == Mode::Untyped {
             // These two need types.
             target.check.layers.retain(|layer| !matches!(layer, Layer::Correlations | Layer::Liquid));

@@ -18,8 +18,11 @@ pub(crate) mod build;
 mod calculus;
 pub(crate) mod choices;
 mod constructs;
+mod corpus;
+mod enumeration;
 mod features;
 mod focus;
+mod origin;
 mod papers;
 pub(crate) mod picker;
 mod probes;
@@ -41,8 +44,13 @@ use choices::{Choices, bytes_of_seed};
 pub use constructs::{Construct, Constructs};
 pub use features::{Feature, Features, UnknownFeature};
 use focus::Focus;
+#[doc(hidden)]
+pub use {corpus::Corpus, corpus::Unfit, enumeration::Enumeration, origin::Origin};
 
 pub use stimuli::stimuli;
+
+/// Goes up with each release in which a seed gives other programs or runs. Reports record it.
+pub(crate) const VERSION: u32 = 2;
 
 /// What kind of program to make.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -23,3 +23,11 @@ pub fn program_seed(seed: u64, index: u64) -> u64 {
     };
     mix(mix(seed).wrapping_add(index))
 }
+
+/// A hash of some texts. It is FNV-1a, because the hashers of `std` may change between releases.
+pub(crate) fn digest(texts: impl IntoIterator<Item = impl AsRef<str>>) -> u64 {
+    let add = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+    texts
+        .into_iter()
+        .fold(0xcbf2_9ce4_8422_2325, |hash, text| text.as_ref().bytes().chain([0]).fold(hash, add))
+}
