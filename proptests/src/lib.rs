@@ -23,3 +23,5 @@ pub mod shell;
 pub mod xml;
 
 pub mod validate;
+
+mod dice;

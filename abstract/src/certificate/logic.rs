@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use plumbline_semantics::caps::{Cap, Caps};
 use plumbline_semantics::resources::Budget;
 use rustc_hash::FxHashMap;
 
@@ -83,7 +84,7 @@ impl Refinements {
             Refinement { is_true: dimensions.is_empty() && domain.leq(&top, &element), element, dimensions }
         };
         let refinements = elements.into_iter().map(refinement).collect();
-        Logic { domain, top, refinements, opened: FxHashMap::default() }
+        Logic { domain, top, refinements, opened: FxHashMap::default(), splits: Cap::Splits.usual() }
     }
 }
 
@@ -99,9 +100,14 @@ pub(super) struct Logic {
     top: Fact,
     refinements: Vec<Refinement>,
     opened: FxHashMap<(usize, View), Fact>,
+    splits: usize,
 }
 
 impl Logic {
+    pub(super) fn with_caps(self, caps: &Caps) -> Self {
+        Self { splits: caps.get(Cap::Splits), ..self }
+    }
+
     pub(super) fn top(&self) -> Fact {
         self.top.clone()
     }
@@ -181,7 +187,7 @@ impl Logic {
         let dimensions = self.domain.dimensions(b);
         let projected = self.domain.project(a, &|dim| dimensions.contains(&dim));
         self.domain.leq(&projected, b)
-            || self.covered(a, &self.domain.constraints(b), &mut Budget::new(SPLITS))
+            || self.covered(a, &self.domain.constraints(b), &mut Budget::new(self.splits as u64))
     }
 
     /// Whether each part of `a` that lies outside the first case lies within the others.
@@ -219,6 +225,3 @@ impl Logic {
         cases.iter().map(show).reduce(|a, b| format!("{a} || {b}")).unwrap_or_else(|| "false".to_owned())
     }
 }
-
-/// The most case splits for one implication.
-const SPLITS: u64 = 2_000;

@@ -25,7 +25,8 @@ use std::fmt;
 use std::time::Instant;
 
 pub use format::{FILE_BYTES, FormatError, VERSION};
-use logic::Refinements;
+use logic::{Logic, Refinements};
+use plumbline_semantics::caps::Caps;
 use plumbline_semantics::program::{Program, Span};
 use typing::Typing;
 
@@ -77,10 +78,32 @@ impl Certificate {
             let premise = "the certificate was made for this program, read with the same options".to_owned();
             return Err(Rejection { rule: "Fingerprint", within: None, premise, span: None });
         }
+        self.apply_rules(program, sharing, &Effort { caps: Caps::USUAL, falls_back: true, deadline })
+    }
+
+    /// Applies the rules, whichever program the typing was made for.
+    #[doc(hidden)]
+    pub fn check_rules(&self, program: &Program, effort: &Effort) -> Result<(), Rejection> {
+        self.apply_rules(program, Sharing::Possible, effort)
+    }
+
+    fn apply_rules(&self, program: &Program, sharing: Sharing, effort: &Effort) -> Result<(), Rejection> {
         let (first, others) = self.refinements.logics(&self.domain);
-        let check = |logic| checker::check(program, &self.typing, logic, sharing, deadline);
+        let others = others.take(if effort.falls_back { usize::MAX } else { 0 });
+        let check = |logic: Logic| {
+            checker::check(program, &self.typing, logic.with_caps(&effort.caps), sharing, effort.deadline)
+        };
         check(first).or_else(|rejection| others.map(check).find(Result::is_ok).unwrap_or(Err(rejection)))
     }
+}
+
+/// How hard a check tries. With less effort it accepts fewer typings.
+#[doc(hidden)]
+pub struct Effort {
+    pub caps: Caps,
+    /// Whether other logics are tried after the first.
+    pub falls_back: bool,
+    pub deadline: Option<Instant>,
 }
 
 impl fmt::Debug for Certificate {

@@ -6,11 +6,10 @@
 use plumbline_semantics::caps::{Cap, Caps};
 use plumbline_semantics::datum::Stimulus;
 use plumbline_semantics::{Options, load, parse_inputs, syntax};
-use rand_chacha::ChaCha8Rng;
-use rand_chacha::rand_core::{RngCore, SeedableRng};
 
 use super::{Finding, Progress, Run, Soundness, Target, Trial};
 use crate::check::Layer;
+use crate::dice::Dice;
 use crate::generate::{Case, Mode};
 use crate::laws;
 
@@ -19,10 +18,11 @@ const LAWS: &str = "laws";
 
 // ANCHOR: chances
 /// How many programs in a thousand each group of layers sees. The dear ones see fewer.
-const LAYERS: &[(u32, &[Layer])] = &[
-    (1000, &[Layer::Dataflow, Layer::Types]),
+const LAYERS: &[(usize, &[Layer])] = &[
+    (1000, &[Layer::Surface, Layer::Dataflow, Layer::Types]),
     (300, &[Layer::Relational, Layer::Collapsed]),
     (50, &[Layer::Verify]),
+    (150, &[Layer::Certificate]),
     (100, &[Layer::Stable]),
     (30, &[Layer::Pointwise]),
     (150, &[Layer::Correlations]),
@@ -30,10 +30,10 @@ const LAYERS: &[(u32, &[Layer])] = &[
     (50, &[Layer::Liquid]),
 ];
 /// The layer `definition` has programs of its own.
-const DEFINITION: u32 = 5;
+const DEFINITION: usize = 5;
 
 /// How many programs in a thousand get each flag, and the values to choose from.
-const FLAGS: &[(u32, &str, &[&str])] = &[
+const FLAGS: &[(usize, &str, &[&str])] = &[
     (500, "-k", &["0", "0", "2", "3"]),
     (300, "--widening", &["plain"]),
     (500, "--delay", &["0", "0", "2", "4"]),
@@ -43,7 +43,7 @@ const FLAGS: &[(u32, &str, &[&str])] = &[
     (20, "--engine", &["reference"]),
 ];
 /// The same for how the program is read.
-const READINGS: &[(u32, &str, &[&str])] = &[(80, "--order", &["papers"]), (60, "--untyped", &[""])];
+const READINGS: &[(usize, &str, &[&str])] = &[(80, "--order", &["papers"]), (60, "--untyped", &[""])];
 // ANCHOR_END: chances
 
 /// The domains that names are made of. Those with more code come up more often.
@@ -89,9 +89,7 @@ struct Drawn {
 
 impl Drawn {
     fn new(seed: u64, variation: Variation) -> Self {
-        // The program is drawn from another stream of this seed.
-        let mut dice = Dice(ChaCha8Rng::seed_from_u64(seed));
-        dice.0.set_stream(1);
+        let mut dice = Dice::new(seed);
         let mut drawn = Self { caps: dice.caps(), ..Self::default() };
         if variation == Variation::Layers {
             if dice.chance(DEFINITION) {
@@ -137,17 +135,7 @@ impl Drawn {
     }
 }
 
-struct Dice(ChaCha8Rng);
-
 impl Dice {
-    fn chance(&mut self, in_a_thousand: u32) -> bool {
-        self.0.next_u32() % 1000 < in_a_thousand
-    }
-
-    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
-        choices[self.0.next_u32() as usize % choices.len()]
-    }
-
     /// For one program in three, about half of the caps, each near its least value.
     fn caps(&mut self) -> Caps {
         let lowers = self.chance(333);

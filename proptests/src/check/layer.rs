@@ -36,6 +36,8 @@ pub enum Layer {
     Surface,
     /// Real OCaml agrees with the parser and with the operational machine.
     Ocaml,
+    /// The certificate checker rejects false typings, and accepts those that inference finds.
+    Certificate,
 }
 
 impl Layer {
@@ -52,6 +54,7 @@ impl Layer {
         Self::Flows,
         Self::Liquid,
         Self::Surface,
+        Self::Certificate,
     ];
 
     /// The layers that take only programs of their own kind or need an outside program, and so must be asked for by name.
@@ -61,9 +64,12 @@ impl Layer {
     /// The layers of Pavlinovic, Su and Wies (2021), which `plumbline fuzz` checks by default.
     pub const TOWER: &[Self] = &[Self::Dataflow, Self::Relational, Self::Collapsed, Self::Types];
 
-    /// The layers that `plumbline check` checks by default: all but the two that search for a proof.
+    /// The layers that `plumbline check` checks by default: all but those that are about proofs.
     pub fn without_provers() -> impl Iterator<Item = Self> {
-        Self::ALL.iter().copied().filter(|layer| !matches!(layer, Self::Verify | Self::Liquid))
+        Self::ALL
+            .iter()
+            .copied()
+            .filter(|layer| !matches!(layer, Self::Verify | Self::Liquid | Self::Certificate))
     }
 
     /// The name on the command line and in reports.
@@ -82,6 +88,7 @@ impl Layer {
             Self::Definition => "definition",
             Self::Surface => "surface",
             Self::Ocaml => "ocaml",
+            Self::Certificate => "certificate",
         }
     }
 }

@@ -1,4 +1,5 @@
-//! What checkers leave to chance: the detail of the tower's analyses, and the policy and the junk of `flows`.
+//! What checkers leave to chance: the detail of the tower's analyses, the policy and the junk of `flows`,
+//! and the near misses of `certificate`.
 
 use std::hash::{Hash, Hasher};
 use std::mem::discriminant;
@@ -9,7 +10,8 @@ use rustc_hash::FxHasher;
 use super::{Check, Layer, Report, Settings, Subject};
 
 /// The layers that draw lots.
-const DRAWING: [Layer; 4] = [Layer::Relational, Layer::Collapsed, Layer::Types, Layer::Flows];
+const DRAWING: [Layer; 5] =
+    [Layer::Relational, Layer::Collapsed, Layer::Types, Layer::Flows, Layer::Certificate];
 
 /// How many more lots a finding gets if it does not show on its own.
 const RETRIES: u64 = 16;

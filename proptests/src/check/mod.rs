@@ -5,6 +5,7 @@
 
 mod agreement;
 mod aim;
+pub(crate) mod certificate;
 mod coverage;
 pub(crate) mod definition;
 pub mod flows;
@@ -50,6 +51,7 @@ fn checkers() -> &'static [Checker] {
         // Pavlinovic, Su and Wies (2021).
         (Layer::TOWER, tower::check),
         (&[Layer::Verify], verdict::check),
+        (&[Layer::Certificate], certificate::check),
         (&[Layer::Definition], definition::check),
         // Montagu and Jensen (2020).
         (&[Layer::Stable], stable::stable),

@@ -96,7 +96,7 @@ fn probe_settings(report: &Report, settings: &Settings) -> Settings {
     settings.clone().with_layers(hopeful.filter_map(|it| match it.layer {
         // Its only budget for a run is that of the execution map.
         Layer::Types => Some(Layer::Dataflow),
-        Layer::Verify | Layer::Flows | Layer::Liquid => None,
+        Layer::Verify | Layer::Flows | Layer::Liquid | Layer::Certificate => None,
         layer => Some(layer),
     }))
 }

@@ -67,7 +67,7 @@ pub(super) fn check(subject: &Subject, settings: &Settings) -> Vec<LayerReport> 
 }
 
 /// The settings that were asked for, with the detail chosen by lot if they leave it open.
-fn analysis_settings(subject: &Subject, settings: &Settings) -> transformer::Settings {
+pub(super) fn analysis_settings(subject: &Subject, settings: &Settings) -> transformer::Settings {
     let mut analysis = settings.analysis.clone();
     if settings.mixes_detail
         && subject.lot.is_multiple_of(FULL_DETAIL)

@@ -3,6 +3,7 @@
 //! A fault is a wrapper of one of the specification's traits, so the specification's source holds
 //! none. To add some, give their module a line in [`all`].
 
+mod certificate;
 mod flows;
 mod hunt;
 mod liquid;
@@ -22,6 +23,7 @@ pub fn all() -> Vec<Mutant> {
     let areas: &[fn() -> Vec<Mutant>] = &[
         // Pavlinovic, Su and Wies (2021), and the numeric domains.
         tower::all,
+        certificate::all,
         // Montagu and Jensen (2020).
         stable::all,
         // Amtoft and Turbak (2000).

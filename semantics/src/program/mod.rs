@@ -216,6 +216,12 @@ impl Program {
         self.typed
     }
 
+    /// Puts another expression at a label. The caller keeps the program closed and its types true.
+    #[doc(hidden)]
+    pub fn replace(&mut self, label: Label, expr: Expr) {
+        self.expressions[label.index()].expr = expr;
+    }
+
     /// Its side tables.
     #[doc(hidden)]
     pub fn annex(&self) -> &Annex {

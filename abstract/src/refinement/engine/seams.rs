@@ -1,6 +1,6 @@
 //! The points at which a test can change what the transformer does. Every default changes nothing.
 //!
-//! The seeded faults of `plumbline mutants` implement [`Seams`], so that none of them is in this crate.
+//! Seeded faults and damaged typings implement [`Seams`], so that none of them is in this crate.
 //! This module is for them alone, and may change in any release.
 
 use std::fmt::Debug;
@@ -21,7 +21,7 @@ pub enum Layer {
 }
 
 /// What a type describes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Role {
     #[default]
     Node,

@@ -72,6 +72,29 @@ impl Analysis<'_> {
         }
     }
 
+    /// A value of a whole run that lies outside the type of its expression. Unlike [`Analysis::covers`],
+    /// it leaves out what a certificate need not say: a type for each node, and the calls of a function.
+    #[doc(hidden)]
+    pub fn contradiction(&self, run: &ExecutionMap, name: &dyn Fn(Label) -> String) -> Option<Miss> {
+        let nodes = Some(run.nodes()).filter(|_| run.is_complete())?;
+        let test = self.membership(run, &nodes);
+        nodes.iter().find_map(|&(node, value)| {
+            let is_claimed = matches!(node.location, Location::Expression(_))
+                && self.location_for(node.location) == Some(node.location)
+                && !value.has_table();
+            let ty = self.map.node(node.location, *test.frames.get(&node.stack).filter(|_| is_claimed)?)?;
+            let holds =
+                self.map.cases(ty).is_empty() || test.member(node.stack, &mut vec![value], value, Some(ty));
+            (!holds).then(|| test.miss(node, Some(ty), name))
+        })
+    }
+
+    /// Whether an expression that has a rule of its own is reached in no frame.
+    #[doc(hidden)]
+    pub fn never_reaches(&self, label: Label) -> bool {
+        !self.layout.is_inlined(label) && self.map.frames().all(|frame| self.path(label, frame).is_none())
+    }
+
     /// ρ on the calls of a run: the frame that stands for each.
     pub(super) fn frames_for(&self, run: &ExecutionMap) -> FxHashMap<Stack, Frame> {
         self.membership(run, &run.nodes()).frames

@@ -1,0 +1,124 @@
+//! Damaged typings. Inference is misled at one expression, and all that follows agrees with the lie.
+
+use std::collections::BTreeSet;
+use std::fmt;
+use std::sync::Mutex;
+
+use plumbline_abstract::domain::{Constraint, Dim, Relation};
+use plumbline_abstract::transformer::seams::{self, Growth, Layer, Role, Seams};
+use plumbline_semantics::program::{Expr, Label, Program};
+
+use crate::dice::Dice;
+
+/// A false step at one expression.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Lie {
+    pub(super) at: Label,
+    kind: Kind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Kind {
+    /// Values do not flow into such a part of a type: its first ones, or those that come later.
+    Withholds { role: Role, later: bool },
+    /// The constraint with this index is off by one.
+    Shifts(usize),
+    /// Every type may mention this value, or these arguments.
+    Leaks(Dim),
+}
+
+impl Lie {
+    pub(super) fn is_leak(&self) -> bool {
+        matches!(self.kind, Kind::Leaks(_))
+    }
+}
+
+impl Kind {
+    fn of(growth: Growth) -> Self {
+        Self::Withholds { role: growth.role, later: growth.has_head }
+    }
+}
+
+impl Seams for Lie {
+    fn applies_to(&self, _: Layer) -> bool {
+        true
+    }
+
+    fn assume(&self, _: &Program, label: Label, constraints: &mut Vec<Constraint>) {
+        if let Kind::Shifts(index) = self.kind
+            && let Some(constraint) = constraints.get_mut(index).filter(|_| label == self.at)
+        {
+            constraint.expression = &constraint.expression - &1.into();
+            if constraint.relation == Relation::NonZero {
+                constraint.relation = Relation::NonNegative;
+            }
+        }
+    }
+
+    fn grows(&self, _: &Program, at: Label, growth: Growth) -> bool {
+        *self != Self { at, kind: Kind::of(growth) }
+    }
+
+    fn also_in_scope(&self, _: &Program, _: Label) -> Option<Dim> {
+        if let Kind::Leaks(dim) = self.kind { Some(dim) } else { None }
+    }
+}
+
+impl fmt::Display for Lie {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self.kind {
+            Kind::Withholds { .. } => ", in which some values do not flow here",
+            Kind::Shifts(_) => ", in which a constraint is off by one here",
+            Kind::Leaks(_) => ", which mentions this out of its scope",
+        })
+    }
+}
+
+/// Notes the lies that could be told to an inference, and changes nothing.
+#[derive(Debug, Default)]
+pub(super) struct Watcher(Mutex<BTreeSet<Lie>>);
+
+impl Watcher {
+    fn note(&self, at: Label, kinds: impl IntoIterator<Item = Kind>) {
+        self.0.lock().expect("noting does not panic").extend(kinds.into_iter().map(|kind| Lie { at, kind }));
+    }
+
+    /// Up to `count` of them, at these labels.
+    pub(super) fn draw(
+        &self,
+        program: &Program,
+        labels: &BTreeSet<Label>,
+        count: usize,
+        dice: &mut Dice,
+    ) -> Vec<Lie> {
+        let noted = self.0.lock().expect("noting does not panic").clone();
+        let leaks = labels.iter().filter_map(|&at| match program[at] {
+            Expr::Lambda { .. } => Some(Lie { at, kind: Kind::Leaks(seams::arguments_of(at)) }),
+            _ => None,
+        });
+        let group = |lie: Lie| match lie.kind {
+            Kind::Withholds { role, .. } => (Kind::Withholds { role, later: false }, lie),
+            Kind::Shifts(index) => (Kind::Shifts(index.min(1)), lie),
+            Kind::Leaks(_) => (Kind::Leaks(Dim(0)), lie),
+        };
+        dice.spread(noted.into_iter().filter(|lie| labels.contains(&lie.at)).chain(leaks).map(group), count)
+            .into_iter()
+            .map(|(_, lie)| lie)
+            .collect()
+    }
+}
+
+impl Seams for Watcher {
+    fn applies_to(&self, _: Layer) -> bool {
+        true
+    }
+
+    fn assume(&self, _: &Program, at: Label, constraints: &mut Vec<Constraint>) {
+        self.note(at, (0..constraints.len()).map(Kind::Shifts));
+    }
+
+    fn grows(&self, _: &Program, at: Label, growth: Growth) -> bool {
+        self.note(at, [Kind::of(growth)]);
+        true
+    }
+}
