@@ -18,6 +18,8 @@ pub(super) type Formula = Vec<Vec<Constraint>>;
 /// What is known of some places. Where an operation finds that no values fit, it gives `None`.
 pub(super) type Fact = AnyElement;
 
+type Test<'a> = &'a dyn Fn(&Fact) -> bool;
+
 /// The base refinements of a typing.
 #[derive(Clone)]
 pub(super) enum Refinements {
@@ -186,15 +188,25 @@ impl Logic {
         }
         let dimensions = self.domain.dimensions(b);
         let projected = self.domain.project(a, &|dim| dimensions.contains(&dim));
-        self.domain.leq(&projected, b)
-            || self.covered(a, &self.domain.constraints(b), &mut Budget::new(self.splits as u64))
+        self.domain.leq(&projected, b) || self.implies_unless(a, b, &|_| false)
+    }
+
+    /// Whether each part of `a` lies within `b`, or else is impossible.
+    pub(super) fn implies_unless(&self, a: &Fact, b: &Fact, is_impossible: Test<'_>) -> bool {
+        self.covered(a, &self.domain.constraints(b), is_impossible, &mut Budget::new(self.splits as u64))
     }
 
     /// Whether each part of `a` that lies outside the first case lies within the others.
-    fn covered(&self, a: &Fact, cases: &[Vec<Constraint>], splits: &mut Budget) -> bool {
-        let Some((first, others)) = cases.split_first() else { return false };
+    fn covered(
+        &self,
+        a: &Fact,
+        cases: &[Vec<Constraint>],
+        is_impossible: Test<'_>,
+        splits: &mut Budget,
+    ) -> bool {
+        let Some((first, others)) = cases.split_first() else { return is_impossible(a) };
         if self.assume(a, first).is_none() {
-            return self.covered(a, others, splits);
+            return self.covered(a, others, is_impossible, splits);
         }
         let mut inside = a.clone();
         for constraint in first.iter().filter(|constraint| !self.entails(a, constraint)) {
@@ -204,7 +216,7 @@ impl Logic {
                 None => vec![inside.clone()],
             };
             for part in outside {
-                if splits.spend(1).is_err() || !self.covered(&part, others, splits) {
+                if splits.spend(1).is_err() || !self.covered(&part, others, is_impossible, splits) {
                     return false;
                 }
             }

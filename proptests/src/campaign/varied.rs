@@ -10,18 +10,21 @@ use plumbline_semantics::{Options, load, parse_inputs, syntax};
 use super::{Finding, Progress, Run, Soundness, Target, Trial};
 use crate::check::Layer;
 use crate::dice::Dice;
-use crate::generate::{Case, Mode};
+use crate::generate::{Case, Mode, Size};
 use crate::laws;
 
 /// The name under which the laws of domains are counted.
 const LAWS: &str = "laws";
+
+/// The budget of the type layer, for each step of fuel. Some drawn flags could take minutes on one program.
+const WORK: u64 = 20;
 
 // ANCHOR: chances
 /// How many programs in a thousand each group of layers sees. The dear ones see fewer.
 const LAYERS: &[(usize, &[Layer])] = &[
     (1000, &[Layer::Surface, Layer::Dataflow, Layer::Types]),
     (300, &[Layer::Relational, Layer::Collapsed]),
-    (50, &[Layer::Verify]),
+    (20, &[Layer::Verify]),
     (150, &[Layer::Certificate]),
     (100, &[Layer::Stable]),
     (30, &[Layer::Pointwise]),
@@ -38,12 +41,14 @@ const FLAGS: &[(usize, &str, &[&str])] = &[
     (300, "--widening", &["plain"]),
     (500, "--delay", &["0", "0", "2", "4"]),
     (300, "--narrowing", &["1", "2"]),
-    (250, "--partition", &["none", "none", "branches"]),
+    (250, "--partition", &["none", "none", "none", "branches"]),
     (500, "--scope", &["lexical", "wide"]),
     (20, "--engine", &["reference"]),
 ];
 /// The same for how the program is read.
 const READINGS: &[(usize, &str, &[&str])] = &[(80, "--order", &["papers"]), (60, "--untyped", &[""])];
+/// The same for a product or a disjunction of domains.
+const COMBINED: usize = 200;
 // ANCHOR_END: chances
 
 /// The domains that names are made of. Those with more code come up more often.
@@ -85,26 +90,40 @@ struct Drawn {
     layers: Vec<Layer>,
     flags: Vec<String>,
     caps: Caps,
+    /// Whether its time grows fast with the size of the program.
+    is_dear: bool,
 }
 
 impl Drawn {
     fn new(seed: u64, variation: Variation) -> Self {
         let mut dice = Dice::new(seed);
         let mut drawn = Self { caps: dice.caps(), ..Self::default() };
+        if variation == Variation::Caps {
+            return drawn;
+        }
+        let is_combined = dice.chance(COMBINED);
+        drawn.flags.push(format!(
+            "--domain {}",
+            if is_combined { dice.combination() } else { dice.pick(DOMAINS).into() }
+        ));
+        let mut flags = FLAGS.to_vec();
         if variation == Variation::Layers {
             if dice.chance(DEFINITION) {
                 return Self { layers: vec![Layer::Definition], ..Self::default() };
             }
-            drawn.layers.extend(LAYERS.iter().filter(|group| dice.chance(group.0)).flat_map(|group| group.1));
+            // A combination is dear, and the other layers learn little from it.
+            let groups = LAYERS.iter().take(if is_combined { 1 } else { LAYERS.len() });
+            drawn.layers.extend(groups.filter(|group| dice.chance(group.0)).flat_map(|group| group.1));
+            flags.extend(READINGS);
         }
-        if variation != Variation::Caps {
-            drawn.flags.push(format!("--domain {}", dice.domain()));
-            for (chance, name, values) in
-                FLAGS.iter().chain(if variation == Variation::Layers { READINGS } else { &[] })
-            {
-                drawn.flags.extend(dice.chance(*chance).then(|| format!("{name} {}", dice.pick(values))));
+        for (chance, name, values) in flags {
+            let value = dice.pick(values);
+            if dice.chance(chance) && !(is_combined && value == "branches") {
+                drawn.flags.push(format!("{name} {value}"));
             }
         }
+        let has_branches = drawn.flags.iter().any(|flag| flag.ends_with("branches"));
+        drawn.is_dear = is_combined || has_branches || drawn.layers.contains(&Layer::Verify);
         drawn
     }
 
@@ -145,13 +164,15 @@ impl Dice {
         })
     }
 
-    fn domain(&mut self) -> String {
-        let mut name = self.pick(DOMAINS).to_owned();
-        if self.chance(200) {
-            let other = if self.chance(600) { "congruence" } else { self.pick(DOMAINS) };
-            name = if self.chance(500) { format!("{name}+{other}") } else { format!("{other}+{name}") };
+    fn combination(&mut self) -> String {
+        let (one, other) =
+            (self.pick(DOMAINS), if self.chance(600) { "congruence" } else { self.pick(DOMAINS) });
+        let product = if self.chance(500) { format!("{one}+{other}") } else { format!("{other}+{one}") };
+        match self.pick(&[1, 2, 2, 3, 4]) {
+            _ if self.chance(400) => product,
+            cases if self.chance(30) => format!("disjunctive-{cases}-{product}"),
+            cases => format!("disjunctive-{cases}-{one}"),
         }
-        if self.chance(150) { format!("disjunctive-{}-{name}", self.pick(&[1, 2, 2, 3, 4])) } else { name }
     }
 }
 
@@ -238,6 +259,12 @@ impl<F: Fn(&str) -> Soundness + Sync> Target for Varied<F> {
         if self.variation == Variation::Layers && target.generate.mode == Mode::Untyped {
             // These two need types.
             target.check.layers.retain(|layer| !matches!(layer, Layer::Correlations | Layer::Liquid));
+        }
+        if let (true, Size::Nodes(nodes)) = (drawn.is_dear, &mut target.generate.size) {
+            *nodes = nodes.div_ceil(2);
+        }
+        if self.variation != Variation::Caps {
+            target.check.analysis.work = target.check.fuel.saturating_mul(WORK);
         }
         let mut trial = target.watched_trial(seed, progress);
         match trial.finding.take() {

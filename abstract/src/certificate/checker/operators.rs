@@ -90,8 +90,9 @@ impl<'c> Checker<'c> {
         self.nonlinear(operation, measures, &path, t)
     }
 
-    /// The domain joins the cases for the operands' signs, and a large hull is approximated, here
-    /// perhaps otherwise than in inference. So if the whole fails, each case is shown alone.
+    /// A domain approximates the operation by the bounds of the operands, here perhaps otherwise than in
+    /// inference. So if the whole fails, each sign of the operands is shown alone; and where the result
+    /// then seems to leave the type, the operation is applied again, to the bounds that hold just there.
     fn nonlinear(
         &mut self,
         operation: Nonlinear,
@@ -99,11 +100,23 @@ impl<'c> Checker<'c> {
         path: &Fact,
         t: &Value<'c>,
     ) -> Checked {
-        let (operands, zero) = ([&measures[0], &measures[1]], Linear::default());
+        let (operands, zero, again) = ([&measures[0], &measures[1]], Linear::default(), self.fresh()?);
+        let same = [Constraint::equal(&again.measure(), &t.place.measure())];
         let mut given = |signs: &[Constraint]| {
             let path = self.logic.assume(path, signs);
             let known = path.and_then(|path| self.logic.assume_result(&path, t.place, operation, operands));
-            known.map_or(Ok(()), |known| self.s_base(Head::Int, t, &known))
+            let Some(known) = known else { return Ok(()) };
+            self.s_base(Head::Int, t, &known).or_else(|rejection| {
+                let Some(case) = t.ty.case(Head::Int).filter(|_| !signs.is_empty()) else {
+                    return Err(rejection);
+                };
+                let (goal, logic) = (self.logic.open(case.refinement, &t.view), &self.logic);
+                let is_impossible = |part: &Fact| {
+                    let part = logic.assume_result(part, again, operation, operands);
+                    part.and_then(|part| logic.assume(&part, &same)).is_none()
+                };
+                if logic.implies_unless(&known, &goal, &is_impossible) { Ok(()) } else { Err(rejection) }
+            })
         };
         given(&[]).or_else(|_| {
             let [left, right] =
