@@ -66,3 +66,12 @@ fn the_replay_line_of_verify_keeps_the_language_and_any_file_name() {
         assert_eq!(output.status.code(), Some(1), "{replay}: {output:?}");
     }
 }
+
+#[test]
+fn a_type_that_has_not_grown_is_stable_even_if_the_order_cannot_tell() {
+    let folder = Folder::new().with("a.ml", "let _ = List.partition (fun x -> x <= 1) [0; 0; 0; 0]");
+    let analysis = "--domain polyhedra --partition branches --engine reference -k 0 --delay 0";
+    let caps = "--caps patience=0,threshold-instances=8,cuts=3,point-search=1";
+    let ran = folder.run(&format!("check a.ml --layer types {analysis} {caps}"));
+    assert_eq!(ran.status, 0, "{ran:?}");
+}

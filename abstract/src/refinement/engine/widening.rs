@@ -45,6 +45,10 @@ impl State<'_> {
                     return Ok(());
                 }
                 let refinement = self.extrapolate(old, joined, position, growth)?;
+                // An incomplete order may miss that `new` adds nothing, and yet see it of the result.
+                if self.refinements.leq(refinement, old) {
+                    return Ok(());
+                }
                 let case = &mut self.map.cell_mut(to.ty).cases[index];
                 (case.refinement, case.growth) = (refinement, growth + 1);
             }
