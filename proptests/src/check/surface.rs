@@ -6,13 +6,13 @@ use plumbline_semantics::operational::{Integers, Limit, Observer, Outcome, View,
 use plumbline_semantics::program::{Expr, FailureKind, Label, Program, Span};
 use plumbline_semantics::stack::Stack;
 use plumbline_semantics::surface::{self, Ending, Evaluation, Record, Standing, WATCHED_PARTS};
-use plumbline_semantics::syntax::{File, TermKind, parse};
+use plumbline_semantics::syntax::{File, PatternKind, TermKind, parse};
 use plumbline_semantics::{ErrorKind, source};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Layer, LayerReport, Settings, Subject, Violation, reason};
 use crate::generate::respell;
-use crate::shrink::walk::each_term;
+use crate::shrink::walk::{each_pattern, each_term};
 
 const RULES: [&str; 7] = ["value", "failure", "rejection", "term", "order", "leaf", "respelling"];
 
@@ -89,8 +89,13 @@ struct Places {
 impl Places {
     fn of(file: &mut File, lowered: &Program) -> Self {
         use TermKind::{Annotated, Apply, Bool, Infix, Integer, Unit, Variable};
-        let mut places = Self::default();
-        each_term(file.terms_mut(), |term| {
+        let (mut places, mut preconditions) = (Self::default(), Vec::new());
+        each_pattern(file, |pattern| {
+            if let PatternKind::Refined(_, precondition) = &pattern.kind {
+                preconditions.push(precondition.condition.clone());
+            }
+        });
+        each_term(file.terms_mut().into_iter().chain(&mut preconditions).collect(), |term| {
             let function = match &term.kind {
                 Apply(function, _) => function,
                 Infix(operator, _, function) if operator == "|>" => function,

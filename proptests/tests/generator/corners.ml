@@ -3,6 +3,8 @@
 
 let main (x : int) = read_int () - read_int () * x
 
+let main x (y (*-:{v:Int | x + v |> ( > ) (v - 2) || v > 0}*)) = x - y
+
 let main (x : int) =
   (assert (x > 0); x)
   + (assert (x > 1); x)
