@@ -37,7 +37,7 @@ struct Cli {
 const AFTER_HELP: &str = "\
 Examples:
   plumbline check examples/pitfalls/mod-sign.ml
-  plumbline fuzz --seconds 10
+  plumbline fuzz --vary --seconds 10
 
 Exit status:
   0  it holds

@@ -23,8 +23,8 @@ use crate::warnings;
 
 /// Check the layers against concrete runs of programs
 ///
-/// Without --layer, all layers but `verify`, `liquid`, `definition` and `ocaml` are checked. A finding that `fuzz`
-/// saved is checked with its own inputs and flags, except for those given here.
+/// Without --layer, all layers but `verify`, `certificate`, `liquid`, `definition` and `ocaml` are checked. A finding
+/// that `fuzz` saved is checked with its own inputs and flags, except for those given here.
 #[derive(Args)]
 #[command(after_help = "Examples:
   plumbline check examples/pitfalls/mod-sign.ml --input '(-4)' --input 7

@@ -21,6 +21,7 @@ mod sarif;
 #[cfg(target_os = "linux")]
 mod signals;
 mod validate;
+mod varied;
 mod verdicts;
 
 use std::collections::BTreeMap;

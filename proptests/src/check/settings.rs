@@ -14,7 +14,7 @@ use super::Layer;
 pub type DomainFactory = Arc<dyn Fn() -> AnyDomain + Send + Sync>;
 
 /// The settings of a check. Budgets count steps, so a check gives the same report every time, unless
-/// the layer `verify` or `liquid` meets its time limit.
+/// the layer `verify`, `certificate` or `liquid` meets its time limit.
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Settings {

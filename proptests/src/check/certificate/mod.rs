@@ -20,8 +20,9 @@ use plumbline_semantics::caps::Caps;
 use plumbline_semantics::dataflow::{self, ExecutionMap};
 use plumbline_semantics::datum::Stimulus;
 use plumbline_semantics::operational::{self, Outcome};
-use plumbline_semantics::program::{Expr, Failure, FailureKind, Label, Location, Program};
+use plumbline_semantics::program::{Expr, Failure, FailureKind, Label, Location, Operator, Program};
 
+use super::aim::Claims;
 use super::{Layer, LayerReport, Settings, Subject, Violation, tower};
 use crate::dice::Dice;
 
@@ -111,6 +112,7 @@ impl Check<'_> {
             program.replace(at, subject.program[at].clone());
             self.present(NearMiss { kind: ALARM, change: "", at, program: &program, typing: &typing });
         }
+        self.as_certify_does(&typing);
         if others.is_empty() {
             self.near_misses(&program, &typing, &watcher);
             self.true_typing(&program, &typing);
@@ -198,7 +200,17 @@ impl Check<'_> {
             let miss = typing.contradiction(&self.execution_map(program)?, &name)?;
             Some((self.longest?, miss.concrete, miss.abstraction))
         };
-        let Some((stimulus, concrete, abstraction)) = failing.or_else(outside) else { return };
+        // An input may be an array of the top level, which then holds what is written to the input.
+        let shared = || {
+            let is_made = matches!(program[at], Expr::Primitive { operator: Operator::ArrayMake, .. });
+            let claims = (kind == LIE && is_made).then(|| Claims::of(typing))?;
+            self.subject.stimuli.iter().find_map(|run| {
+                claims.breach_by_sharing(program, run, self.fuel).map(|it| (run, it.concrete, it.claimed))
+            })
+        };
+        let Some((stimulus, concrete, abstraction)) = failing.or_else(outside).or_else(shared) else {
+            return;
+        };
         self.report.facts += 1;
         self.report.rules.add(kind, 1);
         // The rules are the same in each logic, so few near misses need to try them all.
@@ -210,6 +222,18 @@ impl Check<'_> {
         }
     }
     // ANCHOR_END: present
+
+    /// `certify` also takes typings that leave some runs to it. It must not take one of a failing program.
+    fn as_certify_does(&mut self, typing: &Analysis<'_>) {
+        let Subject { program, stimuli, .. } = self.subject;
+        if let Some(run) = stimuli.iter().find(|run| self.failure(program, run).is_some())
+            && !program.annex().shared_arrays.is_empty()
+            && Certificate::of(typing).check(program).is_ok()
+        {
+            self.report
+                .violate(Violation::new(Layer::Certificate, "a program that fails is certified").on(run));
+        }
+    }
 
     /// PSW Theorem 7.7, for the typing as it comes back from its file.
     fn true_typing(&mut self, program: &Program, typing: &Analysis<'_>) {
