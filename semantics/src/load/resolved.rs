@@ -128,7 +128,7 @@ pub(super) struct Resolved {
     pub(super) aliases: Vec<Written>,
     pub(super) statements: Vec<Statement>,
     pub(super) main: Option<Main>,
-    /// The step of each `for` loop's counter, sorted.
+    /// The step of each `for` loop's counter and each `+!` of the library, sorted.
     pub(super) loop_steps: Vec<Id>,
     /// The value of the program, unless it calls `main`. None stands for `()`.
     pub(super) result: Option<Id>,

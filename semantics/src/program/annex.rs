@@ -15,7 +15,8 @@ pub struct Annex {
     pub has_entry: bool,
     /// The `if` of each precondition, in order. Its second branch is [`super::Expr::Reject`].
     pub preconditions: Vec<Label>,
-    /// The step of each `for` loop's counter, sorted. In OCaml it cannot overflow.
+    /// The step of each `for` loop's counter, and the end of each range that the library checks; sorted.
+    /// In OCaml they cannot overflow.
     pub loop_steps: Vec<Label>,
     /// Each `Array.make` whose array may be, or be in, an input; sorted. None if no array is ever written.
     pub shared_arrays: Vec<Label>,

@@ -1,8 +1,8 @@
 (* The library. Each use of a value gets its own copy, placed at the use.
 
-   `list__map` defines `List.map`. Three names exist only here: `fail` raises, `coin` draws a boolean,
-   and `data` is any type without functions. Functions call their arguments, and raise, in the same
-   order as those of OCaml's standard library. *)
+   `list__map` defines `List.map`. Four names exist only here: `fail` raises, `coin` draws a boolean,
+   `+!` adds without wrapping, and `data` is any type without functions. Functions call their arguments,
+   and raise, in the same order as those of OCaml's standard library. *)
 
 type 'a option = None | Some of 'a
 type ('a, 'b) result = Ok of 'a | Error of 'b
@@ -154,12 +154,12 @@ let array__append a b =
   let n = Array.length a in
   Array.init (n + Array.length b) (fun i -> if i < n then a.(i) else b.(i - n))
 let array__sub a start n =
-  if start < 0 || n < 0 || start + n > Array.length a then fail else Array.init n (fun i -> a.(start + i))
+  if start < 0 || n < 0 || start +! n > Array.length a then fail else Array.init n (fun i -> a.(start + i))
 let array__fill a start n x =
-  if start < 0 || n < 0 || start + n > Array.length a then fail
+  if start < 0 || n < 0 || start +! n > Array.length a then fail
   else for i = start to start + n - 1 do a.(i) <- x done
 let array__blit source from target onto n =
-  if n < 0 || from < 0 || from + n > Array.length source || onto < 0 || onto + n > Array.length target then fail
+  if n < 0 || from < 0 || from +! n > Array.length source || onto < 0 || onto +! n > Array.length target then fail
   else if from < onto then for i = n - 1 downto 0 do target.(onto + i) <- source.(from + i) done
   else for i = 0 to n - 1 do target.(onto + i) <- source.(from + i) done
 let array__fold_left f total a =

@@ -19,6 +19,11 @@ impl<'a> Resolver<'a> {
             TermKind::Apply(function, arguments) => {
                 return self.call(Callee::of(function), &Vec::from_iter(arguments), span, depth);
             }
+            TermKind::Infix(operator, left, right) if operator == "+!" && self.library_use.is_some() => {
+                let sum = self.call(Callee::Named("+", span), &[left, right], span, depth)?;
+                self.out.loop_steps.push(sum);
+                return Ok(sum);
+            }
             TermKind::Infix(operator, left, right) if operator != "::" => {
                 return self.call(Callee::Named(operator, span), &[left, right], span, depth);
             }
