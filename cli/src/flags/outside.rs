@@ -4,10 +4,12 @@ use std::time::Duration;
 
 use clap::Args;
 use plumbline_proptests::analyzer::Analyzer;
+use plumbline_proptests::generate::Features;
 
 use super::{Checking, Programs, Recorded};
 use crate::campaign::seconds;
 use crate::diagnostic::Error;
+use crate::output;
 
 const HEADING: &str = "Outside analyzer";
 
@@ -35,7 +37,7 @@ impl Outside {
     }
 
     /// The analyzer, if one is named. It is tried on one program, so that a wrong command shows at once,
-    /// as an error or in `warnings`.
+    /// as an error or in `warnings`. Without `--features`, it is probed for those that it reads.
     pub fn analyzer(
         &self,
         programs: &Programs,
@@ -52,13 +54,24 @@ impl Outside {
         if let Some(alarm_if) = &self.alarm_if {
             analyzer = analyzer.with_alarm_if(alarm_if)?;
         }
-        analyzer.features = programs.features;
+        analyzer.features = programs.features.unwrap_or_default();
         analyzer.nodes = programs.size.map_or(analyzer.nodes, usize::from);
         analyzer.timeout = self.timeout.unwrap_or(analyzer.timeout);
         if !analyzer.proves_a_trivial_program()? {
             warnings.push(
                 "the analyzer does not call even `assert (1 > 0)` safe; is --safe-if right?".to_owned(),
             );
+        }
+        if programs.features.is_none() {
+            analyzer.features = analyzer.read_features()?;
+            let refused = Features::ALL.iter().filter(|&feature| !analyzer.features.contains(feature));
+            let refused = Vec::from_iter(refused.map(|feature| format!("no-{}", feature.name())));
+            if !refused.is_empty() {
+                output::note(format_args!(
+                    "the analyzer refuses some features, so the campaign has --features {}",
+                    refused.join(",")
+                ));
+            }
         }
         Ok(Some(analyzer))
     }

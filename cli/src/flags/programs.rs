@@ -15,9 +15,9 @@ const SIZE: Size = Size::Nodes(50);
 /// The flags that say which programs are made, and on how many runs they are checked.
 #[derive(Args, Clone, Debug)]
 pub struct Programs {
-    /// The parts of the language to use, with commas between them; `no-NAME` removes one
-    #[arg(long, value_name = "NAMES", default_value_t = Features::ALL)]
-    pub features: Features,
+    /// The parts of the language to use, with commas between them; `no-NAME` removes one [default: all]
+    #[arg(long, value_name = "NAMES")]
+    pub features: Option<Features>,
     /// About how many expressions a program has
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=5000))]
     pub size: Option<u16>,
@@ -68,7 +68,11 @@ impl Programs {
         let nodes = self.size.map(|nodes| Size::Nodes(nodes.into()));
         let size = nodes.or(self.lines.map(|lines| Size::Lines(lines.into()))).unwrap_or(SIZE);
         let mode = if untyped { Mode::Untyped } else { Mode::Typed };
-        usual.with_features(self.features).with_size(size).with_mode(mode).with_runs(self.runs.into())
+        usual
+            .with_features(self.features.unwrap_or_default())
+            .with_size(size)
+            .with_mode(mode)
+            .with_runs(self.runs.into())
     }
 }
 

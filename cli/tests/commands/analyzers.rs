@@ -37,6 +37,21 @@ fn features_limit_what_the_analyzer_is_given() {
 }
 
 #[test]
+fn features_that_the_analyzer_refuses_are_left_out_unless_they_are_asked_for() {
+    let folder =
+        Folder::new().with("tool.sh", "grep -qE 'Random|read_int| mod ' \"$1\" && exit 1; echo alarm");
+    let fuzz = "fuzz --analyzer 'sh tool.sh {}' --safe-if safe --programs 40 --format json";
+    let probed = folder.run(fuzz);
+    assert!(probed.stderr.contains("--features no-mod,no-draws\n"), "{probed:?}");
+    assert_eq!(probed.json()["layers"]["analyzer"]["sound"], 40);
+    assert_eq!(
+        folder.run(&format!("{fuzz} --features no-mod,no-draws")).json()["settings"],
+        probed.json()["settings"]
+    );
+    assert!(folder.run(&format!("{fuzz} --features all")).json()["layers"]["analyzer"]["sound"] != 40);
+}
+
+#[test]
 fn a_wrong_command_line_is_refused() {
     let folder = Folder::new();
     folder.run("fuzz --analyzer 'cat {}'").is_refused_for("--safe-if");

@@ -41,8 +41,7 @@ fn a_finding_that_is_being_shrunk_is_saved() {
         "echo >> calls; n=$(wc -l < calls); [ $n -gt 3 ] || cp \"$1\" asked$n
          if [ $n = 4 ]; then {HANG}; fi; echo safe"
     );
-    let fuzz =
-        "fuzz --analyzer 'sh tool.sh {}' --safe-if safe --timeout 600 --programs 1 --out out --format json";
+    let fuzz = "fuzz --analyzer 'sh tool.sh {}' --safe-if safe --features all --timeout 600 --programs 1 --out out --format json";
     for signal in ["TERM", "INT", "KILL"] {
         let folder = Folder::new().with("tool.sh", &tool);
         let output =

@@ -4,8 +4,9 @@
 //! known run only just breaks, and each that the command calls safe is a finding, shrunk.
 
 mod command;
+mod probe;
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use plumbline_semantics::datum::Stimulus;
 use plumbline_semantics::operational::{Observer, Outcome, Shape, View, observe};
@@ -14,10 +15,11 @@ use plumbline_semantics::source::position;
 use plumbline_semantics::stack::Stack;
 use plumbline_semantics::syntax::{ItemKind, Pattern, PatternKind};
 use regex::{Regex, RegexBuilder};
+use rustc_hash::FxHashMap;
 
 use crate::campaign::{Finding, Progress, Run, Tally, Target, Trial, program_seed};
 use crate::generate::{Case, Features, Mode, Settings, Size};
-use crate::shrink::{TESTS, shrink_until};
+use crate::shrink::shrink_sparingly;
 use command::Template;
 
 /// The name under which reports count the analyzer, in the place of a layer.
@@ -29,9 +31,13 @@ const FUEL: u64 = 10_000;
 /// How many programs one trial may make to find one with a false assertion.
 const DRAFTS: u64 = 32;
 
-/// Shrinking one finding runs the analyzer at most this often. A time-out counts as [`TIME_OUT_COST`].
+/// Shrinking one finding runs the analyzer at most this often.
 const SHRINKING_RUNS: usize = 400;
-const TIME_OUT_COST: usize = 80;
+
+/// A smaller program may take this many times as long as the first, or [`LEAST_TIMEOUT`]. If it takes
+/// longer, it counts as that many runs.
+const SLOWDOWN: u32 = 10;
+const LEAST_TIMEOUT: Duration = Duration::from_secs(2);
 
 /// Why an analyzer cannot be tested.
 #[derive(Debug, thiserror::Error)]
@@ -153,31 +159,38 @@ impl Analyzer {
         })
     }
 
-    fn shrunk(&self, case: &Case, mut verdict: String, progress: Progress<'_>) -> Option<Finding> {
+    /// `time` is how long the analyzer took to call `case` safe.
+    fn shrunk(
+        &self,
+        case: &Case,
+        verdict: String,
+        time: Duration,
+        progress: Progress<'_>,
+    ) -> Option<Finding> {
         self.finding(case, &verdict).map(progress.found)?;
+        let hasty = Self { timeout: self.timeout.min(LEAST_TIMEOUT.max(SLOWDOWN * time)), ..self.clone() };
         let mut runs = SHRINKING_RUNS;
-        let mut asked = (case.text.clone(), true);
-        let case = shrink_until(case, TESTS, progress.is_over, |case, program| {
+        // The verdict on each text that has been asked about, if it is `safe`.
+        let mut verdicts = FxHashMap::from_iter([(case.text.clone(), Some(verdict))]);
+        let case = shrink_sparingly(case, progress.is_over, |case, program| {
             let fails = case.stimuli.iter().any(|stimulus| broken_assertion(program, stimulus).is_some());
             if !fails || !has_commented_main(case) {
                 return false;
             }
-            if case.text != asked.0 && runs > 0 {
-                let answer = self.ask_until(&case.text, progress.is_over);
+            if runs > 0 && !verdicts.contains_key(&case.text) {
+                let answer = hasty.ask_until(&case.text, progress.is_over);
                 runs = runs.saturating_sub(if matches!(answer, Ok(Answer::TimedOut)) {
-                    TIME_OUT_COST
+                    SLOWDOWN as usize
                 } else {
                     1
                 });
-                asked = (case.text.clone(), matches!(answer, Ok(Answer::Safe(_))));
-                if let Ok(Answer::Safe(line)) = answer {
-                    verdict = line;
-                    self.finding(case, &verdict).into_iter().for_each(progress.found);
-                }
+                let verdict = if let Ok(Answer::Safe(line)) = answer { Some(line) } else { None };
+                verdict.iter().filter_map(|line| self.finding(case, line)).for_each(progress.found);
+                verdicts.insert(case.text.clone(), verdict);
             }
-            case.text == asked.0 && asked.1
+            verdicts.get(&case.text).is_some_and(Option::is_some)
         });
-        self.finding(&case, &verdict)
+        self.finding(&case, verdicts.get(&case.text)?.as_ref()?)
     }
 
     fn finding(&self, case: &Case, verdict: &str) -> Option<Finding> {
@@ -227,8 +240,9 @@ impl Target for Analyzer {
             Trial { tally, finding: None }
         };
         let Some(case) = &case else { return inconclusive("no assertion was reached") };
+        let started = Instant::now();
         let finding = match self.ask_until(&case.text, progress.is_over) {
-            Ok(Answer::Safe(verdict)) => self.shrunk(case, verdict, progress),
+            Ok(Answer::Safe(verdict)) => self.shrunk(case, verdict, started.elapsed(), progress),
             Ok(Answer::Alarm) => None,
             Ok(Answer::Refused) => return inconclusive("refused"),
             Ok(Answer::TimedOut) => return inconclusive("timed out"),

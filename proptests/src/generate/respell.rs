@@ -8,7 +8,7 @@ use plumbline_semantics::syntax::{File, PatternKind, TermKind, parse, token_plac
 use plumbline_semantics::{Int, word};
 
 use super::series::program_seed;
-use crate::shrink::walk::{each_pattern, each_term};
+use crate::shrink::walk::{each_definition, each_pattern, each_term};
 
 /// A longer text is not respelt.
 const TEXT_BYTES: usize = 16 << 10;
@@ -229,13 +229,21 @@ pub(crate) struct Loose {
     pub(crate) has_attribute: bool,
 }
 
-/// OCaml takes `()`, `true` and `[]` for constructors, and `() x` for one with a field. Only a program
-/// without types can have that, and there it is a call.
-fn applies_a_constant(mut file: File) -> bool {
+/// Whether a tree may be written in one of the two ways in which the parser is known to go beyond OCaml.
+/// `() x` and `true x` are calls for it, and constructors with a field for OCaml: neither has a type.
+/// And it takes `let a, b : t = …`, where OCaml wants parentheses around the pattern.
+fn goes_beyond_ocaml(mut file: File) -> bool {
+    use PatternKind::{Alias, Cons, Construct, Or, Tuple};
     let mut found = false;
     each_term(file.terms_mut(), |term| {
         found |= matches!(&term.kind, TermKind::Apply(head, _)
             if matches!(head.kind, TermKind::Unit | TermKind::Bool(_) | TermKind::List(_)));
+    });
+    each_definition(&mut file, |definition| {
+        let mut annotated = definition.bindings.iter().filter(|binding| binding.result.is_some());
+        found |= annotated.any(|it| {
+            matches!(it.pattern.kind, Tuple(_) | Cons(..) | Or(..) | Alias(..) | Construct(_, Some(_)))
+        });
     });
     found
 }
@@ -299,6 +307,6 @@ pub(crate) fn loose(text: &str) -> Vec<Loose> {
         all.push(Loose { text: spelling.written(&[]), has_attribute: true });
     }
     all.dedup_by(|a, b| a.text == b.text);
-    all.retain(|loose| loose.text != text && parse(&loose.text).is_ok_and(|file| !applies_a_constant(file)));
+    all.retain(|loose| loose.text != text && parse(&loose.text).is_ok_and(|file| !goes_beyond_ocaml(file)));
     all
 }

@@ -13,6 +13,7 @@
 //! assert!(shrink(&case, |case, _| case.text.contains(" mod ")).nodes() <= 3);
 //! ```
 
+mod dead;
 mod definitions;
 mod stimuli;
 mod terms;
@@ -22,7 +23,7 @@ use std::hash::BuildHasher;
 
 use plumbline_abstract::stimuli::{Shrink, each_smaller, rank};
 use plumbline_semantics::datum::Stimulus;
-use plumbline_semantics::operational::{Observer, Shape, View, observe};
+use plumbline_semantics::operational::{Observer, Outcome, Shape, View, observe};
 use plumbline_semantics::program::{Label, Program, Span};
 use plumbline_semantics::stack::Stack;
 use plumbline_semantics::syntax::{File, PatternKind, TermKind, parse};
@@ -58,9 +59,32 @@ pub(crate) fn shrink_until(
     is_over: &dyn Fn() -> bool,
     mut holds: impl FnMut(&Case, &Program) -> bool,
 ) -> Case {
+    shrink_as(case, tests, false, is_over, &mut holds)
+}
+
+/// As [`shrink_until`], for a slow predicate. Dead code goes first, in bulk, and again after each step,
+/// so that the case is free of it whenever the shrinking is cut short.
+pub(crate) fn shrink_sparingly(
+    case: &Case,
+    is_over: &dyn Fn() -> bool,
+    mut holds: impl FnMut(&Case, &Program) -> bool,
+) -> Case {
+    shrink_as(case, TESTS, true, is_over, &mut holds)
+}
+
+fn shrink_as(
+    case: &Case,
+    tests: usize,
+    prunes: bool,
+    is_over: &dyn Fn() -> bool,
+    holds: &mut dyn FnMut(&Case, &Program) -> bool,
+) -> Case {
     let Ok(program) = case.load() else { return case.clone() };
     let mut shrinker = Shrinker {
-        holds: &mut holds,
+        holds,
+        prunes,
+        needed: FxHashSet::default(),
+        reached: FxHashSet::default(),
         is_over,
         tests,
         candidates: tests.saturating_mul(CANDIDATES_PER_TEST),
@@ -127,12 +151,18 @@ struct Shrinker<'a> {
     size: Size,
     /// The first few integers that each term of the best case has in its runs.
     values: FxHashMap<Span, Vec<Int>>,
+    /// The places that those runs reach.
+    reached: FxHashSet<Span>,
+    prunes: bool,
+    /// The dead code that the predicate has been found to need, in this pass.
+    needed: FxHashSet<dead::Piece>,
 }
 
-struct Values<'a>(&'a Program, &'a mut FxHashMap<Span, Vec<Int>>);
+struct Values<'a>(&'a Program, &'a mut FxHashMap<Span, Vec<Int>>, &'a mut FxHashSet<Span>);
 
 impl Observer for Values<'_> {
     fn value(&mut self, label: Label, _: Stack, value: View<'_>) {
+        self.2.insert(self.0.span(label));
         if let Shape::Int(value) = value.shape() {
             let seen = self.1.entry(self.0.span(label)).or_default();
             // A larger value has no literal in OCaml.
@@ -180,14 +210,40 @@ impl Shrinker<'_> {
 
     /// Tries each change to the program once, and tells whether any was kept.
     fn pass(&mut self) -> bool {
-        self.items() | self.terms() | self.parameters() | self.definitions() | self.patterns()
+        self.needed.clear();
+        self.prune() | self.items() | self.terms() | self.parameters() | self.definitions() | self.patterns()
+    }
+
+    /// Takes all dead code away, or else half of it, down to a piece that must stay.
+    fn prune(&mut self) -> bool {
+        let mut progress = false;
+        while self.prunes && !self.spent() {
+            let (mut tree, mut pieces) =
+                dead::pruned(&self.best.tree, &self.reached, &|it| !self.needed.contains(&it));
+            if pieces.is_empty() {
+                break;
+            }
+            loop {
+                if Size::of(&mut tree) < self.size && self.attempt(tree, self.best.stimuli.clone()) {
+                    progress = true;
+                    break;
+                }
+                if pieces.len() == 1 {
+                    self.needed.extend(pieces);
+                    break;
+                }
+                pieces.truncate(pieces.len() / 2);
+                tree = dead::pruned(&self.best.tree, &self.reached, &|it| pieces.contains(&it)).0;
+            }
+        }
+        progress
     }
 
     fn items(&mut self) -> bool {
         let mut progress = false;
         for index in (0..self.best.tree.items.len()).rev() {
-            if self.spent() {
-                break;
+            if self.spent() || index >= self.best.tree.items.len() {
+                continue;
             }
             progress |= self.first_of(definitions::without_item(&self.best.tree, index))
                 || definitions::ending_at(&self.best.tree, index).is_some_and(|tree| {
@@ -271,7 +327,11 @@ impl Shrinker<'_> {
     }
 
     fn smaller(&mut self, mut tree: File, stimuli: Vec<Stimulus>) -> bool {
-        Size::of(&mut tree) < self.size && self.attempt(tree, stimuli)
+        let is_kept = Size::of(&mut tree) < self.size && self.attempt(tree, stimuli);
+        if is_kept {
+            self.prune();
+        }
+        is_kept
     }
 
     // ANCHOR: attempt
@@ -307,8 +367,12 @@ impl Shrinker<'_> {
             self.best.tree = tree;
         }
         self.values.clear();
+        self.reached.clear();
         for stimulus in self.best.stimuli.iter().take(2) {
-            observe(&self.program, stimulus, 2_000, &mut Values(&self.program, &mut self.values));
+            let mut values = Values(&self.program, &mut self.values, &mut self.reached);
+            if let Outcome::Failure(failure) = observe(&self.program, stimulus, 2_000, &mut values) {
+                self.reached.insert(self.program.span(failure.label));
+            }
         }
     }
 }

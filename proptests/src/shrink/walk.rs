@@ -77,7 +77,7 @@ pub(super) fn name_of(pattern: &Pattern) -> Option<&str> {
     }
 }
 
-fn binds(pattern: &Pattern, name: &str) -> bool {
+pub(super) fn binds(pattern: &Pattern, name: &str) -> bool {
     matches!(&pattern.kind, PatternKind::Variable(own) | PatternKind::Alias(_, own) if own == name)
         || pattern.children().into_iter().any(|inner| binds(inner, name))
 }

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use plumbline_proptests::analyzer::{Analyzer, Answer, Error, LAYER};
 use plumbline_proptests::campaign::Target;
+use plumbline_proptests::generate::{Feature, Features};
 use plumbline_semantics::operational::{Outcome, run};
 use plumbline_semantics::program::FailureKind;
 
@@ -68,6 +69,51 @@ fn an_analyzer_that_calls_everything_safe_is_shown_the_smallest_program() {
     let finding = script("echo safe").trial(0).finding.unwrap();
     assert_eq!(finding.program, "let main (x : int (*-:{v:Int | true}*)) = assert false\n");
     assert_eq!(finding.runs[0].input, "0");
+}
+
+/// An analyzer that refuses the programs in which this pattern occurs.
+fn refusing(pattern: &str) -> Analyzer {
+    script(&format!("grep -qE \"{pattern}\" \"$1\" && exit 2; echo unknown"))
+}
+
+#[test]
+fn the_features_that_an_analyzer_refuses_are_found() {
+    let unread = |pattern| {
+        let read = refusing(pattern).read_features().unwrap();
+        Vec::from_iter(Features::ALL.iter().filter(|&feature| !read.contains(feature)))
+    };
+    assert_eq!(unread("no such text"), []);
+    assert_eq!(unread("Some|for .* do| / "), [Feature::Divide, Feature::Options, Feature::Loops]);
+    // No small program has these, but the generated ones do.
+    assert_eq!(unread("let rec f[0-9]|let rec [a-z]+[0-9]"), [Feature::Recursion]);
+    // It refuses everything, so nothing is to blame.
+    assert_eq!(unread("main"), []);
+}
+
+#[test]
+fn after_the_probe_few_programs_are_refused() {
+    let mut analyzer =
+        refusing("Some|None|type |for .* do|function|when|Random|read_int|[|]>|@@|abs|min|max|List.[a-km-z]");
+    let refused =
+        |analyzer: &Analyzer| (100..160).filter(|&seed| analyzer.trial(seed).tally.conclusive == 0).count();
+    let before = refused(&analyzer);
+    analyzer.features = analyzer.read_features().unwrap();
+    assert!(before >= 15 && refused(&analyzer) <= 3, "{before}, then {}", refused(&analyzer));
+}
+
+#[test]
+fn a_few_runs_of_the_analyzer_take_the_dead_code_away() {
+    let folder = tempfile::tempdir().unwrap();
+    // It answers only so often, as if the campaign's time were then up.
+    let nodes = |answers: usize, seed| {
+        let calls = folder.path().join(format!("{answers}-{seed}")).display().to_string();
+        let mut analyzer =
+            script(&format!("echo >> \"{calls}\"; [ $(wc -l < \"{calls}\") -le {answers} ] && echo safe"));
+        analyzer.timeout = Duration::from_secs(60);
+        crate::written(&analyzer.trial(seed).finding.unwrap().program, 0).nodes()
+    };
+    let [whole, pruned] = [1, 2].map(|answers| (0..6).map(|seed| nodes(answers, seed)).sum::<usize>());
+    assert!(3 * pruned < 2 * whole, "{pruned} of {whole}");
 }
 
 #[test]
