@@ -65,7 +65,7 @@ impl Analyzer {
         let mut sample = self.sample(read)?;
         while let Some(suspect) = sample.suspect(read) {
             let next = self.sample(read.without(suspect))?;
-            if 3 * next.refused.len() > 2 * sample.refused.len() {
+            if 2 * next.refused.len() > sample.refused.len() {
                 break;
             }
             (read, sample) = (read.without(suspect), next);
@@ -96,13 +96,13 @@ struct Sample {
 }
 
 impl Sample {
-    /// The feature that is on much more often in the refused programs than in the others, if any is.
+    /// The feature that is on more often in the refused programs than in the others, if any is.
     fn suspect(&self, among: Features) -> Option<Feature> {
         let percent = |programs: &[Features], feature| {
             (100 * programs.iter().filter(|it| it.contains(feature)).count()).checked_div(programs.len())
         };
         let excess = |feature| percent(&self.refused, feature)?.checked_sub(percent(&self.others, feature)?);
         let (excess, feature) = among.iter().filter_map(|feature| Some((excess(feature)?, feature))).max()?;
-        (self.refused.len() >= 3 && excess >= 40).then_some(feature)
+        (self.refused.len() >= 3 && excess >= 20).then_some(feature)
     }
 }

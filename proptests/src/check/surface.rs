@@ -41,7 +41,10 @@ pub(crate) fn compare(subject: &Subject, lowered: &Program, settings: &Settings)
     for stimulus in subject.stimuli.iter().filter(|it| it.inputs.len() == lowered.inputs().len()) {
         match pair.run(stimulus, &mut report) {
             Ok(None) => {}
-            Ok(Some(reason)) => report.give_up_on(stimulus, reason),
+            Ok(Some(budget @ (reason::OUT_OF_FUEL | reason::TOO_DEEP))) => {
+                report.give_up_on(stimulus, budget)
+            }
+            Ok(Some(reason)) => report.give_up(reason),
             Err(violation) => report.violate(violation.on(stimulus)),
         }
         // Runs are chosen to meet the preconditions, so their mirror images try the other side.

@@ -78,16 +78,19 @@ pub(super) fn all() -> Vec<Mutant> {
                 }
             });
         }),
-        (
-            "surface-function-captures-itself",
-            "a function that is not recursive sees itself under its name",
-            |file| {
-                each_definition(file, |definition| {
-                    definition.recursive |=
-                        definition.bindings.iter().all(|binding| !binding.parameters.is_empty());
-                });
-            },
-        ),
+        ("surface-let-does-not-shadow", "a local `let` leaves a name with its outer meaning", |file| {
+            let mut names = Vec::new();
+            each_pattern(file, |pattern| names.push(pattern.clone()));
+            each_term(file.terms_mut(), |term| {
+                if let TermKind::Let(definition, _) = &mut term.kind
+                    && let pattern = &mut definition.bindings[0].pattern
+                    && matches!(pattern.kind, PatternKind::Variable(_))
+                    && names.iter().any(|other| other == pattern && other.span < pattern.span)
+                {
+                    pattern.kind = PatternKind::Wildcard;
+                }
+            });
+        }),
         ("surface-pipe-function-first", "`a |> f` evaluates `f` before `a`", |file| {
             each_term(file.terms_mut(), |term| {
                 if let TermKind::Infix(operator, argument, function) = &term.kind

@@ -81,6 +81,26 @@ fn written_programs_run_as_their_source_says() {
 }
 
 #[test]
+fn without_types_a_wrong_sort_is_met_in_its_turn() {
+    let bodies = [
+        "(1 :: x, assert false)",
+        "(assert false, 1 :: x)",
+        "[|(fun y -> y); 1 / 0|]",
+        "[|1; (fun y -> y); read_int (); 2|]",
+        "((let () = x in 1), read_int ())",
+        "((let (() as u) = x in u), read_int ())",
+    ];
+    for (body, options) in
+        bodies.iter().flat_map(|body| readings().into_iter().skip(2).map(move |it| (body, it)))
+    {
+        let subject = subject(&format!("let main x = {body}"), &options).unwrap();
+        assert_eq!(report(Layer::Surface, &subject, 1_000).outcome, Outcome::Sound, "{body}");
+        // Stored certificates are for the core that met it out of turn.
+        assert!(options.order == Order::Papers || subject.program.annex().first_reading.is_some(), "{body}");
+    }
+}
+
+#[test]
 fn each_function_of_the_library_is_tried() {
     let prelude = include_str!("../../../semantics/src/load/resolve/prelude.ml");
     let names = prelude

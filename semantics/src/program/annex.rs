@@ -21,6 +21,6 @@ pub struct Annex {
     /// Each `Array.make` whose array may be, or be in, an input; sorted. None if no array is ever written.
     pub shared_arrays: Vec<Label>,
     /// The program that certificates of version 1 may have been made for, if it is another one. It tests
-    /// each precondition as early as scope allows, and has no entry but `main`.
+    /// each precondition as early as scope allows, has no entry but `main`, and may meet a wrong sort out of turn.
     pub first_reading: Option<Box<Program>>,
 }

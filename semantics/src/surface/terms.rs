@@ -24,7 +24,6 @@ impl<'a> Interpreter<'a> {
         Ok(value)
     }
 
-    // ANCHOR: rule
     fn rule(&mut self, term: &'a Term, scope: Scope<'a>) -> Step<Value<'a>> {
         let (heap, place) = (self.heap, term.span);
         match &term.kind {
@@ -38,7 +37,7 @@ impl<'a> Interpreter<'a> {
             }
             TermKind::Tuple(_) => self.parts(term, scope).map(|parts| heap.tuple(&parts)),
             TermKind::List(_) => self.parts(term, scope).and_then(|items| heap.list(&items)),
-            TermKind::Array(_) => self.parts(term, scope).and_then(|items| self.new_array(&items, place)),
+            TermKind::Array(_) => self.array(term, scope),
             TermKind::Infix(name, ..) if name == "::" => self.operation("::", term, scope),
             TermKind::Negate(_) => self.operation("Int.neg", term, scope),
             TermKind::Get { .. } => self.operation("Array.get", term, scope),
@@ -77,7 +76,6 @@ impl<'a> Interpreter<'a> {
             TermKind::Annotated(inner, _) => self.evaluate(inner, scope),
         }
     }
-    // ANCHOR_END: rule
 
     pub(super) fn holds(&mut self, condition: &'a Term, scope: Scope<'a>) -> Step<bool> {
         self.evaluate(condition, scope)?.bool()
@@ -85,6 +83,12 @@ impl<'a> Interpreter<'a> {
 
     fn parts(&mut self, term: &'a Term, scope: Scope<'a>) -> Step<Vec<Value<'a>>> {
         self.operands(&term.children(), self.order, scope)
+    }
+
+    /// The core may store an element, and so find its sort wrong, before it has evaluated a pure one.
+    fn array(&mut self, term: &'a Term, scope: Scope<'a>) -> Step<Value<'a>> {
+        let (mark, items) = (self.mark(), self.parts(term, scope)?);
+        self.beside(mark, |this| this.new_array(&items, term.span))
     }
 
     fn operation(&mut self, name: &'a str, term: &'a Term, scope: Scope<'a>) -> Step<Value<'a>> {

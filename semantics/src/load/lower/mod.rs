@@ -23,6 +23,8 @@ struct Lowering<'a> {
     resolved: &'a Resolved,
     typing: Typing,
     typed: bool,
+    /// Whether `::`, an array literal and a pattern such as `()` count as effects: without types they may fail.
+    orders_sorts: bool,
     order: Order,
     caps: Caps,
     /// Whether this is part of a precondition, where a failure rejects the input.
@@ -38,7 +40,7 @@ struct Lowering<'a> {
     annex: Annex,
 }
 
-/// Where preconditions are tested, and what a failure in one means.
+/// Where preconditions are tested, what a failure in one means, and which wrong sorts keep their order.
 #[derive(Clone, Copy, PartialEq)]
 enum Reading {
     /// After all that the top level does. A failure rejects the input.
@@ -54,7 +56,7 @@ pub(super) fn lower(
     depth: Depth,
 ) -> Result<Program, Error> {
     let has_preconditions = resolved.main.as_ref().is_some_and(|main| !main.preconditions.is_empty());
-    let spare = has_preconditions.then(|| typing.clone());
+    let spare = (has_preconditions || !options.typed).then(|| typing.clone());
     let mut program = lower_as(Reading::Current, resolved, typing, options, depth)?;
     let first = spare.and_then(|typing| lower_as(Reading::First, resolved, typing, options, depth).ok());
     let differs = |first: &Program| {
@@ -76,9 +78,11 @@ fn lower_as(
         !typing.inputs.is_empty() || options.typed && resolved.names[main.name.0].name == "main"
     };
     let has_entry = resolved.main.as_ref().is_some_and(is_run);
+    let orders_sorts = !options.typed && reading == Reading::Current;
     let mut lowering = Lowering {
         resolved,
-        effects: order::effects(resolved, &typing, options.typed),
+        effects: order::effects(resolved, &typing, options.typed, orders_sorts),
+        orders_sorts,
         typing,
         typed: options.typed,
         order: options.order,

@@ -11,8 +11,9 @@ use crate::program::{Constructor, Effect, FailureKind, Label, MlType, Operator, 
 use crate::{Error, Int};
 
 /// For each node, whether it may fail, diverge, draw or touch an array.
-pub(super) fn effects(resolved: &Resolved, typing: &Typing, typed: bool) -> Vec<bool> {
-    let tests = |pattern| may_not_match(resolved, pattern, typed);
+pub(super) fn effects(resolved: &Resolved, typing: &Typing, typed: bool, orders_sorts: bool) -> Vec<bool> {
+    let takes_apart = |pattern| resolved.shapes(pattern).any(|shape| matches!(shape, Shape::Construct(..)));
+    let tests = |pattern| may_not_match(resolved, pattern, typed) || (orders_sorts && takes_apart(pattern));
     let mut effects: Vec<bool> = Vec::with_capacity(resolved.nodes.len());
     for node in &resolved.nodes {
         let own = match &node.form {
@@ -22,6 +23,7 @@ pub(super) fn effects(resolved: &Resolved, typing: &Typing, typed: bool) -> Vec<
             }
             Node::Apply(..) | Node::Assert(_) | Node::Fail(_) => true,
             Node::Primitive(..) | Node::If(..) | Node::Match(..) | Node::Array(_) if !typed => true,
+            Node::Construct(Constructor::Cons, _) => orders_sorts,
             Node::Primitive(Operator::Compare(_), operands) => {
                 !typing.nodes[operands[0].0].is_some_and(|ty| is_plain(typing, ty))
             }
@@ -70,26 +72,29 @@ impl Lowering<'_> {
             .any(|(pattern, value)| self.effects[value.0] || pattern.is_some_and(tests))
     }
 
-    /// Expressions for `operands` that the core may evaluate from left to right, after `links`.
+    /// Expressions for `operands` that the core may evaluate from left to right, after `links`. If it may
+    /// `fail_between` them, none of those expressions has an effect.
     pub(super) fn operands(
         &mut self,
         operands: &[Id],
+        fail_between: bool,
         links: &mut Vec<Link>,
         depth: Depth,
     ) -> Result<Vec<Label>, Error> {
         let leftmost = operands.iter().position(|operand| self.effects[operand.0]);
-        let mut labels = Vec::with_capacity(operands.len());
-        for (index, &operand) in operands.iter().enumerate().rev() {
-            labels.push(
-                if self.order == Order::Ocaml && self.effects[operand.0] && Some(index) != leftmost {
-                    let variable = self.named(operand, links, depth)?;
-                    self.read(variable, self.resolved[operand].span)
-                } else {
-                    self.term(operand, depth)?
-                },
-            );
+        let from_left = fail_between && self.order == Order::Papers;
+        let mut labels = vec![Label(0); operands.len()];
+        for turn in 0..operands.len() {
+            let index = if from_left { turn } else { operands.len() - 1 - turn };
+            let operand = operands[index];
+            let is_early = fail_between || (self.order == Order::Ocaml && Some(index) != leftmost);
+            labels[index] = if is_early && self.effects[operand.0] {
+                let variable = self.named(operand, links, depth)?;
+                self.read(variable, self.resolved[operand].span)
+            } else {
+                self.term(operand, depth)?
+            };
         }
-        labels.reverse();
         Ok(labels)
     }
 

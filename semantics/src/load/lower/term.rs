@@ -66,7 +66,8 @@ impl Lowering<'_> {
         let children = self.resolved[id].form.children();
         let parts = match self.resolved[id].form {
             Node::If(..) => children.into_iter().map(|child| self.term(child, depth)).collect(),
-            _ => self.operands(&children, links, depth),
+            Node::Array(_) => self.operands(&children, self.orders_sorts, links, depth),
+            _ => self.operands(&children, false, links, depth),
         }?;
         Ok(self.compose(id, parts, links))
     }
@@ -190,7 +191,7 @@ impl Lowering<'_> {
         }
         operands.push(function);
         operands.reverse();
-        let labels = self.operands(&operands, links, depth)?;
+        let labels = self.operands(&operands, false, links, depth)?;
         Ok(self.call(labels[0], self.node_type(function), &labels[1..], resolved[id].span))
     }
 
