@@ -25,7 +25,8 @@ impl Certificate {
         let check = |sharing| self.check_before(first.unwrap_or(program), sharing, None);
         check(Sharing::Ignored)?;
         // Without types the order differs too, and an operand that never ends may have hidden a wrong sort.
-        let only_preconditions_differ = first.is_some_and(|first| first.annex().has_entry && first.is_typed());
+        let only_preconditions_differ =
+            first.is_some_and(|first| first.annex().has_entry && first.is_typed());
         if only_preconditions_differ && top_level_passes(program) && check(Sharing::Possible).is_ok() {
             return Ok(());
         }

@@ -43,7 +43,10 @@ impl Programs {
     /// Where the programs come from. Each file of a corpus that is left out adds a warning.
     pub fn origin(&self, untyped: bool, warnings: &mut Vec<String>) -> Result<Origin, Error> {
         if let Some(nodes) = self.enumerate {
-            return Ok(Origin::Enumeration(Arc::new(Enumeration::new(nodes, self.features))));
+            return Ok(Origin::Enumeration(Arc::new(Enumeration::new(
+                nodes,
+                self.features.unwrap_or_default(),
+            ))));
         }
         let Some(folder) = &self.corpus else { return Ok(Origin::Random) };
         let about = |message| Error::new(format!("--corpus {}: {message}", folder.display()));

@@ -52,7 +52,7 @@ fn layers_are_chosen_by_name() {
     let chosen =
         |flags: &str| layers(&folder.run(&format!("check a.ml --input 1 --format json {flags}")).json());
     assert_eq!(chosen("--layer types,stable --layer dataflow"), "dataflow stable types");
-    assert_eq!(chosen(""), "collapsed correlations dataflow flows pointwise relational stable types");
+    assert_eq!(chosen(""), "collapsed correlations dataflow flows pointwise relational stable surface types");
     assert!(chosen("--layer all").contains("liquid"));
 }
 

@@ -96,13 +96,17 @@ struct Sample {
 }
 
 impl Sample {
-    /// The feature that is on more often in the refused programs than in the others, if any is.
+    /// The feature without which the fewest programs were refused, if that is clearly fewer.
     fn suspect(&self, among: Features) -> Option<Feature> {
-        let percent = |programs: &[Features], feature| {
-            (100 * programs.iter().filter(|it| it.contains(feature)).count()).checked_div(programs.len())
-        };
-        let excess = |feature| percent(&self.refused, feature)?.checked_sub(percent(&self.others, feature)?);
-        let (excess, feature) = among.iter().filter_map(|feature| Some((excess(feature)?, feature))).max()?;
-        (self.refused.len() >= 3 && excess >= 20).then_some(feature)
+        let without =
+            |programs: &[Features], feature| programs.iter().filter(|it| !it.contains(feature)).count();
+        let ranked = among.iter().filter_map(|feature| {
+            let (refused, others) = (without(&self.refused, feature), without(&self.others, feature));
+            // With half a program more of each, so that a few programs count for less than many.
+            (others > 0).then(|| (1000 * (2 * refused + 1) / (2 * (refused + others) + 2), feature))
+        });
+        let (per_mille, feature) = ranked.min()?;
+        let overall = 1000 * self.refused.len() / (self.refused.len() + self.others.len());
+        (self.refused.len() >= 3 && 3 * per_mille <= 2 * overall).then_some(feature)
     }
 }

@@ -39,3 +39,5 @@ let main (x : int) =
   for i = max_int - 1 to max_int do ignore i done; while read_int () > x do () done
 
 let main (Some x) [a; 1] = x + a
+
+let main (x : int) = if max_int + 1 < 0 then Array.make 18014398509481985 x else [||]

@@ -1,5 +1,6 @@
 //! The front end and the machine agree with the interpreter of the surface tree, and with real OCaml.
 
+use plumbline_abstract::verify::{Plan, Verdict, verify};
 use plumbline_proptests::campaign::{Budget, program_seed};
 use plumbline_proptests::check::{self, Coverage, Layer, LayerReport, Outcome, Subject};
 use plumbline_proptests::generate::{Mode, Settings, stimuli};
@@ -98,6 +99,14 @@ fn without_types_a_wrong_sort_is_met_in_its_turn() {
         // Stored certificates are for the core that met it out of turn.
         assert!(options.order == Order::Papers || subject.program.annex().first_reading.is_some(), "{body}");
     }
+}
+
+#[test]
+fn a_certificate_for_a_core_that_never_meets_its_wrong_sort_is_refused() {
+    let program = load("let rec spin u = spin u let main x = (spin (), 1 :: x)", &readings()[2]).unwrap();
+    let first = program.annex().first_reading.as_ref().unwrap();
+    let Verdict::Safe(proof) = verify(first, &Plan::default()) else { panic!("it never gets to `::`") };
+    assert!(proof.certificate.check(&program).is_err());
 }
 
 #[test]

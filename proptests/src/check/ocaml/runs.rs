@@ -2,7 +2,7 @@
 
 use plumbline_semantics::datum::{Datum, Stimulus};
 use plumbline_semantics::operational::{Execution, Integers, Outcome, execute};
-use plumbline_semantics::program::{Expr, Failure, FailureKind, Program};
+use plumbline_semantics::program::{Expr, Failure, FailureKind, Operator, Program};
 use plumbline_semantics::syntax::{ItemKind, parse};
 use plumbline_semantics::word;
 
@@ -51,7 +51,7 @@ pub(super) fn compare(
                 report.give_up_on(stimulus, "OCaml runs out of stack or memory");
                 continue;
             }
-            Outcome::Failure(failure) => (failure.kind.name(), script.is_failure(ending, failure, machine)),
+            Outcome::Failure(failure) => (failure.kind.name(), script.is_failure(ending, failure)),
             _ => ("value", ending == "value"),
         };
         report.rules.add(rule, 1);
@@ -147,7 +147,7 @@ impl<'a> Script<'a> {
         })
     }
 
-    fn is_failure(&self, ending: &str, failure: Failure, machine: &Execution) -> bool {
+    fn is_failure(&self, ending: &str, failure: Failure) -> bool {
         let ours = self.program.span(failure.label);
         match (self.place(ending), failure.kind) {
             // OCaml's place takes in the parentheses around a term, and the `let` or `fun` before a pattern.
@@ -165,12 +165,16 @@ impl<'a> Script<'a> {
                     && theirs <= ours.start as usize
                     && !self.program.labels().any(is_rival)
             }
-            // A program may raise the exception of another failure itself.
+            // A program may raise the exception of another failure itself, and so does too long an array.
             (None, FailureKind::Raise) => match ending {
                 "division-by-zero" => self.text.contains("Division_by_zero"),
                 "index-out-of-bounds" => self.text.contains("index out of bounds"),
                 "negative-length" => {
-                    self.text.contains("\"Array.make\"") || machine.overflow == Some(failure.label)
+                    self.text.contains("\"Array.make\"")
+                        || matches!(
+                            self.program[failure.label],
+                            Expr::Primitive { operator: Operator::ArrayMake, .. }
+                        )
                 }
                 _ => ending == "raise",
             },

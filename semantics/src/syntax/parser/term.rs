@@ -44,6 +44,10 @@ impl Parser<'_> {
             if !(self.eat(";") && self.at_term()) {
                 break term;
             }
+            // For OCaml the `;` then ends a chain, and the sign is an infix operator after it.
+            if self.peek().after_attribute && (self.at("-") || self.at("+")) {
+                return Err(Error::unsupported(self.peek().span, "attributes between `;` and a sign"));
+            }
             links.push((start, Link::Sequence(term)));
         };
         while let Some((start, link)) = links.pop() {
