@@ -12,7 +12,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use plumbline_abstract::certificate::{Certificate, Effort, Rejection};
-use plumbline_abstract::domain::{AnyDomain, Octagons};
+use plumbline_abstract::domain::{AnyDomain, Intervals};
 use plumbline_abstract::layers;
 use plumbline_abstract::transformer::seams::Seams;
 use plumbline_abstract::transformer::{self, Analysis, Exhausted};
@@ -159,8 +159,8 @@ impl Check<'_> {
 
         for lie in lies.draw(&self.subject.program, &evaluated, LIES, &mut self.dice) {
             let (at, change) = (lie.at, lie.to_string());
-            // A leak gives two values one name. That breaks the law of `rename`, and not every domain survives it.
-            let domain = if lie.is_leak() { AnyDomain::new(Octagons) } else { (self.settings.domain)() };
+            // A leak gives two values one name. That breaks the law of `rename`, which only intervals survive.
+            let domain = if lie.is_leak() { AnyDomain::new(Intervals) } else { (self.settings.domain)() };
             let Ok(typing) = self.infer(&self.subject.program, domain, Some(Arc::new(lie))) else { continue };
             // If the lie has hidden code that runs, a failure there goes unnoticed.
             let mut program = program.clone();
