@@ -43,7 +43,14 @@ impl Focus {
         let wanted: &[(Feature, usize)] = match self {
             Self::None => &[],
             Self::Matches => &[(Patterns, 100), (Tuples, 70), (Variants, 50), (Options, 25), (Lists, 15)],
-            Self::Data => &[(Tuples, 55), (Variants, 35), (Options, 35), (Lists, 30), (Preconditions, 15)],
+            Self::Data => &[
+                (Tuples, 55),
+                (Variants, 35),
+                (Options, 35),
+                (Lists, 30),
+                (Preconditions, 15),
+                (Failures, 15),
+            ],
             Self::Aliases => &[(Arrays, 100), (Tuples, 30), (Options, 20), (Assertions, 100)],
             Self::Effects => &[(Arrays, 55), (Draws, 60), (Failures, 25), (Exceptions, 25), (Tuples, 30)],
             Self::Width => &[(Tuples, 70), (Variants, 30), (Patterns, 40), (Booleans, 50)],

@@ -53,9 +53,11 @@ impl Subject {
 
     /// The subject with all the runs that a layer is to see. The tower aims its own, once it has the types.
     pub(crate) fn for_layer(&self, layer: Layer, settings: &Settings) -> Cow<'_, Self> {
-        let most = match layer.name() {
+        let most = match layer {
             _ if self.aim.most == 0 || Layer::TOWER.contains(&layer) => return Cow::Borrowed(self),
-            "surface" | "ocaml" | "verify" | "certificate" => CHEAP * self.aim.most,
+            // A run costs it as much as a new program does.
+            Layer::Definition => return Cow::Owned(self.clone().aiming(0)),
+            Layer::Surface | Layer::Ocaml | Layer::Verify | Layer::Certificate => CHEAP * self.aim.most,
             _ => self.aim.most.div_ceil(2),
         };
         Cow::Owned(self.with_runs(self.aimed_runs(None, settings).iter().take(most)))

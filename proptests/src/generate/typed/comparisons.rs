@@ -20,9 +20,13 @@ impl Generator<'_, '_> {
     /// A comparison of two values that are not integers, if the scope or the features have any.
     pub(super) fn data_comparison(&mut self, size: usize) -> Option<Term> {
         // A comparison raises when it meets a function.
-        let may_raise = self.sometimes(Feature::Failures, 20);
+        let may_raise = self.sometimes(Feature::Failures, 30);
         let known = self.find_variable(|ty| !ty.is_integer() && (may_raise || ty.is_comparable()));
         let (left, ty) = match known.filter(|_| self.choices.chance(80)) {
+            _ if may_raise && self.sometimes(Feature::HigherOrder, 60) => {
+                let ty = self.holder(Ty::Int.to(Ty::Int));
+                (self.either_value(&ty), ty)
+            }
             Some(index) => (self.mention(index), self.scope[index].ty.clone()),
             None if self.focus == Focus::Data => {
                 let ty = Some(self.data_type()).filter(|ty| may_raise || ty.is_comparable())?;

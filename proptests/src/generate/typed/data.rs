@@ -58,7 +58,11 @@ impl Generator<'_, '_> {
         self.note(Construct::ArrayMake);
         let length = match self.choices.below(10) {
             0 | 1 if self.has(Feature::Library) => {
-                let length = self.choices.between(if self.has(Feature::Failures) { 0 } else { 2 }, 3);
+                let length = self.choices.pick(if self.has(Feature::Failures) {
+                    &[0, 0, 1, 2]
+                } else {
+                    &[2, 2, 3, 3]
+                });
                 return TermKind::Array(self.several(element, length, size)).into();
             }
             2..=4 if self.has(Feature::Failures) => self.leaf(&Ty::Count),

@@ -78,15 +78,29 @@ impl Generator<'_, '_> {
         self.type_variables += if polymorphic { 2 } else { 0 };
         let generic = first..self.type_variables;
         let recursive = size >= 9 && self.sometimes(Feature::Recursion, if polymorphic { 30 } else { 62 });
-        let signature = self.signature(&generic, recursive);
+        let mut signature = self.signature(&generic, recursive);
         if recursive {
             return self.recursion(signature, generic, size);
         }
         let start = self.scope.len();
         let parameters = signature.parameters.iter().map(|ty| self.parameter(ty)).collect();
         let body = self.term(&signature.result, if polymorphic { size / 2 } else { size });
+        // A function may take the name of one that it calls.
+        let is_named = |entry: &Entry| entry.arity.is_some() && entry.most_uses == usize::MAX;
+        let hidden = (!self.is_long && self.choices.chance(20)).then(|| self.find(is_named)).flatten();
+        let hidden = hidden.filter(|&hidden| hidden < start);
+        let body = hidden.into_iter().fold(body, |body, hidden| {
+            self.scope[hidden].uses = 0;
+            self.ensure_use(hidden, &signature.result, body)
+        });
         let body = self.close(start, &signature.result, body);
-        self.scope.push(Entry { generic, ..signature.entry(&[]) });
+        match hidden {
+            Some(hidden) => {
+                signature.name.clone_from(&self.scope[hidden].name);
+                self.shadow(hidden, Entry { generic, ..signature.entry(&[]) });
+            }
+            None => self.scope.push(Entry { generic, ..signature.entry(&[]) }),
+        }
         Definition { recursive: false, bindings: vec![self.named(&signature, parameters, body)] }
     }
 

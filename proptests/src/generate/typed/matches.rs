@@ -147,6 +147,7 @@ impl Generator<'_, '_> {
                 _ => (self.varying(1), Ty::Int),
             },
         };
+        let value = self.slip().map_or(value, |other| self.leaf(&other));
         (self.noisy(value), ty)
     }
 }

@@ -17,7 +17,8 @@ mod terms;
 mod types;
 
 use plumbline_semantics::syntax::{
-    ConstructorDeclaration, File, Item, ItemKind, Pattern, PatternKind, Term, Type, TypeBody, TypeDeclaration,
+    ConstructorDeclaration, File, Item, ItemKind, Pattern, PatternKind, Term, TermKind, Type, TypeBody,
+    TypeDeclaration,
 };
 
 use self::scope::Entry;
@@ -35,6 +36,8 @@ struct Generator<'a, 'data> {
     mode: Mode,
     /// Whether a term now and then has the wrong type.
     slips: bool,
+    /// Whether the program has several groups of definitions, each of which sees only some of the names.
+    is_long: bool,
     scope: Vec<Entry>,
     /// The constructors of the variant type, each with its field.
     shapes: Vec<(&'static str, Option<Ty>)>,
@@ -61,6 +64,7 @@ pub(super) fn draft(choices: Choices, features: Features, focus: Focus, settings
         focus,
         mode: settings.mode,
         slips: settings.mode == Mode::Untyped,
+        is_long: matches!(settings.size, Size::Lines(_)),
         scope: Vec::new(),
         shapes: Vec::new(),
         exception: false,
@@ -146,15 +150,28 @@ impl Generator<'_, '_> {
         };
         if self.mode != Mode::Refuted && self.choices.chance(4) {
             let body = self.entry_point(self.scope.len(), &result, size);
-            self.items.push(ItemKind::Let(definition(Pattern::default(), vec![], body)).into());
+            let item =
+                match self.choices.pick(&[Some(Pattern::default()), Some(Pattern::variable("main")), None]) {
+                    Some(pattern) => ItemKind::Let(definition(pattern, vec![], body)),
+                    None => ItemKind::Term(body),
+                };
+            self.items.push(item.into());
             return;
         }
         let start = self.scope.len();
         let (parameters, earlier_probes) = (self.inputs(), self.probes.len());
+        // The function that `main` gives takes a further input.
+        let is_curried = self.mode == Mode::Typed
+            && self.has(Feature::HigherOrder)
+            && self.sometimes(Feature::Currying, 8);
+        let result = if is_curried { Ty::Int.to(result) } else { result };
         let body = self.entry_point(start, &result, size);
         let mut body = self.close(start, &result, body);
         if self.has(Feature::Assertions) && self.probes.len() == earlier_probes && result != Ty::Unit {
             body = self.with_claim(body, &result);
+        }
+        if is_curried {
+            body = TermKind::Annotated(Box::new(body), result.written()).into();
         }
         self.items.push(ItemKind::Let(definition(Pattern::variable("main"), parameters, body)).into());
     }

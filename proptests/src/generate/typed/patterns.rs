@@ -4,7 +4,7 @@ use plumbline_semantics::syntax::{Pattern, PatternKind};
 
 use super::Generator;
 use super::types::Ty;
-use crate::generate::{Construct, Feature};
+use crate::generate::{Construct, Feature, Mode};
 
 fn variant(name: &str, field: Option<Pattern>) -> Pattern {
     PatternKind::Construct(name.to_owned(), field.map(Box::new)).into()
@@ -36,6 +36,11 @@ impl Generator<'_, '_> {
             Ty::Tuple(_) if self.choices.chance(50) => self.outermost(ty, 0, &Self::binder),
             _ => Pattern::variable(self.bind(ty)),
         };
+        if ty.is_data() && self.mode != Mode::Refuted && self.sometimes(Feature::Patterns, 5) {
+            let name = self.bind(ty);
+            self.mention(self.scope.len() - 1);
+            return PatternKind::Alias(Box::new(pattern), name).into();
+        }
         self.annotated(pattern, ty)
     }
 
@@ -108,6 +113,7 @@ impl Generator<'_, '_> {
     /// A pattern that some values of the type may miss.
     pub(super) fn refutable(&mut self, ty: &Ty, depth: usize) -> Pattern {
         self.note(Construct::NestedPattern);
+        let ty = &self.slip().filter(Ty::is_testable).unwrap_or_else(|| ty.clone());
         let pattern = if self.choices.chance(20) { self.either(ty, depth) } else { self.tested(ty, depth) };
         match self.choices.below(12) {
             0 => self.annotated(pattern, ty),

@@ -25,12 +25,14 @@ pub(super) struct Entry {
     pub(super) most_uses: usize,
     /// Whether `let … in` binds it. No `leading` argument mentions such a variable, so it may be shadowed.
     pub(super) local: bool,
+    /// The earlier entry whose name it has.
+    pub(super) hides: Option<usize>,
 }
 
 impl Entry {
     pub(super) fn new(name: String, ty: Ty) -> Self {
         let (generic, leading, most_uses) = (0..0, vec![], usize::MAX);
-        Self { name, ty, generic, arity: None, leading, uses: 0, most_uses, local: false }
+        Self { name, ty, generic, arity: None, leading, uses: 0, most_uses, local: false, hides: None }
     }
 
     /// Whether its name alone is a term of its type.
@@ -73,6 +75,13 @@ impl Generator<'_, '_> {
         name
     }
 
+    /// Brings into scope an entry with the name of the one at `hidden`.
+    pub(super) fn shadow(&mut self, hidden: usize, entry: Entry) {
+        self.note(Construct::Shadowing);
+        self.scope[hidden].most_uses = 0;
+        self.scope.push(Entry { hides: Some(hidden), ..entry });
+    }
+
     pub(super) fn find_variable(&mut self, wanted: impl Fn(&Ty) -> bool) -> Option<usize> {
         self.find(|entry| entry.is_variable() && wanted(&entry.ty))
     }
@@ -99,7 +108,9 @@ impl Generator<'_, '_> {
         for index in (start..self.scope.len()).rev() {
             body = self.ensure_use(index, ty, body);
         }
-        self.scope.truncate(start);
+        for hidden in self.scope.split_off(start).into_iter().filter_map(|entry| entry.hides) {
+            self.scope.get_mut(hidden).into_iter().for_each(|entry| entry.most_uses = usize::MAX);
+        }
         body
     }
 
@@ -175,10 +186,8 @@ impl Generator<'_, '_> {
         let bindings = values.into_iter().enumerate().map(|(position, (value, value_type))| {
             let pattern = match hidden {
                 Some(hidden) if position == 0 => {
-                    self.note(Construct::Shadowing);
-                    self.scope[hidden].most_uses = 0;
                     let name = self.scope[hidden].name.clone();
-                    self.scope.push(Entry::new(name.clone(), value_type));
+                    self.shadow(hidden, Entry::new(name.clone(), value_type));
                     Pattern::variable(name)
                 }
                 _ if recursive => Pattern::variable(self.bind(&value_type)),
@@ -196,9 +205,6 @@ impl Generator<'_, '_> {
         }
         let body = body(self);
         let body = self.close(start, ty, body);
-        if let Some(hidden) = hidden {
-            self.scope[hidden].most_uses = usize::MAX;
-        }
         define_in(definition, body)
     }
 

@@ -39,12 +39,11 @@ impl Generator<'_, '_> {
 
     // ANCHOR: term
     fn any_form(&mut self, ty: &Ty, size: usize) -> Term {
+        if let Some(other) = self.slip() {
+            return self.leaf(&other);
+        }
         if size <= 1 {
             return self.leaf(ty);
-        }
-        if self.slips && self.choices.chance(5) {
-            let other = self.any_type(1);
-            return self.leaf(&other);
         }
         if *ty == Ty::Count {
             return self.count();
@@ -86,6 +85,12 @@ impl Generator<'_, '_> {
         }
     }
     // ANCHOR_END: term
+
+    /// In an untyped program, now and then a type to take the place of the right one.
+    pub(super) fn slip(&mut self) -> Option<Ty> {
+        (self.slips && self.choices.chance(4))
+            .then(|| if self.choices.chance(50) { Ty::Int } else { self.any_type(1) })
+    }
 
     /// A variable if one fits, and otherwise the smallest term of the type.
     pub(super) fn leaf(&mut self, ty: &Ty) -> Term {

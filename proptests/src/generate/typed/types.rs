@@ -263,20 +263,21 @@ impl Generator<'_, '_> {
         self.any_type(2)
     }
 
-    /// The type of an array, or of data or a function that may hold it.
-    fn holder(&mut self, array: Ty) -> Ty {
+    /// The type `held`, or that of data or a function that may hold it.
+    pub(super) fn holder(&mut self, held: Ty) -> Ty {
+        let is_array = matches!(held, Ty::Array(_));
         let holders = [
-            (3, array.clone()),
-            (self.weight(Feature::Tuples, 2), array.clone().pair(Ty::Int)),
-            (self.weight(Feature::Tuples, 1), array.clone().pair(array.clone())),
-            (self.weight(Feature::Lists, 3), array.clone().list()),
-            (self.weight(Feature::Options, 3), array.clone().option()),
-            (self.weight(Feature::HigherOrder, 2), Ty::Unit.to(array.clone())),
-            (self.weight(Feature::HigherOrder, 1), array.clone().to(Ty::Unit)),
-            (if self.holds_array(&Ty::Variant) { 4 } else { 0 }, Ty::Variant),
+            (3, held.clone()),
+            (self.weight(Feature::Tuples, 2), Ty::Int.pair(held.clone())),
+            (self.weight(Feature::Tuples, 1), held.clone().pair(held.clone())),
+            (self.weight(Feature::Lists, 3), held.clone().list()),
+            (self.weight(Feature::Options, 3), held.clone().option()),
+            (self.weight(Feature::HigherOrder, 2), Ty::Unit.to(held.clone())),
+            (self.weight(Feature::HigherOrder, 1), held.clone().to(Ty::Unit)),
+            (if is_array && self.holds_array(&Ty::Variant) { 4 } else { 0 }, Ty::Variant),
         ];
         let holder = self.choices.weighted(&holders);
-        if holder != array {
+        if is_array && holder != held {
             self.note(Construct::HeldArray);
         }
         holder
