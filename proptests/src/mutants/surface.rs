@@ -109,13 +109,21 @@ pub(super) fn all() -> Vec<Mutant> {
                 }
             });
         }),
-        ("surface-map-reverses", "the library's `List.map` gives its results in reverse", |file| {
-            each_term(file.terms_mut(), |term| {
-                if matches!(&term.kind, TermKind::Variable(name) if name == "List.map") {
-                    term.kind = TermKind::Variable("List.rev_map".to_owned());
-                }
-            });
-        }),
+        (
+            "surface-library-reverses",
+            "the library's `@` and `List.map` leave their elements in reverse",
+            |file| {
+                each_term(file.terms_mut(), |term| match &mut term.kind {
+                    TermKind::Variable(name) if name == "List.map" => *name = "List.rev_map".to_owned(),
+                    TermKind::Variable(name) | TermKind::Infix(name, ..)
+                        if name == "@" || name == "List.append" =>
+                    {
+                        *name = "List.rev_append".to_owned();
+                    }
+                    _ => {}
+                });
+            },
+        ),
     ];
     let order = Mutant::new(
         "surface-operands-from-left",

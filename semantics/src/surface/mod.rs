@@ -21,8 +21,9 @@ use crate::{Int, Order};
 pub use record::{Evaluation, Standing, WATCHED_PARTS, without_namesakes};
 use value::{Declarations, Heap};
 
-/// The nested evaluations that [`LARGE_STACK`] has room for in an unoptimised build.
-const DEPTH: usize = 20_000;
+/// The nested evaluations that a default thread and a [`LARGE_STACK`] have room for, in an unoptimised build.
+const SHALLOW: usize = 64;
+const DEEP: usize = 10_000;
 
 /// How a run ends.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -104,6 +105,7 @@ struct Interpreter<'a> {
     heap: &'a Heap<'a>,
     draws: &'a [Int],
     fuel: u64,
+    /// How many more levels the stack has room for.
     depth: usize,
     /// Counts the calls, draws and uses of arrays: what must happen in the order written.
     effects: u64,
@@ -113,7 +115,7 @@ struct Interpreter<'a> {
 
 /// Runs `file`, from which `program` was loaded, for at most `fuel` steps. The entry gets every input.
 pub fn run(file: &File, program: &Program, stimulus: &Stimulus, fuel: u64) -> Run {
-    let job = || {
+    let job = |depth| {
         let heap = Heap::default();
         let mut interpreter = Interpreter {
             program,
@@ -122,7 +124,7 @@ pub fn run(file: &File, program: &Program, stimulus: &Stimulus, fuel: u64) -> Ru
             heap: &heap,
             draws: &stimulus.draws,
             fuel,
-            depth: 0,
+            depth,
             effects: 0,
             in_top_level: true,
             record: Record::default(),
@@ -131,7 +133,8 @@ pub fn run(file: &File, program: &Program, stimulus: &Stimulus, fuel: u64) -> Ru
         let ending = result.map_or_else(|stop| stop.at(Span::default()), Ending::Value);
         Run { ending, record: interpreter.record }
     };
-    on_stack(LARGE_STACK, job).unwrap_or_else(|_| Run { ending: Ending::TooDeep, record: Record::default() })
+    let run = job(SHALLOW);
+    if run.ending == Ending::TooDeep { on_stack(LARGE_STACK, || job(DEEP)).unwrap_or(run) } else { run }
 }
 
 impl Interpreter<'_> {
@@ -143,12 +146,9 @@ impl Interpreter<'_> {
     /// One step of a recursion.
     fn deeper<T>(&mut self, step: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
         self.spend(1)?;
-        if self.depth == DEPTH {
-            return Err(Ending::TooDeep.into());
-        }
-        self.depth += 1;
+        self.depth = self.depth.checked_sub(1).ok_or(Ending::TooDeep)?;
         let result = step(self);
-        self.depth -= 1;
+        self.depth += 1;
         result
     }
 }

@@ -5,6 +5,8 @@ use std::process::{Command, Stdio};
 
 use plumbline_semantics::datum::Stimulus;
 use plumbline_semantics::operational::{Outcome, run};
+use plumbline_semantics::surface::{self, Ending};
+use plumbline_semantics::syntax::parse;
 use plumbline_semantics::{ErrorKind, Options, load};
 
 const PREAMBLE: &str = "
@@ -41,6 +43,53 @@ fn expressions_have_the_recorded_outcomes() {
     let outcomes = cases().map(|(source, expected)| (source, expected, outcome(source)));
     let wrong: Vec<_> = outcomes.filter(|(_, expected, actual)| expected != actual).collect();
     assert!(wrong.is_empty(), "{wrong:#?}");
+}
+
+/// How the interpreter of the surface tree ends, and the text of a value.
+fn interpreted(source: &str) -> Option<(Ending, String)> {
+    let text = format!("{PREAMBLE}{source}");
+    let program = load(&text, &Options::default()).ok()?;
+    let ending = surface::run(&parse(&text).unwrap(), &program, &Stimulus::default(), 1_000_000).ending;
+    let shown = match &ending {
+        Ending::Value(value) => value.show(&program),
+        Ending::Failure(kind, _) => kind.name().to_owned(),
+        Ending::Mismatch(_) => "missing-case".to_owned(),
+        other => format!("{other:?}"),
+    };
+    Some((ending, shown))
+}
+
+#[test]
+fn the_surface_interpreter_has_them_too() {
+    for (source, expected) in cases() {
+        match interpreted(source) {
+            // It has no types to choose between constructors of one name.
+            Some((Ending::Unknown(_), _)) => assert!(source.contains(": door"), "{source}"),
+            Some((_, shown)) => assert_eq!(shown, expected, "{source}"),
+            None => assert_eq!(expected, "type error", "{source}"),
+        }
+    }
+}
+
+#[test]
+fn no_recursion_overflows_the_stack_of_the_surface_interpreter() {
+    let bodies = [
+        "f n",
+        "1 + f n",
+        "List.hd (List.map f [n])",
+        "List.fold_left2 (fun _ _ -> f) 0 [n] [n]",
+        "(Array.mapi (fun _ -> f) [|n|]).(0)",
+        "Array.fold_left (fun _ -> f) 0 [|n|]",
+        "let a, b = f n, 0 in a",
+        "match (n, f n) with _, m -> m",
+    ];
+    for body in bodies {
+        assert_eq!(
+            interpreted(&format!("let rec f n = {body} in f 0 + 0")).unwrap().0,
+            Ending::TooDeep,
+            "{body}"
+        );
+    }
 }
 
 #[test]

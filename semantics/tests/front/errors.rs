@@ -71,6 +71,8 @@ fn unsupported_ocaml_is_named() {
         ("let f g = let [@a] («(), b») = (g 1, g 2) in b", "attributes on a local `let`"),
         ("let f g = let («(), b») = (g 1, g 2) [@@a] in b", "attributes on a local `let`"),
         ("let x = let y = 1 in y; [@a] «-»1", "attributes between `;` and a sign"),
+        ("let x = 0 - let a = 1 in let b = 2 in b; «;» a", "a `;` that ends a `let`"),
+        ("let f = fun a -> let b = 2 in b; «*» 3", "a `;` that ends a `let`"),
         ("let x = «((|>) : _)» 1 succ", "annotations on `|>`"),
         ("let f g = let rec a = «match g 1 with n -> (n, n)» and b = g 2 in b", "one `let rec`"),
         ("let f g = let rec a = «Fun.id (g 1, 1)» and b = g 2 in b", "one `let rec`"),

@@ -29,6 +29,11 @@ fn matches_a_tuple(definition: &Definition) -> bool {
 impl Parser<'_> {
     /// A whole expression: a chain of `let … in` and `… ;`, of any length.
     pub(super) fn sequence(&mut self, depth: Depth) -> Result<Term, Error> {
+        self.chain(0, depth)
+    }
+
+    /// The caller goes on with any operator after the `let` among the first `outer` links.
+    fn chain(&mut self, outer: usize, depth: Depth) -> Result<Term, Error> {
         let mut links = Vec::new();
         let mut term = loop {
             let start = self.peek().span;
@@ -41,7 +46,18 @@ impl Parser<'_> {
                 continue;
             }
             let term = self.tuple(depth)?;
-            if !(self.eat(";") && self.at_term()) {
+            if !self.eat(";") {
+                break term;
+            }
+            if !self.at_term() {
+                // A last `;` ends only the innermost `let`, which what follows would have for its operand.
+                let goes_on = self.at(";") || self.at(",") || fixity(self.peek().text).is_some();
+                if goes_on && links.iter().skip(outer).any(|link| matches!(link.1, Link::Let(_))) {
+                    return Err(Error::unsupported(
+                        self.peek().span,
+                        "operators after a `;` that ends a `let`",
+                    ));
+                }
                 break term;
             }
             // For OCaml the `;` then ends a chain, and the sign is an infix operator after it.
@@ -118,7 +134,7 @@ impl Parser<'_> {
         let first = self.peek();
         let depth = depth.deeper(first.span)?;
         let rule = match first.text {
-            "let" => return self.sequence(depth),
+            "let" => return self.chain(1, depth),
             "fun" => Self::fun,
             "function" | "match" => Self::matching,
             "if" => Self::conditional,
