@@ -26,14 +26,14 @@ pub(super) enum Focus {
 impl Focus {
     pub(super) fn draw(choices: &mut Choices) -> Self {
         choices.weighted(&[
-            (34, Self::None),
+            (30, Self::None),
             (14, Self::Matches),
             (12, Self::Data),
             (10, Self::Aliases),
-            (11, Self::Effects),
+            (13, Self::Effects),
             (5, Self::Width),
             (9, Self::Relations),
-            (5, Self::Library),
+            (7, Self::Library),
         ])
     }
 
@@ -51,8 +51,17 @@ impl Focus {
                 (Preconditions, 15),
                 (Failures, 15),
             ],
-            Self::Aliases => &[(Arrays, 100), (Tuples, 30), (Options, 20), (Assertions, 100)],
-            Self::Effects => &[(Arrays, 55), (Draws, 60), (Failures, 25), (Exceptions, 25), (Tuples, 30)],
+            Self::Aliases => &[(Arrays, 100), (Tuples, 30), (Options, 20), (Loops, 30), (Assertions, 100)],
+            Self::Effects => &[
+                (Arrays, 45),
+                (Draws, 75),
+                (Failures, 25),
+                (Exceptions, 25),
+                (Tuples, 50),
+                (Patterns, 35),
+                (Library, 30),
+                (Loops, 25),
+            ],
             Self::Width => &[(Tuples, 70), (Variants, 30), (Patterns, 40), (Booleans, 50)],
             Self::Relations => &[(Multiply, 60), (Booleans, 50), (Preconditions, 15)],
             Self::Library => &[(Library, 100), (HigherOrder, 60), (Lists, 50), (Arrays, 30), (Failures, 20)],

@@ -130,7 +130,8 @@ impl Generator<'_, '_> {
         if self.sometimes(Feature::Library, self.stress(Focus::Effects, 8, 30))
             && let Some(last) = arguments.pop()
         {
-            let function = apply(function, arguments, false);
+            let (function, last) = (apply(function, arguments, false), self.loud(last));
+            let function = self.loud(function);
             return match self.choices.chance(30) {
                 true => Term::infix("@@", function, last),
                 false => Term::infix("|>", last, function),

@@ -40,7 +40,7 @@ impl Generator<'_, '_> {
             2 => self.either_value(&ty),
             _ => self.term(&ty, size / 2),
         };
-        let (left, right) = (self.noisy(left), self.noisy(right));
+        let (left, right) = (self.loud(left), self.loud(right));
         let (left, right) = if self.choices.chance(30) { (right, left) } else { (left, right) };
         let operator = self.choices.pick(&["=", "<>", "<=", "<", ">=", ">", "=", "<>"]);
         Some(match ty.is_comparable() && self.sometimes(Feature::Library, 25) {

@@ -8,14 +8,19 @@ use crate::generate::build::{call, conditional, construct, int, let_in, offset};
 use crate::generate::{Construct, Feature};
 
 impl Generator<'_, '_> {
+    pub(super) fn component(&mut self, ty: &Ty, size: usize) -> Term {
+        let term = self.term(ty, size);
+        self.noisy(term)
+    }
+
     fn several(&mut self, element: &Ty, length: usize, size: usize) -> Vec<Term> {
-        (0..length).map(|_| self.term(element, size.saturating_sub(1) / length)).collect()
+        (0..length).map(|_| self.component(element, size.saturating_sub(1) / length)).collect()
     }
 
     pub(super) fn tuple(&mut self, parts: &[Ty], size: usize) -> Term {
         self.note(Construct::Tuple);
         let size = size.saturating_sub(1) / parts.len();
-        TermKind::Tuple(parts.iter().map(|part| self.term(part, size)).collect()).into()
+        TermKind::Tuple(parts.iter().map(|part| self.component(part, size)).collect()).into()
     }
 
     pub(super) fn list(&mut self, element: &Ty, size: usize) -> Term {
@@ -155,7 +160,7 @@ impl Generator<'_, '_> {
                 self.scope[other].uses = 0;
             }
         }
-        let (array, index) = (self.noisy(name), self.noisy(index));
+        let (array, index) = (self.noisy(name), self.loud(index));
         let write = match self.sometimes(Feature::Library, 70) {
             true => TermKind::Set { array: array.into(), index: index.into(), value: value.into() }.into(),
             false => call("Array.set", vec![array, index, value]),

@@ -59,7 +59,16 @@ impl Generator<'_, '_> {
 
     /// `operand`, or in a program that dwells on effects, often `effect; operand`.
     pub(super) fn noisy(&mut self, operand: Term) -> Term {
-        if self.focus != Focus::Effects || !self.choices.chance(22) {
+        self.noisy_by(22, operand)
+    }
+
+    /// As [`Self::noisy`], for a form that is rare and shows its order only if two operands have effects.
+    pub(super) fn loud(&mut self, operand: Term) -> Term {
+        self.noisy_by(65, operand)
+    }
+
+    fn noisy_by(&mut self, percent: usize, operand: Term) -> Term {
+        if self.focus != Focus::Effects || !self.choices.chance(percent) {
             return operand;
         }
         self.note(Construct::OperandEffect);
@@ -67,7 +76,7 @@ impl Generator<'_, '_> {
         self.focus = Focus::None;
         let noisy = match self.choices.below(3) {
             // A draw that is dropped still decides which one comes next.
-            0 if self.has(Feature::Draws) => let_in(Pattern::default(), self.draw(), operand),
+            0 | 1 if self.has(Feature::Draws) => let_in(Pattern::default(), self.draw(), operand),
             _ => sequence(self.effect(0), operand),
         };
         self.focus = Focus::Effects;
@@ -104,7 +113,7 @@ impl Generator<'_, '_> {
         call("prerr_endline", vec![text])
     }
 
-    fn repetition(&mut self, size: usize) -> Term {
+    pub(super) fn repetition(&mut self, size: usize) -> Term {
         self.note(Construct::Loop);
         if self.sometimes(Feature::Draws, 20) {
             self.note(Construct::Draw);
@@ -119,7 +128,7 @@ impl Generator<'_, '_> {
             Some(index) => offset(self.array_length(index), -1),
             None => self.count(),
         };
-        let (low, high, downward) = (self.noisy(low), self.noisy(high), self.choices.chance(25));
+        let (low, high, downward) = (self.loud(low), self.loud(high), self.choices.chance(25));
         let (first, last) = if downward { (high, low) } else { (low, high) };
         let start = self.scope.len();
         let variable = if self.choices.chance(8) { "_".to_owned() } else { self.bind(&Ty::Count) };

@@ -15,6 +15,7 @@ use crate::generate::build::{binding, conditional, int, lambda, offset, sequence
 use crate::generate::focus::Focus;
 use crate::generate::{Construct, Feature};
 
+#[derive(Clone)]
 struct Signature {
     name: String,
     /// The parameters after those that bound a recursion.
@@ -83,17 +84,28 @@ impl Generator<'_, '_> {
             return self.recursion(signature, generic, size);
         }
         let start = self.scope.len();
-        let parameters = signature.parameters.iter().map(|ty| self.parameter(ty)).collect();
-        let body = self.term(&signature.result, if polymorphic { size / 2 } else { size });
+        let mut written = signature.clone();
+        let by_cases = written.parameters.len() > 1 && self.sometimes(Feature::Patterns, 20);
+        let matched = written.parameters.pop_if(|last| by_cases && last.is_testable());
+        let parameters = written.parameters.iter().map(|ty| self.parameter(ty)).collect();
+        let body = match matched {
+            Some(last) => {
+                self.note(Construct::FunctionCases);
+                let cases = self.cases(&last, &written.result, size - 2);
+                written.result = last.to(written.result);
+                TermKind::Function(cases).into()
+            }
+            None => self.term(&written.result, if polymorphic { size / 2 } else { size }),
+        };
         // A function may take the name of one that it calls.
         let is_named = |entry: &Entry| entry.arity.is_some() && entry.most_uses == usize::MAX;
         let hidden = (!self.is_long && self.choices.chance(20)).then(|| self.find(is_named)).flatten();
         let hidden = hidden.filter(|&hidden| hidden < start);
         let body = hidden.into_iter().fold(body, |body, hidden| {
             self.scope[hidden].uses = 0;
-            self.ensure_use(hidden, &signature.result, body)
+            self.ensure_use(hidden, &written.result, body)
         });
-        let body = self.close(start, &signature.result, body);
+        let body = self.close(start, &written.result, body);
         match hidden {
             Some(hidden) => {
                 signature.name.clone_from(&self.scope[hidden].name);
@@ -101,7 +113,8 @@ impl Generator<'_, '_> {
             }
             None => self.scope.push(Entry { generic, ..signature.entry(&[]) }),
         }
-        Definition { recursive: false, bindings: vec![self.named(&signature, parameters, body)] }
+        written.name = signature.name;
+        Definition { recursive: false, bindings: vec![self.named(&written, parameters, body)] }
     }
 
     fn named(&mut self, signature: &Signature, parameters: Vec<Pattern>, body: Term) -> Binding {

@@ -148,6 +148,6 @@ impl Generator<'_, '_> {
             },
         };
         let value = self.slip().map_or(value, |other| self.leaf(&other));
-        (self.noisy(value), ty)
+        (self.loud(value), ty)
     }
 }

@@ -29,6 +29,7 @@ enum Statement {
     Effect,
     Function,
     Simultaneous,
+    Loop,
 }
 
 impl Generator<'_, '_> {
@@ -54,7 +55,9 @@ impl Generator<'_, '_> {
         let own =
             if ty.is_integer() { 0 } else { self.demand(|entry| entry.is_variable() && entry.ty == *ty) };
         let guards = self.weight(Feature::Extremes, 4) + self.weight(Feature::Divide, 1);
-        let rows = self.stress(Focus::Matches, 1, 22) + self.stress(Focus::Width, 0, 4);
+        let rows = self.stress(Focus::Matches, 1, 22)
+            + self.stress(Focus::Width, 0, 4)
+            + self.stress(Focus::Effects, 0, 7);
         let forms = [
             (if size < 9 { 12 } else { 5 }, Form::Direct),
             (
@@ -190,12 +193,12 @@ impl Generator<'_, '_> {
         let first = self.choices.between(2, (size / 2).clamp(2, 9));
         let callable = |entry: &Entry| entry.ty.is_function() || !entry.leading.is_empty();
         let arrays = self.demand(|entry| matches!(entry.ty, Ty::Array(_)));
-        let effects =
-            self.weight(Feature::Assertions, 3) + self.weight(Feature::Loops, 3) + arrays.min(2) * 5;
+        let effects = self.weight(Feature::Assertions, 3) + arrays.min(2) * 5;
         let kinds = [
             (self.stress(Focus::Aliases, 6, 16), Statement::Value),
             (self.demand(callable), Statement::Result),
             (effects, Statement::Effect),
+            (self.weight(Feature::Loops, 16), Statement::Loop),
             (if size >= 14 { 3 } else { 0 }, Statement::Function),
             (
                 if self.mode == Mode::Refuted { 0 } else { self.stress(Focus::Effects, 1, 4) },
@@ -211,6 +214,7 @@ impl Generator<'_, '_> {
             }
             Statement::Simultaneous => return self.simultaneous(ty, size),
             Statement::Result if let Some(index) = self.find(callable) => self.result_of(index, first),
+            Statement::Loop => (self.repetition(first), Ty::Unit),
             Statement::Effect => (self.effect(first + 2), Ty::Unit),
             _ => {
                 let value_type = self.value_type();
@@ -225,7 +229,7 @@ impl Generator<'_, '_> {
         self.note(Construct::SimultaneousLet);
         let values = (0..self.choices.pick(&[2, 2, 3])).map(|_| {
             let value_type = self.value_type();
-            (self.term(&value_type, size / 4), value_type)
+            (self.component(&value_type, size / 4), value_type)
         });
         let values = values.collect();
         self.bind_all(values, ty, |generator| generator.term(ty, size / 2))
