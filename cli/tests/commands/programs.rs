@@ -81,3 +81,13 @@ fn a_finding_of_another_tool_is_neither_executed_nor_called_sound() {
     assert!(!folder.path("touched").exists());
     assert_eq!(layers(&folder.run("check a.ml --layer types --untyped --format json").json()), "types");
 }
+
+#[test]
+fn the_layer_ocaml_says_so_if_ocaml_is_missing() {
+    let folder = Folder::new().with("a.ml", POSITIVE);
+    for command in ["check a.ml --layer ocaml", "fuzz --layer ocaml --programs 1", "mutants --layer ocaml"] {
+        let output = folder.command(command).env("PATH", "").output().unwrap();
+        assert_eq!(output.status.code(), Some(2), "{command}");
+        assert!(String::from_utf8_lossy(&output.stderr).contains("needs the program `ocaml`"), "{output:?}");
+    }
+}

@@ -16,7 +16,7 @@ pub(super) fn all() -> Vec<Mutant> {
             "surface-wildcard-row-lost",
             "a decision tree forgets a wildcard row in the branches that later rows open",
             |file| {
-                each_match(file, lose_wildcard_row);
+                each_match(file, |cases| lose_wildcard_row(cases));
             },
         ),
         ("surface-guard-skips-cases", "after a false guard only the last case is tried", |file| {
@@ -182,7 +182,7 @@ fn each_match(file: &mut File, mut change: impl FnMut(&mut Vec<Case>)) {
 
 /// The tree first tests the column that the first row tests. A row without a test there goes behind the
 /// later rows that open a new branch.
-fn lose_wildcard_row(cases: &mut Vec<Case>) {
+fn lose_wildcard_row(cases: &mut [Case]) {
     let is_open =
         |pattern: &Pattern| matches!(pattern.kind, PatternKind::Wildcard | PatternKind::Variable(_));
     let column = match &cases[0].pattern.kind {
