@@ -183,3 +183,16 @@ fn each_mutant_is_caught_by_the_check_that_it_is_aimed_at() {
         assert!(mutant.name == name && (0..200).any(caught), "{name}");
     }
 }
+
+#[test]
+fn junk_among_the_forms_of_an_input_is_not_taken_for_them() {
+    let text = "let main x y = assert ([x; 4; x] >= y)";
+    let program = load(text, &Options::default()).unwrap();
+    let inputs = plumbline_semantics::parse_inputs(&program, "0 [0; 0; 0]").unwrap();
+    let stimulus = plumbline_semantics::datum::Stimulus { inputs, draws: vec![] };
+    let curried = Curried::new(&program);
+    for seed in 0..400 {
+        let analysis = with_junk(&curried, policy("1cfa"), flows::Settings::default(), seed).unwrap();
+        flows::cover_run(&curried, &analysis, &stimulus, FUEL).unwrap();
+    }
+}

@@ -9,6 +9,7 @@ use plumbline_semantics::program::{Expr, Label};
 use plumbline_semantics::stack::Stack;
 use rustc_hash::FxHashMap;
 
+use crate::flows::term::Term;
 use crate::flows::{Analysis, Base, Context, Curried, FlowSet, Node, Place, Value};
 
 /// A run that an analysis covers.
@@ -210,7 +211,15 @@ impl Shadow<'_> {
         let mut pending = vec![(place, whole)];
         while let Some((place, view)) = pending.pop() {
             let shape = view.shape();
-            let mut values = self.analysis.flows.get(&place).into_iter().flat_map(FlowSet::values);
+            let values = self.analysis.flows.get(&place).into_iter().flat_map(FlowSet::values);
+            // Junk may have the same constructor, and fields that do not cover the input's.
+            let mut values = values.filter(|value| match (place, value) {
+                (Place::Result(input), Value::Data(form) | Value::Array(form)) => {
+                    let own = self.program.term(input.point);
+                    matches!(own, Term::OneOf(forms) if forms.iter().any(|&it| input.at(it) == *form))
+                }
+                _ => true,
+            });
             let value = values.find(|&value| match (&shape, value) {
                 (_, Value::Base(sort)) => base_sort(&shape) == Some(sort),
                 (Shape::Data(head, _), _) => value.data(self.program).is_some_and(|data| data.0 == *head),
