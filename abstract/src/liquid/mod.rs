@@ -15,8 +15,6 @@ mod symbolic;
 mod system;
 
 pub use cases::Cases;
-#[doc(hidden)]
-pub use constraints::constraints_capped;
 pub use constraints::{Templates, constraints, constraints_or_fewer};
 pub use formula::{Application, Formula, Operation};
 use plumbline_semantics::program::{Failure, Program};
@@ -24,6 +22,8 @@ pub use refine::{Partition, Round, Settings, Trace, Unrolled, refine, trace};
 pub use smt::{Answer, Model, Solver};
 pub use solve::{Prover, alarms, essential, is_solution, solve};
 pub use system::{Assignment, Clause, FunctionTemplate, Head, Parameter, System, Unknown};
+#[doc(hidden)]
+pub use {constraints::constraints_and_claims, system::Known};
 
 use crate::domain::formula;
 pub use crate::domain::qualifier::{QualifierError, Qualifiers};

@@ -17,6 +17,27 @@ pub struct System {
     pub clauses: Vec<Clause>,
     /// The template of each function that has one.
     pub functions: Vec<FunctionTemplate>,
+    /// For a test against runs: what is said of each expression, each time that the walk gets past it.
+    #[doc(hidden)]
+    pub claims: Vec<Claim>,
+}
+
+/// Where `path` holds, an expression may have a value.
+#[doc(hidden)]
+#[derive(Clone, Debug)]
+pub struct Claim {
+    pub label: Label,
+    pub path: Vec<Formula>,
+    pub value: Known,
+}
+
+/// What formulas know of a value.
+#[doc(hidden)]
+#[derive(Clone, Debug)]
+pub enum Known {
+    Int(Linear),
+    Bool(Formula),
+    Nothing,
 }
 
 /// A liquid type variable κ. Its parameters are its well-formedness constraint: a refinement of κ

@@ -25,7 +25,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use plumbline_semantics::datum::Stimulus;
 use plumbline_semantics::operational;
-use plumbline_semantics::program::Program;
+use plumbline_semantics::program::{Expr, Label, Operator, Program};
 
 pub use coverage::Coverage;
 pub use layer::{Layer, UnknownLayer};
@@ -151,6 +151,21 @@ pub(crate) fn guarded(
         reports.push(report);
     }
     reports
+}
+
+/// Tells apart the expressions that different rules check, so that a sample can have some of each.
+fn rule(program: &Program, label: Label) -> (&'static str, Option<Operator>) {
+    match &program[label] {
+        Expr::Primitive { operator: Operator::Compare(_), .. } => ("comparison", None),
+        Expr::Primitive { operator, .. } => ("operator", Some(*operator)),
+        Expr::Apply { arguments, .. } if arguments.len() > 1 => ("calls", None),
+        Expr::Apply { .. } => ("call", None),
+        Expr::Input(_) => ("input", None),
+        Expr::Variable(_) => ("variable", None),
+        Expr::Construct { .. } => ("data", None),
+        Expr::Case { .. } => ("case", None),
+        _ => ("other", None),
+    }
 }
 
 /// The result of `work`, or the message of its panic.

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use plumbline_abstract::domain::{AnyDomain, Octagons};
 
@@ -31,6 +32,9 @@ pub struct Settings {
     /// Whether the layer `liquid` also checks the steps that need an SMT solver.
     #[doc(hidden)]
     pub uses_solver: bool,
+    /// How long one analysis may take, where that matters more than getting the same report every time.
+    #[doc(hidden)]
+    pub patience: Option<Duration>,
 }
 
 impl Settings {
@@ -46,7 +50,13 @@ impl Settings {
             analysis: transformer::Settings::default(),
             mixes_detail: true,
             uses_solver: true,
+            patience: None,
         }
+    }
+
+    /// When an analysis that starts now must give up.
+    pub(super) fn deadline(&self) -> Option<Instant> {
+        self.patience.map(|patience| Instant::now() + patience)
     }
 
     /// Checks these layers instead.

@@ -47,7 +47,7 @@ pub(super) fn check(subject: &Subject, settings: &Settings) -> Vec<LayerReport> 
     let types = tower.analyse(
         TYPES,
         None,
-        || layers::types(&subject.program, (settings.domain)(), &analysis, None),
+        || layers::types(&subject.program, (settings.domain)(), &analysis, settings.deadline()),
         |types| types,
     );
     let needs_claims = subject.aim.most > 0 || subject.stimuli.iter().any(may_share);

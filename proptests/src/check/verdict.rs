@@ -21,7 +21,7 @@ pub(super) fn check(subject: &Subject, settings: &Settings) -> Vec<LayerReport> 
     plan.configurations
         .iter_mut()
         .for_each(|configuration| configuration.settings.work = settings.fuel.saturating_mul(WORK));
-    (plan.fuel, plan.timeout) = (settings.fuel, Some(TIMEOUT));
+    (plan.fuel, plan.timeout) = (settings.fuel, settings.patience.or(Some(TIMEOUT)));
     let verdict = verify::verify(program, &plan);
     report.rules.add(verdict.name(), 1);
     if let Verdict::Unsafe(witness) = &verdict {

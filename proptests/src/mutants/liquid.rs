@@ -3,6 +3,7 @@
 use plumbline_abstract::domain::{Constraint, Dim, Linear, Relation};
 use plumbline_abstract::liquid::{self, Answer, Assignment, Error, Formula, Head, Prover, Solver, System};
 use plumbline_abstract::liquid::{Templates, Trace, Unrolled};
+use plumbline_semantics::caps::Caps;
 use plumbline_semantics::program::{FailureKind, Program};
 
 use super::Mutant;
@@ -49,7 +50,7 @@ struct FirstCallOnly;
 
 impl Steps for FirstCallOnly {
     fn constraints(&self, program: &Program) -> Result<System, Error> {
-        let mut system = liquid::constraints(program, Templates::PerDefinition)?;
+        let mut system = liquid::constraints_and_claims(program, Templates::PerDefinition, &Caps::USUAL)?;
         let mut called = vec![false; system.unknowns.len()];
         system.clauses.retain(|clause| match clause.defined() {
             Some(head) if head.site.is_some() => !std::mem::replace(&mut called[head.unknown], true),
@@ -63,7 +64,7 @@ struct OnlyAsserts;
 
 impl Steps for OnlyAsserts {
     fn constraints(&self, program: &Program) -> Result<System, Error> {
-        let mut system = liquid::constraints(program, Templates::PerDefinition)?;
+        let mut system = liquid::constraints_and_claims(program, Templates::PerDefinition, &Caps::USUAL)?;
         system
             .clauses
             .retain(|it| !matches!(it.head, Head::Failure(it) if it.kind != FailureKind::Assertion));

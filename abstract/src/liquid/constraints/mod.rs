@@ -17,7 +17,7 @@ use super::Error;
 use super::formula::{Formula, dimensions};
 use super::symbolic::{Callee, Closure, Kind, Mode, Opaque, Scope, Step, Value, Walk};
 use super::symbolic::{ILL_SHAPED, TOO_LARGE, mentions, on_deep_stack};
-use super::system::{Clause, FunctionTemplate, Head, Parameter, System};
+use super::system::{Claim, Clause, FunctionTemplate, Head, Known, Parameter, System};
 use crate::domain::{Dim, Linear};
 
 /// Which functions have templates, and how many. Any other function is typed anew at each call.
@@ -40,18 +40,23 @@ const MOST_GUARDS: usize = 200;
 
 /// The subtyping constraints of a program, split into simple ones.
 pub fn constraints(program: &Program, templates: Templates) -> Result<System, Error> {
-    constraints_capped(program, templates, &Caps::USUAL)
+    generate(program, templates, &Caps::USUAL, false)
 }
 
-/// As [`constraints`], with other caps.
+/// As [`constraints`], with other caps and with claims, each of which copies its path.
 #[doc(hidden)]
-pub fn constraints_capped(program: &Program, templates: Templates, caps: &Caps) -> Result<System, Error> {
+pub fn constraints_and_claims(program: &Program, templates: Templates, caps: &Caps) -> Result<System, Error> {
+    generate(program, templates, caps, true)
+}
+
+fn generate(program: &Program, templates: Templates, caps: &Caps, claims: bool) -> Result<System, Error> {
     on_deep_stack(|| {
         let (shapes, mut arities) = (Shapes::infer(program).ok_or(Error::TooLarge)?, FxHashMap::default());
         loop {
             let generation = Generation {
                 shapes: &shapes,
                 templates,
+                claims,
                 arities,
                 shortened: false,
                 system: System::default(),
@@ -79,6 +84,7 @@ pub fn constraints_or_fewer(program: &Program, templates: Templates) -> Result<S
 struct Generation<'s> {
     shapes: &'s Shapes<'s>,
     templates: Templates,
+    claims: bool,
     /// How many arguments a function parameter of each shape takes at once, if not all of them.
     arities: FxHashMap<Shape, usize>,
     /// Whether this walk used an arity that was too large, and must be repeated.
@@ -119,6 +125,17 @@ impl Mode for Generation<'_> {
 
     fn fail(this: &mut Walk<Self>, failure: Failure) -> Step<()> {
         this.emit(Head::Failure(failure))
+    }
+
+    fn observe(this: &mut Walk<Self>, label: Label, value: &Value) {
+        if this.mode.claims {
+            let value = match value {
+                Value::Int(term) => Known::Int(term.clone()),
+                Value::Bool(truth) => Known::Bool(truth.clone()),
+                _ => Known::Nothing,
+            };
+            this.mode.system.claims.push(Claim { label, path: this.path.clone(), value });
+        }
     }
 
     fn instantiate(this: &mut Walk<Self>, value: Value, used: Label, scope: &Scope) -> Step<Value> {

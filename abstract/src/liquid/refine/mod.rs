@@ -181,7 +181,7 @@ impl Refiner<'_> {
             }),
             head: head.clone(),
         });
-        System { clauses: clauses.collect(), unknowns: system.unknowns.clone(), functions: Vec::new() }
+        System { clauses: clauses.collect(), unknowns: system.unknowns.clone(), ..System::default() }
     }
 
     /// Adds the candidates that are inductive to the assignment, and tells whether that proves safety.

@@ -40,6 +40,8 @@ pub(super) trait Mode: Sized {
     fn record(this: &mut Walk<Self>, fact: Formula) -> Formula;
     /// The program fails on the current path.
     fn fail(this: &mut Walk<Self>, failure: Failure) -> Step<()>;
+    /// An expression has this value on the current path.
+    fn observe(_: &mut Walk<Self>, _: Label, _: &Value) {}
     /// The value of a variable at one of its uses.
     fn instantiate(this: &mut Walk<Self>, value: Value, used: Label, scope: &Scope) -> Step<Value>;
     /// A call with exactly as many arguments as the callee has parameters.
@@ -139,7 +141,7 @@ impl<'p, M: Mode> Walk<'p, M> {
                         }
                         *body
                     }
-                    _ => return this.unbound(label, &scope),
+                    _ => return this.unbound(label, &scope).inspect(|value| M::observe(this, label, value)),
                 };
             }
         })

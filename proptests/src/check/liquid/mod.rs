@@ -1,6 +1,7 @@
 //! The layer `liquid`: JM's inference, trace formulas and interpolants, against runs and each other.
 
 mod cover;
+mod values;
 
 use std::cell::RefCell;
 use std::collections::BTreeSet;
@@ -17,9 +18,19 @@ use plumbline_semantics::operational::{self, Outcome};
 use plumbline_semantics::program::Program;
 
 use super::{Layer, LayerReport, Settings, Subject, Violation};
+use crate::dice::Dice;
 
-const RULES: [&str; 8] =
-    ["call", "alarm", "satisfiable", "unsatisfiable", "interpolant", "proof", "refutation", "later round"];
+const RULES: [&str; 9] = [
+    "value",
+    "call",
+    "alarm",
+    "satisfiable",
+    "unsatisfiable",
+    "interpolant",
+    "proof",
+    "refutation",
+    "later round",
+];
 
 /// The rounds of CEGAR: up to the one with congruences, the last that brings a new kind of candidate.
 const ROUNDS: usize = 3;
@@ -40,7 +51,7 @@ const PATIENCE: Duration = Duration::from_secs(120);
 /// The steps that are checked. A mutant overrides one.
 pub(crate) trait Steps {
     fn constraints(&self, program: &Program) -> Result<System, Error> {
-        liquid::constraints(program, Templates::PerDefinition)
+        Specification(Caps::USUAL).constraints(program)
     }
 
     fn solve(
@@ -69,7 +80,7 @@ struct Specification(Caps);
 
 impl Steps for Specification {
     fn constraints(&self, program: &Program) -> Result<System, Error> {
-        liquid::constraints_capped(program, Templates::PerDefinition, &self.0)
+        liquid::constraints_and_claims(program, Templates::PerDefinition, &self.0)
     }
 }
 
@@ -104,7 +115,7 @@ pub(crate) fn check_steps(subject: &Subject, settings: &Settings, steps: &dyn St
         }
         Some(Err(missing)) => outcomes.push(Err(missing)),
     }
-    outcomes.push(check.inference());
+    outcomes.push(check.inference(Dice::new(subject.lot)));
     check.type_layer(subject.stimuli.len());
     if let Some(error) = outcomes.into_iter().find_map(Result::err) {
         check.report.give_up(error.to_string());
@@ -238,14 +249,18 @@ impl Check<'_> {
     }
 
     /// The types over the default qualifiers, found without the solver, cover the runs.
-    fn inference(&mut self) -> Result<(), Error> {
-        let prover =
-            &mut Cases::until(Some(Instant::now() + PATIENCE)).with_caps(&self.settings.analysis.caps);
+    fn inference(&mut self, mut dice: Dice) -> Result<(), Error> {
+        let deadline = self.settings.deadline().unwrap_or(Instant::now() + PATIENCE);
+        let prover = &mut Cases::until(Some(deadline)).with_caps(&self.settings.analysis.caps);
         let system = self.steps.constraints(self.program)?;
         let assignment = self.steps.solve(&system, Qualifiers::default().instantiate(&system), prover)?;
         let alarms = liquid::alarms(&system, &assignment, prover)?;
-        self.cover(&Types { system: &system, assignment: &assignment, alarms: &alarms });
-        Ok(())
+        let types = Types { system: &system, assignment: &assignment, alarms: &alarms };
+        self.cover(&types);
+        self.runs.iter().try_for_each(|(stimulus, _)| {
+            let run = (self.program, stimulus, self.settings.fuel);
+            types.cover_values(run, prover, &mut dice, &mut self.report)
+        })
     }
 
     /// The type layer has an alarm for the first run that a solver added to the `given` ones.
