@@ -4,13 +4,14 @@
 use arbitrary::{Result, Unstructured};
 use plumbline_abstract::domain::{Constraint, Dim, Int, Linear, Nonlinear, Relation};
 
-use super::script::{DIMS, Operand, Point, Script, Step};
+use super::script::{DIMS, Operand, POWERS, Point, Script, Step};
 
 const MOST_STEPS: usize = 12;
 const MOST_POINTS: usize = 16;
 
-/// The widths at which machine integers and floats run out, and at which their products do.
-const WIDTHS: [usize; 9] = [63, 62, 64, 31, 32, 53, 61, 126, 127];
+/// The widths at which machine integers and floats run out, and at which their products do. The last
+/// two are past the largest float, and past what a domain may care to multiply.
+const WIDTHS: [usize; 11] = [63, 62, 64, 31, 32, 53, 61, 126, 127, 1025, 5000];
 
 pub(super) fn script(bytes: &[u8]) -> Script {
     let empty = |_| Script { points: vec![Point::default()], steps: Vec::new(), questions: Vec::new() };
@@ -20,8 +21,8 @@ pub(super) fn script(bytes: &[u8]) -> Script {
 struct Generator<'a> {
     source: Unstructured<'a>,
     dims: &'static [Dim],
-    /// Whether numbers near machine limits occur.
-    huge: bool,
+    /// The powers of two near which numbers lie, besides 0.
+    widths: &'static [usize],
     /// Whether expressions are sums or differences of at most two dimensions.
     octagonal: bool,
     points: Vec<Vec<Point>>,
@@ -29,9 +30,12 @@ struct Generator<'a> {
 
 impl<'a> Generator<'a> {
     fn new(mut source: Unstructured<'a>) -> Result<Self> {
-        let dims = &DIMS[..*source.choose(&[1, 2, 2, 3, 3, 4, 5])?];
+        let dims = &DIMS[..*source.choose(&[1, 2, 2, 2, 3, 3, 3, 4, 4, 5, 7, 9])?];
         let (huge, octagonal) = (source.int_in_range(0..=3)? == 3, source.arbitrary()?);
-        Ok(Self { source, dims, huge, octagonal, points: Vec::new() })
+        // With many dimensions too, one hull could take seconds.
+        let widths = if dims.len() > 3 { &WIDTHS[..WIDTHS.len() - 2] } else { &WIDTHS };
+        let widths = if huge && dims.len() <= 5 { widths } else { &[] };
+        Ok(Self { source, dims, widths, octagonal, points: Vec::new() })
     }
 
     fn script(mut self) -> Result<Script> {
@@ -61,10 +65,10 @@ impl<'a> Generator<'a> {
 
     fn number(&mut self, small: i8) -> Result<Int> {
         let near = Int::from(self.source.int_in_range(-small..=small)?);
-        if !self.huge || self.source.ratio(2, 3)? {
+        if self.widths.is_empty() || self.source.ratio(2, 3)? {
             return Ok(near);
         }
-        let limit: Int = (Int::ONE << *self.source.choose(&WIDTHS)?) + near % 3;
+        let limit: Int = (Int::ONE << *self.source.choose(self.widths)?) + near % 3;
         Ok(if self.source.arbitrary()? { -limit } else { limit })
     }
 
@@ -78,6 +82,11 @@ impl<'a> Generator<'a> {
     }
 
     fn expression(&mut self, dims: &[Dim]) -> Result<Linear> {
+        if dims.len() > 3 && self.source.ratio(1, 4)? {
+            let terms =
+                dims.iter().map(|dim| Ok((*dim, Int::from(*self.source.choose(&[1, -1, 1, -1, 2, 0])?))));
+            return Ok(Linear::new(terms.collect::<Result<Vec<_>>>()?, Int::ZERO));
+        }
         let most = if self.octagonal { 2 } else { 3 }.min(dims.len());
         let terms = self.several(1.min(most), most, |this| {
             let unit = this.octagonal || this.source.arbitrary()?;
@@ -124,15 +133,15 @@ impl<'a> Generator<'a> {
         self.several(least, most, |this| this.constraint(&point))
     }
 
-    /// A small box with a point in one corner. Each side may be flat or missing.
+    /// A small box with a point in one corner. Each side may be flat, and in half of the boxes missing.
     fn corner(&mut self, operand: Operand) -> Result<Vec<Constraint>> {
         let point = self.point_of(operand)?;
-        let mut sides = Vec::new();
+        let (mut sides, kinds) = (Vec::new(), *self.source.choose(&[4, 6])?);
         for dim in self.dims {
             let sign = Int::from(*self.source.choose(&[1, -1])?);
             let offset = &(&Linear::from(*dim) - &point.at(*dim).into()) * &sign;
             let near = Constraint::at_most(&0.into(), &offset);
-            match *self.source.choose(&[0, 0, 1, 4, -1, -2])? {
+            match *self.source.choose(&[0, 0, 1, 4, -1, -2][..kinds])? {
                 0 => sides.push(Constraint::equal(&offset, &0.into())),
                 -1 => sides.push(near),
                 -2 => {}
@@ -164,7 +173,7 @@ impl<'a> Generator<'a> {
             }
             23..=27 => self.arithmetic(a)?,
             28 => {
-                let curve = self.dims.iter().map(|dim| Ok((*dim, self.expression(&DIMS)?)));
+                let curve = self.dims.iter().map(|dim| Ok((*dim, self.expression(&DIMS[..POWERS])?)));
                 Step::Chain(a, curve.collect::<Result<_>>()?, self.conjunction(a, 0, 2)?)
             }
             _ => Step::Bottom,

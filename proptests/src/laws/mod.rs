@@ -32,7 +32,7 @@ use run::run;
 use script::Script;
 
 /// Enough random bytes for the longest script.
-const SCRIPT_BYTES: usize = 1024;
+const SCRIPT_BYTES: usize = 2048;
 
 /// How long one finding may be shrunk. Only a domain that hangs or crawls comes near it.
 const SHRINKING_TIME: Duration = Duration::from_secs(120);

@@ -6,7 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use plumbline_abstract::domain::{AnyDomain, AnyElement, Constraint, Dim, Int, Linear};
 
 use super::law::{Kind, Law};
-use super::script::{Operand, Point, Script, Step, name, permute};
+use super::script::{Operand, POWERS, Point, Script, Step, name, permute};
 
 /// How many of the required points are followed for each element.
 const MOST_POINTS: usize = 12;
@@ -214,7 +214,8 @@ impl Run<'_> {
         let (domain, mut current) = (self.domain, self.element(start));
         let (mut quiet, mut growth) = (0, 0);
         for n in 0i64.. {
-            let powers = Point([n, n * n, if n % 2 == 0 { n } else { -n }, n * n * n, n % 3].map(Int::from));
+            let powers: [_; POWERS] = [n, n * n, if n % 2 == 0 { n } else { -n }, n * n * n, n % 3];
+            let powers = Point(std::array::from_fn(|at| powers.get(at).map_or(Int::ZERO, |&it| it.into())));
             let point = curve
                 .iter()
                 .fold(Point::default(), |point, (dim, value)| point.with(*dim, powers.value(value)));

@@ -4,8 +4,12 @@ use std::collections::BTreeSet;
 
 use plumbline_abstract::domain::{Constraint, Dim, Int, Linear, Nonlinear};
 
-/// The dimensions in use. The last would not survive as an index or a 32-bit number.
-pub(super) const DIMS: [Dim; 5] = [Dim(0), Dim(1), Dim(2), Dim(3), Dim(1 << 40)];
+/// The dimensions in use. The fifth would not survive as an index or a 32-bit number.
+pub(super) const DIMS: [Dim; 9] =
+    [Dim(0), Dim(1), Dim(2), Dim(3), Dim(1 << 40), Dim(5), Dim(6), Dim(7), Dim(8)];
+
+/// The dimensions that stand for functions of `n` in a [`Step::Chain`].
+pub(super) const POWERS: usize = 5;
 
 /// A value for each of [`DIMS`]. Every other dimension is 0.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
