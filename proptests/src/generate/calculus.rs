@@ -49,7 +49,7 @@ impl TermCase {
     /// The case that a fuzzer's bytes describe. All bytes, even none, describe one.
     pub fn from_bytes(bytes: &[u8]) -> Self {
         let mut bytes = Unstructured::new(bytes);
-        let mut choices = Choices(&mut bytes);
+        let mut choices = Choices::new(&mut bytes);
         let (untyped, shadows, draws) = (choices.chance(25), choices.chance(25), choices.chance(40));
         Generator { choices, scope: Vec::new(), names: 0, untyped, shadows, draws }.case()
     }

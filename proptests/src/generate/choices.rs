@@ -14,11 +14,28 @@ pub(crate) fn bytes_of_seed(seed: u64, length: usize) -> Vec<u8> {
     bytes
 }
 
-pub(crate) struct Choices<'a, 'data>(pub(crate) &'a mut Unstructured<'data>);
+pub(crate) struct Choices<'a, 'data> {
+    bytes: &'a mut Unstructured<'data>,
+    /// Whether odds are evened out, to their square root. Two rare choices then meet far more often.
+    is_even: bool,
+}
 
-impl Choices<'_, '_> {
+impl<'a, 'data> Choices<'a, 'data> {
+    pub(crate) fn new(bytes: &'a mut Unstructured<'data>) -> Self {
+        Self { bytes, is_even: false }
+    }
+
+    pub(super) fn even(bytes: &'a mut Unstructured<'data>) -> Self {
+        Self { bytes, is_even: true }
+    }
+
+    /// The weight in force for one that is given. Only 0 gives 0.
+    fn odds(&self, weight: usize) -> usize {
+        if self.is_even { (16 * weight).isqrt() } else { weight }
+    }
+
     fn byte(&mut self) -> usize {
-        self.0.arbitrary::<u8>().map_or(0, usize::from)
+        self.bytes.arbitrary::<u8>().map_or(0, usize::from)
     }
 
     /// A number in `0..bound`, or 0 if there is none.
@@ -36,7 +53,8 @@ impl Choices<'_, '_> {
     }
 
     pub(super) fn chance(&mut self, percent: usize) -> bool {
-        self.below(100) + percent >= 100
+        let against = self.odds(100_usize.saturating_sub(percent));
+        self.below(against + self.odds(percent)) >= against
     }
 
     /// One of `items`, which must not be empty.
@@ -58,7 +76,8 @@ impl Choices<'_, '_> {
 
     /// One of `items`, in proportion to its weight. The first if all weights are 0.
     pub(super) fn weighted<T: Clone>(&mut self, items: &[(usize, T)]) -> T {
-        self.try_weighted(items).unwrap_or_else(|| items[0].1.clone())
+        let odds: Vec<_> = items.iter().map(|(weight, item)| (self.odds(*weight), item)).collect();
+        self.try_weighted(&odds).unwrap_or(&items[0].1).clone()
     }
 
     /// Two parts of `size`, neither less than a quarter of it.
@@ -68,6 +87,6 @@ impl Choices<'_, '_> {
     }
 
     pub(super) fn seed(&mut self) -> u64 {
-        self.0.arbitrary::<u32>().map_or(0, u64::from)
+        self.bytes.arbitrary::<u32>().map_or(0, u64::from)
     }
 }

@@ -69,7 +69,7 @@ impl Corpus {
         let mut trees = vec![self.trees[(index % count) as usize].clone()];
         let bytes = bytes_of_seed(seed, 16 * ATTEMPTS);
         let mut bytes = Unstructured::new(&bytes);
-        let mut choices = Choices(&mut bytes);
+        let mut choices = Choices::new(&mut bytes);
         let changes = if index < count { 0 } else { choices.pick(&[1, 1, 2, 2, 3, 4]) };
         let options = Options::default().with_types(settings.mode != Mode::Untyped);
         for _ in 0..ATTEMPTS {

@@ -21,12 +21,15 @@ pub(super) enum Focus {
     Relations,
     /// The functions of the library.
     Library,
+    /// One nested type, whose values are taken as inputs, passed, joined, compared and taken apart.
+    Type,
 }
 
 impl Focus {
-    pub(super) fn draw(choices: &mut Choices) -> Self {
+    pub(super) fn draw(choices: &mut Choices, is_sketch: bool) -> Self {
         choices.weighted(&[
-            (30, Self::None),
+            (if is_sketch { 10 } else { 30 }, Self::None),
+            (if is_sketch { 40 } else { 8 }, Self::Type),
             (14, Self::Matches),
             (12, Self::Data),
             (10, Self::Aliases),
@@ -61,6 +64,16 @@ impl Focus {
                 (Patterns, 35),
                 (Library, 30),
                 (Loops, 25),
+            ],
+            Self::Type => &[
+                (Tuples, 100),
+                (Lists, 100),
+                (Options, 50),
+                (Variants, 70),
+                (Arrays, 100),
+                (HigherOrder, 100),
+                (Patterns, 20),
+                (Failures, 25),
             ],
             Self::Width => &[(Tuples, 70), (Variants, 30), (Patterns, 40), (Booleans, 50)],
             Self::Relations => &[(Multiply, 60), (Booleans, 50), (Preconditions, 15)],

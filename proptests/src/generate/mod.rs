@@ -52,6 +52,18 @@ pub use stimuli::stimuli;
 /// Goes up with each release in which a seed gives other programs or runs. Reports record it.
 pub(crate) const VERSION: u32 = 2;
 
+/// How many typed programs in 100 are drafted with even odds, as every sketch is.
+const EVEN: usize = 25;
+
+/// Of so many drafts of a sketch, the one that is nearest to this size is kept.
+const SKETCH_DRAFTS: usize = 4;
+const SKETCH_NODES: usize = 28;
+
+/// How many typed programs in 100 are sketches. The others cannot be very small, so this sets the average.
+fn sketches(nodes: usize) -> usize {
+    120_usize.saturating_sub(nodes).min(95)
+}
+
 /// What kind of program to make.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -173,7 +185,7 @@ impl Case {
     /// The case of a seed. It is the same on every platform.
     pub fn from_seed(seed: u64, settings: &Settings) -> Self {
         let length = match settings.size {
-            Size::Nodes(nodes) => 768 + 24 * nodes,
+            Size::Nodes(nodes) => 2048 + 24 * nodes,
             Size::Lines(lines) => 2048 + 160 * lines,
         };
         Self::from_bytes(&bytes_of_seed(seed, length), settings)
@@ -186,11 +198,13 @@ impl Case {
 
     /// As [`Case::from_bytes`], and leaves the bytes that it does not need.
     pub fn generate(bytes: &mut Unstructured, settings: &Settings) -> Self {
-        let mut choices = Choices(bytes);
+        let mut choices = Choices::new(bytes);
         let seed = choices.seed();
         let is_plain =
             settings.mode == Mode::Refuted || settings.calculus || matches!(settings.size, Size::Lines(_));
-        let focus = if is_plain { Focus::None } else { Focus::draw(&mut choices) };
+        let is_sketch =
+            matches!(settings.size, Size::Nodes(nodes) if !is_plain && choices.chance(sketches(nodes)));
+        let focus = if is_plain { Focus::None } else { Focus::draw(&mut choices, is_sketch) };
         let features = focus.enrich(settings.features.swarm(&mut choices), settings.features, &mut choices);
         let features = match (settings.mode, features) {
             // Any other way to fail would give an analyser a true alarm, and hide a missing one.
@@ -206,7 +220,17 @@ impl Case {
             (Mode::Untyped, Size::Nodes(nodes)) if !has_data || choices.chance(50) => {
                 undirected::draft(choices, features, nodes)
             }
-            _ => typed::draft(choices, features, focus, settings),
+            _ if is_sketch => {
+                let sketch = |_| typed::draft(Choices::even(bytes), features, focus, true, settings);
+                (0..SKETCH_DRAFTS)
+                    .map(sketch)
+                    .min_by_key(|draft| nodes(&draft.tree).abs_diff(SKETCH_NODES))
+                    .expect("there are drafts")
+            }
+            _ => {
+                let choices = if !is_plain && choices.chance(EVEN) { Choices::even(bytes) } else { choices };
+                typed::draft(choices, features, focus, false, settings)
+            }
         };
         rehearse::rehearse(draft, features, settings, seed)
     }
@@ -221,14 +245,18 @@ impl Case {
 
     /// The number of expressions in the surface tree.
     pub fn nodes(&self) -> usize {
-        let outermost = self.tree.items.iter().flat_map(|item| match &item.kind {
-            ItemKind::Let(definition) => definition.bindings.iter().map(|binding| &binding.value).collect(),
-            ItemKind::Term(term) => vec![term],
-            ItemKind::Type(_) | ItemKind::Exception(_) => vec![],
-        });
-        let mut pending: Vec<&Term> = outermost.collect();
-        std::iter::from_fn(|| pending.pop().map(|term| pending.extend(term.children()))).count()
+        nodes(&self.tree)
     }
+}
+
+fn nodes(tree: &File) -> usize {
+    let outermost = tree.items.iter().flat_map(|item| match &item.kind {
+        ItemKind::Let(definition) => definition.bindings.iter().map(|binding| &binding.value).collect(),
+        ItemKind::Term(term) => vec![term],
+        ItemKind::Type(_) | ItemKind::Exception(_) => vec![],
+    });
+    let mut pending: Vec<&Term> = outermost.collect();
+    std::iter::from_fn(|| pending.pop().map(|term| pending.extend(term.children()))).count()
 }
 
 /// A case with the default [`Settings`].

@@ -59,7 +59,7 @@ pub(super) fn rehearse(draft: Draft, features: Features, settings: &Settings, se
     let bytes = bytes_of_seed(seed, 128 * (wanted + 2 * LASTING_RUNS) + 4 * probes.len());
     let (for_claims, for_stimuli) = bytes.split_at(16 + 4 * probes.len());
     let mut for_claims = Unstructured::new(for_claims);
-    let mut choices = Choices(&mut for_claims);
+    let mut choices = Choices::new(&mut for_claims);
 
     let asserts = features.contains(Feature::Assertions);
     let lasts = asserts && !refuted && matches!(settings.size, Size::Nodes(_)) && choices.chance(LASTING);
@@ -70,7 +70,7 @@ pub(super) fn rehearse(draft: Draft, features: Features, settings: &Settings, se
     if let Ok(program) = load_tree(&tree, &Options::default().with_types(typed)) {
         let subjects = subjects(&program);
         let mut bytes = Unstructured::new(for_stimuli);
-        let mut picker = Picker::new(&program, Choices(&mut bytes));
+        let mut picker = Picker::new(&program, Choices::new(&mut bytes));
         let mut runs = try_stimuli(&program, &subjects, &counts, wanted, &mut picker);
         further = (lasts && !seen.is_empty()).then(|| {
             [false, true].map(|is_far| {

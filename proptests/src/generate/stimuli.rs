@@ -28,7 +28,7 @@ pub fn stimuli(program: &Program, count: usize, seed: u64) -> Vec<Stimulus> {
     for round in 0..count as u64 {
         let bytes = bytes_of_seed(seed ^ round.rotate_right(20), attempts * (32 + 8 * inputs));
         let mut bytes = Unstructured::new(&bytes);
-        let mut picker = Picker::new(program, Choices(&mut bytes));
+        let mut picker = Picker::new(program, Choices::new(&mut bytes));
         for attempt in 0..attempts {
             // The first stimulus is of small positive numbers, on which most programs do some work.
             let mut stimulus = picker.stimulus(&vec![round == 0 && attempt < 4; inputs]);

@@ -92,7 +92,7 @@ fn search(subject: &Subject, claims: Option<&Claims>, fuel: u64) -> Vec<Stimulus
     let (fuel, mut steps_left) = (fuel.min(STEPS * size), ALL_STEPS * size);
     let bytes = bytes_of_seed(subject.lot, TRIES * (16 + 4 * program.inputs().len()));
     let mut bytes = Unstructured::new(&bytes);
-    let mut picker = Picker::new(program, Choices(&mut bytes));
+    let mut picker = Picker::new(program, Choices::new(&mut bytes));
     let (mut kept, mut tried): (Vec<Kept>, _) = (Vec::new(), FxHashSet::default());
     let (mut touched, mut checked) = (vec![0; program.labels().len()], vec![0; program.labels().len()]);
     let mut last_gain = 0;

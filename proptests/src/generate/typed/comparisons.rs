@@ -20,7 +20,7 @@ impl Generator<'_, '_> {
     /// A comparison of two values that are not integers, if the scope or the features have any.
     pub(super) fn data_comparison(&mut self, size: usize) -> Option<Term> {
         // A comparison raises when it meets a function.
-        let may_raise = self.sometimes(Feature::Failures, 30);
+        let may_raise = self.sometimes(Feature::Failures, self.stress(Focus::Type, 30, 70));
         let known = self.find_variable(|ty| !ty.is_integer() && (may_raise || ty.is_comparable()));
         let (left, ty) = match known.filter(|_| self.choices.chance(80)) {
             _ if may_raise && self.sometimes(Feature::HigherOrder, 60) => {
@@ -28,7 +28,7 @@ impl Generator<'_, '_> {
                 (self.either_value(&ty), ty)
             }
             Some(index) => (self.mention(index), self.scope[index].ty.clone()),
-            None if self.focus == Focus::Data => {
+            None if matches!(self.focus, Focus::Data | Focus::Type) => {
                 let ty = Some(self.data_type()).filter(|ty| may_raise || ty.is_comparable())?;
                 (self.either_value(&ty), ty)
             }

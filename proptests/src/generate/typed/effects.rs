@@ -4,7 +4,9 @@ use plumbline_semantics::syntax::{Pattern, Term, TermKind};
 
 use super::Generator;
 use super::types::Ty;
-use crate::generate::build::{assertion, call, conditional, construct, int, let_in, offset, sequence, unit};
+use crate::generate::build::{
+    COMPARISONS, assertion, call, conditional, construct, int, let_in, offset, sequence, unit,
+};
 use crate::generate::focus::Focus;
 use crate::generate::probes::Probed;
 use crate::generate::{Construct, Feature};
@@ -85,7 +87,12 @@ impl Generator<'_, '_> {
 
     /// An integer that an effect nearby would change, or that has one.
     pub(super) fn sensitive(&mut self) -> Term {
-        match self.choices.below(4) {
+        match self.choices.below(5) {
+            3 if let Some(index) = self.find_variable(|ty| matches!(ty, Ty::Array(_))) => {
+                let (array, ty) = (self.mention(index), self.scope[index].ty.clone());
+                let other = self.direct(&ty, 0);
+                conditional(Term::infix(self.choices.pick(&COMPARISONS), array, other), int(1), int(0))
+            }
             0 | 1 if let Some(index) = self.find_variable(|ty| *ty == Ty::Int.array()) => {
                 let array = self.mention(index);
                 self.read_cell(array, &Ty::Int)

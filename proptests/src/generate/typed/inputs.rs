@@ -14,6 +14,8 @@ impl Generator<'_, '_> {
         let count = match self.focus {
             Focus::Width if self.choices.chance(50) => self.many(),
             Focus::Relations => self.choices.pick(&[2, 3, 3, 4]),
+            _ if self.is_sketch => self.choices.pick(&[1, 2]),
+            Focus::Type | Focus::Aliases | Focus::Effects | Focus::Library => self.choices.pick(&[1, 1, 2]),
             _ if self.has(Feature::Extremes) => self.choices.pick(&[2, 3, 3, 3]),
             _ => self.choices.pick(&[1, 2, 2, 3]),
         };
@@ -22,10 +24,16 @@ impl Generator<'_, '_> {
     }
 
     fn input_type(&mut self) -> Ty {
+        if let Some(theme) =
+            self.theme.clone().filter(|theme| self.counts.is_empty() && theme.is_comparable())
+        {
+            self.note(Construct::DataInput);
+            return theme;
+        }
         let usual = if self.counts.is_empty() { 8 } else { 35 };
         let percent = match self.focus {
             _ if self.mode == Mode::Refuted => 0,
-            Focus::Data | Focus::Matches | Focus::Aliases => usual + 45,
+            Focus::Data | Focus::Matches | Focus::Aliases | Focus::Type => usual + 45,
             Focus::Relations => 0,
             _ => usual,
         };

@@ -13,6 +13,7 @@ mod matches;
 mod numbers;
 mod patterns;
 mod scope;
+mod sketch;
 mod terms;
 mod types;
 
@@ -38,9 +39,14 @@ struct Generator<'a, 'data> {
     slips: bool,
     /// Whether the program has several groups of definitions, each of which sees only some of the names.
     is_long: bool,
+    is_sketch: bool,
     scope: Vec<Entry>,
     /// The constructors of the variant type, each with its field.
     shapes: Vec<(&'static str, Option<Ty>)>,
+    /// The type that the program dwells on.
+    theme: Option<Ty>,
+    /// What the last array type held.
+    cells: Option<Ty>,
     /// Whether the exception `Stop` is declared.
     exception: bool,
     names: usize,
@@ -57,7 +63,13 @@ struct Generator<'a, 'data> {
 }
 
 /// A program over `features`, which are those of `settings` that are on for this case.
-pub(super) fn draft(choices: Choices, features: Features, focus: Focus, settings: &Settings) -> Draft {
+pub(super) fn draft(
+    choices: Choices,
+    features: Features,
+    focus: Focus,
+    is_sketch: bool,
+    settings: &Settings,
+) -> Draft {
     let mut generator = Generator {
         choices,
         features,
@@ -65,8 +77,11 @@ pub(super) fn draft(choices: Choices, features: Features, focus: Focus, settings
         mode: settings.mode,
         slips: settings.mode == Mode::Untyped,
         is_long: matches!(settings.size, Size::Lines(_)),
+        is_sketch,
         scope: Vec::new(),
         shapes: Vec::new(),
+        theme: None,
+        cells: None,
         exception: false,
         names: 0,
         type_variables: 0,
@@ -79,6 +94,7 @@ pub(super) fn draft(choices: Choices, features: Features, focus: Focus, settings
     };
     generator.declarations();
     match settings.size {
+        _ if is_sketch => generator.sketch(),
         Size::Nodes(nodes) => generator.small_program(nodes),
         Size::Lines(lines) => generator.long_program(lines, settings.features),
     }
@@ -91,6 +107,14 @@ impl Generator<'_, '_> {
         if self.has(Feature::Variants) {
             self.variant_type();
         }
+        if self.focus == Focus::Type {
+            let theme = self.nested_type(3);
+            // What is special to an array shows only where it has two names.
+            if self.holds_array(&theme) && self.choices.chance(70) {
+                self.focus = Focus::Aliases;
+            }
+            self.theme = Some(theme);
+        }
         if self.sometimes(Feature::Exceptions, 50) {
             self.exception = true;
             let stop = ConstructorDeclaration { name: "Stop".to_owned(), fields: vec![Ty::Int.written()] };
@@ -101,7 +125,7 @@ impl Generator<'_, '_> {
     /// A declared variant type, or a name for an instance of `result`.
     fn variant_type(&mut self) {
         let field = |generator: &mut Self| {
-            let depth = usize::from(generator.choices.chance(30));
+            let depth = usize::from(generator.choices.chance(generator.stress(Focus::Type, 30, 70)));
             Some(generator.any_type(depth)).filter(Ty::is_comparable).unwrap_or(Ty::Int)
         };
         let body = if self.mode == Mode::Typed && self.choices.chance(10) {
@@ -139,7 +163,9 @@ impl Generator<'_, '_> {
         let size = self.choices.between(nodes / 5, nodes * 3 / 8);
         // What a program dwells on gets more room in `main`, where it meets the inputs.
         let in_main = self.focus != Focus::None && self.choices.chance(50);
-        let used = self.definitions(if in_main { size / 4 } else { size * 3 / 5 });
+        // However small the program, what it dwells on mostly gets a function to pass through.
+        let least = if self.focus != Focus::None && self.choices.chance(60) { 5 } else { 0 };
+        let used = self.definitions(least.max(if in_main { size / 4 } else { size * 3 / 5 }));
         let size = size.saturating_sub(used).max(3);
         let result = match self.choices.below(10) {
             _ if self.mode == Mode::Refuted => Ty::Unit,
@@ -158,6 +184,11 @@ impl Generator<'_, '_> {
             self.items.push(item.into());
             return;
         }
+        self.main(result, |generator, start, ty| generator.entry_point(start, ty, size));
+    }
+
+    /// Defines `main`. `body` is told where its parameters start in the scope, and which type to give.
+    fn main(&mut self, result: Ty, body: impl FnOnce(&mut Self, usize, &Ty) -> Term) {
         let start = self.scope.len();
         let (parameters, earlier_probes) = (self.inputs(), self.probes.len());
         // The function that `main` gives takes a further input.
@@ -165,7 +196,7 @@ impl Generator<'_, '_> {
             && self.has(Feature::HigherOrder)
             && self.sometimes(Feature::Currying, 8);
         let result = if is_curried { Ty::Int.to(result) } else { result };
-        let body = self.entry_point(start, &result, size);
+        let body = body(self, start, &result);
         let mut body = self.close(start, &result, body);
         if self.has(Feature::Assertions) && self.probes.len() == earlier_probes && result != Ty::Unit {
             body = self.with_claim(body, &result);
@@ -300,12 +331,17 @@ impl Generator<'_, '_> {
             () => 8,
         });
         let bounds = if bounded { self.bounds() } else { vec![] };
-        let body = if self.wants_array() {
-            let array = self.array_type();
-            let made = (self.direct(&array, 0), array);
-            self.bind_in(made, ty, |generator| generator.calls_then_term(&calls, ty, size))
-        } else {
-            self.calls_then_term(&calls, ty, size)
+        let made = match self.theme.clone() {
+            Some(theme) if self.choices.chance(60) => Some((self.term(&theme, 4), theme)),
+            _ if self.wants_array() => {
+                let array = self.array_type();
+                Some((self.direct(&array, 0), array))
+            }
+            _ => None,
+        };
+        let body = match made {
+            Some(made) => self.bind_in(made, ty, |generator| generator.calls_then_term(&calls, ty, size)),
+            None => self.calls_then_term(&calls, ty, size),
         };
         let body = (0..end).fold(body, |body, index| self.ensure_use(index, ty, body));
         self.under(bounds, body, ty)

@@ -250,7 +250,7 @@ impl Generator<'_, '_> {
             false => self.choices.pick(&COMPARISONS),
         };
         if size >= 2
-            && self.choices.chance(self.stress(Focus::Data, 14, 70))
+            && self.choices.chance(self.stress(Focus::Data, 14, 70) + self.stress(Focus::Type, 0, 35))
             && let Some(comparison) = self.data_comparison(size)
         {
             return comparison;

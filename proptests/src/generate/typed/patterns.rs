@@ -46,7 +46,7 @@ impl Generator<'_, '_> {
 
     /// The pattern of a `let` or a parameter. With failures on, some values may miss it.
     pub(super) fn parameter(&mut self, ty: &Ty) -> Pattern {
-        if ty.is_testable() && self.has(Feature::Patterns) && self.sometimes(Feature::Failures, 7) {
+        if ty.is_testable() && self.has(Feature::Patterns) && self.sometimes(Feature::Failures, 15) {
             self.note(Construct::RefutableBinding);
             return self.refutable(ty, 2);
         }

@@ -117,10 +117,10 @@ impl Generator<'_, '_> {
     pub(super) fn ensure_use(&mut self, index: usize, ty: &Ty, body: Term) -> Term {
         let entry = &self.scope[index];
         let opaque = matches!(entry.ty, Ty::Unit | Ty::Variable(_)) && entry.leading.is_empty();
-        if entry.uses > 0 || entry.most_uses == 0 || opaque {
+        let is_array = entry.is_variable() && matches!(entry.ty, Ty::Array(_));
+        if entry.uses > 0 || entry.most_uses == 0 || opaque || self.leaves_unused(index) {
             return body;
         }
-        let is_array = entry.is_variable() && matches!(entry.ty, Ty::Array(_));
         if is_array && self.choices.chance(self.stress(Focus::Aliases, 8, 45)) && self.has_namesake(index) {
             return sequence(self.write_to(index, 0), body);
         }

@@ -16,6 +16,7 @@ enum Form {
     Call,
     ComputedCall,
     If,
+    Join,
     Guard,
     Statement,
     Match,
@@ -67,6 +68,7 @@ impl Generator<'_, '_> {
             (calls.iter().map(|call| 2 + call.0).max().unwrap_or(0), Form::Call),
             (from(6, self.weight(Feature::HigherOrder, 1)), Form::ComputedCall),
             (from(5, self.stress(Focus::Data, 3, 12) + self.stress(Focus::Relations, 0, 12)), Form::If),
+            (if self.theme.as_ref() == Some(ty) { 12 } else { 0 }, Form::Join),
             (from(12, guards + self.stress(Focus::Relations, 1, 6)), Form::Guard),
             (from(6, size.min(16) - 2), Form::Statement),
             (from(4, data + self.weight(Feature::Patterns, rows)), Form::Match),
@@ -78,6 +80,7 @@ impl Generator<'_, '_> {
             Form::Call => self.call_among(&calls, size),
             Form::ComputedCall => self.computed_call(ty, size),
             Form::If => self.branch(ty, size),
+            Form::Join => conditional(self.test(0), self.leaf(ty), self.direct(ty, size / 2)),
             Form::Guard => self.guarded(ty, size - 7),
             Form::Statement => self.statement(ty, size - 1),
             Form::Match => self.matching(ty, size - 2),
@@ -195,7 +198,7 @@ impl Generator<'_, '_> {
         let arrays = self.demand(|entry| matches!(entry.ty, Ty::Array(_)));
         let effects = self.weight(Feature::Assertions, 3) + arrays.min(2) * 5;
         let kinds = [
-            (self.stress(Focus::Aliases, 6, 16), Statement::Value),
+            (self.stress(Focus::Aliases, 6, 16) + self.stress(Focus::Type, 0, 16), Statement::Value),
             (self.demand(callable), Statement::Result),
             (effects, Statement::Effect),
             (self.weight(Feature::Loops, 16), Statement::Loop),

@@ -183,16 +183,46 @@ impl Ty {
 impl Generator<'_, '_> {
     /// A type of the features that are on, nested at most `depth` deep.
     pub(super) fn any_type(&mut self, depth: usize) -> Ty {
-        self.type_among(if depth > 0 { 12 } else { 20 }, depth)
+        self.themed(depth).unwrap_or_else(|| self.type_among(if depth > 0 { 12 } else { 20 }, depth))
+    }
+
+    /// Mostly the type that the program dwells on, if there is one and it may be nested.
+    fn themed(&mut self, depth: usize) -> Option<Ty> {
+        self.theme.clone().filter(|_| depth > 0 && self.choices.chance(75))
+    }
+
+    /// A type at most 3 deep, in which any form may hold any other.
+    pub(super) fn nested_type(&mut self, depth: usize) -> Ty {
+        use Feature::{Arrays, HigherOrder, Lists, Options, Tuples, Variants};
+        // An array or a variant ends the nesting, so it is rarely outermost.
+        let end = 4 - depth;
+        let forms = [(3, Tuples), (3, Lists), (1, Options), (2, HigherOrder), (end, Arrays), (end, Variants)];
+        let forms = forms.map(|(weight, form)| (if depth > 0 { self.weight(form, weight) } else { 0 }, form));
+        let part = |generator: &mut Self| {
+            let depth = if generator.choices.chance(60) { depth - 1 } else { 0 };
+            generator.nested_type(depth)
+        };
+        match self.choices.try_weighted(&forms) {
+            Some(Tuples) => part(self).pair(part(self)),
+            Some(Lists) => part(self).list(),
+            Some(Options) => part(self).option(),
+            Some(HigherOrder) => part(self).to(part(self)),
+            Some(Arrays) => self.array_type(),
+            Some(_) => Ty::Variant,
+            None => self.any_type(0),
+        }
     }
 
     /// A type other than `int`, if the features have one.
     pub(super) fn data_type(&mut self) -> Ty {
-        self.type_among(0, 3)
+        self.themed(3).unwrap_or_else(|| self.type_among(0, 3))
     }
 
     pub(super) fn array_type(&mut self) -> Ty {
-        if self.choices.chance(3) { Ty::Unit } else { self.any_type(0) }.array()
+        // Two arrays meet only if they have one type.
+        let known = self.cells.clone().filter(|_| self.choices.chance(90));
+        let cells = known.unwrap_or_else(|| if self.choices.chance(3) { Ty::Unit } else { self.any_type(0) });
+        self.cells.insert(cells).clone().array()
     }
 
     /// More parameters or components than usual.
@@ -249,6 +279,9 @@ impl Generator<'_, '_> {
     /// A type for a parameter or a `let`. It is often that of a variable in scope, which can then
     /// be passed or aliased.
     pub(super) fn value_type(&mut self) -> Ty {
+        if let Some(theme) = self.themed(2) {
+            return theme;
+        }
         let known = |ty: &Ty| ty.is_comparable() && !ty.is_integer() && *ty != Ty::Unit;
         if self.choices.chance(self.stress(Focus::Aliases, 8, 70))
             && let Some(index) = self.find_variable(|ty| matches!(ty, Ty::Array(_)))
