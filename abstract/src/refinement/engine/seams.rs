@@ -6,7 +6,7 @@
 use std::fmt::Debug;
 use std::mem::discriminant;
 
-use plumbline_semantics::program::{FailureKind, Label, Program, Var};
+use plumbline_semantics::program::{Constructor, FailureKind, Label, Program, Var};
 use plumbline_semantics::stack::Site;
 
 use super::types::{Cell, Part};
@@ -43,6 +43,8 @@ pub struct Growth {
     pub has_head: bool,
     pub has_other_sort: bool,
     pub is_false: bool,
+    /// The constructor of the new values, if they are data.
+    pub constructor: Option<Constructor>,
 }
 
 impl Growth {
@@ -61,6 +63,7 @@ impl Growth {
             has_head: cases.iter().any(|case| case.head == head),
             has_other_sort: cases.iter().any(|case| discriminant(&case.head) != discriminant(&head)),
             is_false: head == Head::bool(false),
+            constructor: if let Head::Data(constructor) = head { Some(constructor) } else { None },
         }
     }
 }

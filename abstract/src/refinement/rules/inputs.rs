@@ -20,7 +20,6 @@ impl State<'_> {
         }
     }
 
-    /// The facts assumed here are of new places, so if no run has one form of the value, none has any.
     fn any_value(&mut self, sort: &Sort, to: &Reference, path: Refinement) -> Step {
         let forms: Vec<(Head, &[Sort])> = match sort {
             Sort::Int => vec![(Head::Int, &[])],
@@ -31,20 +30,25 @@ impl State<'_> {
             }
         };
         for (head, parts) in forms {
-            let mut facts = measure_facts(head, to.place);
-            (0..head.fields())
-                .zip(parts)
-                .for_each(|(index, field)| length_facts(field, to.place.field(index), &mut facts));
-            let path = self.assume(path, facts)?;
-            self.join_into(to, head, path)?;
-            for (index, sort) in (0..).zip(parts) {
-                let part = self.content(to, head, index)?;
-                self.any_value(sort, &part, path)?;
-            }
-            // Without types, the program may write a value of another sort and read it back.
-            if head == Head::Array && !self.program.is_typed() {
-                self.read_what_is_written(to, path)?;
-            }
+            self.any_form(head, parts, to, path).if_reached()?;
+        }
+        Ok(())
+    }
+
+    fn any_form(&mut self, head: Head, parts: &[Sort], to: &Reference, path: Refinement) -> Step {
+        let mut facts = measure_facts(head, to.place);
+        (0..head.fields())
+            .zip(parts)
+            .for_each(|(index, field)| length_facts(field, to.place.field(index), &mut facts));
+        let path = self.assume(path, facts)?;
+        self.join_into(to, head, path)?;
+        for (index, sort) in (0..).zip(parts) {
+            let part = self.content(to, head, index)?;
+            self.any_value(sort, &part, path)?;
+        }
+        // Without types, the program may write a value of another sort and read it back.
+        if head == Head::Array && !self.program.is_typed() {
+            self.read_what_is_written(to, path)?;
         }
         Ok(())
     }

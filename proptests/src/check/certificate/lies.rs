@@ -6,8 +6,9 @@ use std::sync::Mutex;
 
 use plumbline_abstract::domain::{Constraint, Dim, Relation};
 use plumbline_abstract::transformer::seams::{self, Growth, Layer, Role, Seams};
-use plumbline_semantics::program::{Expr, Label, Program};
+use plumbline_semantics::program::{Constructor, Expr, Label, Program};
 
+use crate::check::rule;
 use crate::dice::Dice;
 
 /// A false step at one expression.
@@ -21,6 +22,8 @@ pub(super) struct Lie {
 enum Kind {
     /// Values do not flow into such a part of a type: its first ones, or those that come later.
     Withholds { role: Role, later: bool },
+    /// Values with this constructor do not flow into such a part.
+    Forgets(Role, Constructor),
     /// The constraint with this index is off by one.
     Shifts(usize),
     /// Every type may mention this value, or these arguments.
@@ -28,14 +31,27 @@ enum Kind {
 }
 
 impl Lie {
+    /// Whether any program could be told such a lie, since it defines and calls `main`.
+    fn is_usual(&self, program: &Program) -> bool {
+        let is_plain = match self.kind {
+            Kind::Withholds { role, .. } => !matches!(role, Role::Element | Role::Written),
+            Kind::Shifts(_) => true,
+            Kind::Forgets(..) | Kind::Leaks(_) => false,
+        };
+        is_plain && matches!(rule(program, self.at).0, "call" | "variable" | "other")
+    }
+
     pub(super) fn is_leak(&self) -> bool {
         matches!(self.kind, Kind::Leaks(_))
     }
 }
 
 impl Kind {
-    fn of(growth: Growth) -> Self {
-        Self::Withholds { role: growth.role, later: growth.has_head }
+    /// The lies that stop a growth.
+    fn against(growth: Growth) -> impl Iterator<Item = Self> {
+        let has_rivals = |it: &Constructor| !matches!(it, Constructor::Tuple(_) | Constructor::Unit);
+        let forgets = growth.constructor.filter(has_rivals).map(|it| Self::Forgets(growth.role, it));
+        forgets.into_iter().chain([Self::Withholds { role: growth.role, later: growth.has_head }])
     }
 }
 
@@ -56,7 +72,7 @@ impl Seams for Lie {
     }
 
     fn grows(&self, _: &Program, at: Label, growth: Growth) -> bool {
-        *self != Self { at, kind: Kind::of(growth) }
+        at != self.at || Kind::against(growth).all(|kind| kind != self.kind)
     }
 
     fn also_in_scope(&self, _: &Program, _: Label) -> Option<Dim> {
@@ -67,7 +83,7 @@ impl Seams for Lie {
 impl fmt::Display for Lie {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(match self.kind {
-            Kind::Withholds { .. } => ", in which some values do not flow here",
+            Kind::Withholds { .. } | Kind::Forgets(..) => ", in which some values do not flow here",
             Kind::Shifts(_) => ", in which a constraint is off by one here",
             Kind::Leaks(_) => ", which mentions this out of its scope",
         })
@@ -83,7 +99,7 @@ impl Watcher {
         self.0.lock().expect("noting does not panic").extend(kinds.into_iter().map(|kind| Lie { at, kind }));
     }
 
-    /// Up to `count` of them, at these labels.
+    /// Up to `count` of them, at these labels. Only one is of the usual kind.
     pub(super) fn draw(
         &self,
         program: &Program,
@@ -96,15 +112,21 @@ impl Watcher {
             Expr::Lambda { .. } => Some(Lie { at, kind: Kind::Leaks(seams::arguments_of(at)) }),
             _ => None,
         });
-        let group = |lie: Lie| match lie.kind {
-            Kind::Withholds { role, .. } => (Kind::Withholds { role, later: false }, lie),
-            Kind::Shifts(index) => (Kind::Shifts(index.min(1)), lie),
-            Kind::Leaks(_) => (Kind::Leaks(Dim(0)), lie),
+        // One premise of one rule stands against each group.
+        let group = |lie: Lie| {
+            let kind = match lie.kind {
+                Kind::Withholds { role, .. } => Kind::Withholds { role, later: false },
+                Kind::Forgets(role, _) => Kind::Forgets(role, Constructor::Unit),
+                Kind::Shifts(index) => Kind::Shifts(index.min(1)),
+                Kind::Leaks(_) => Kind::Leaks(Dim(0)),
+            };
+            ((kind, rule(program, lie.at)), lie)
         };
-        dice.spread(noted.into_iter().filter(|lie| labels.contains(&lie.at)).chain(leaks).map(group), count)
-            .into_iter()
-            .map(|(_, lie)| lie)
-            .collect()
+        let lies = noted.into_iter().filter(|lie| labels.contains(&lie.at)).chain(leaks);
+        let (usual, others): (Vec<_>, Vec<_>) = lies.partition(|lie| lie.is_usual(program));
+        let mut drawn = dice.spread(others.into_iter().map(group), count - 1);
+        drawn.extend(dice.spread(usual.into_iter().map(group), 1));
+        drawn.into_iter().map(|(_, lie)| lie).collect()
     }
 }
 
@@ -118,7 +140,7 @@ impl Seams for Watcher {
     }
 
     fn grows(&self, _: &Program, at: Label, growth: Growth) -> bool {
-        self.note(at, [Kind::of(growth)]);
+        self.note(at, Kind::against(growth));
         true
     }
 }

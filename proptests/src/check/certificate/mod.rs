@@ -7,6 +7,7 @@
 mod lies;
 mod twins;
 
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -27,8 +28,10 @@ use super::{Layer, LayerReport, Settings, Subject, Violation, tower};
 use crate::dice::Dice;
 
 /// How many of each a program gets.
-const TWINS: usize = 16;
-const LIES: usize = 5;
+const TWINS: usize = 12;
+const LIES: usize = 6;
+/// How many runs a damaged typing is compared with, value by value.
+const MAPS: usize = 3;
 
 /// The budgets of an analysis and of an execution map, for each step of fuel.
 const ANALYSIS_WORK: u64 = 10;
@@ -53,32 +56,36 @@ pub(super) fn check(subject: &Subject, settings: &Settings) -> Vec<LayerReport> 
 
 pub(crate) fn check_judge(subject: &Subject, settings: &Settings, judge: Judge<'_>) -> LayerReport {
     let mut analysis = tower::analysis_settings(subject, settings);
-    analysis.work = settings.fuel.saturating_mul(ANALYSIS_WORK);
+    analysis.work = analysis.work.min(settings.fuel.saturating_mul(ANALYSIS_WORK));
     let report = LayerReport::new(Layer::Certificate, [TRUE, ALARM, TWIN, LIE]);
     let steps = |stimulus| match operational::run_counting(&subject.program, stimulus, settings.fuel) {
         (Outcome::OutOfFuel, _) => None,
         (_, steps) => Some((steps, stimulus)),
     };
-    let (steps, longest) = subject.stimuli.iter().filter_map(steps).max_by_key(|run| run.0).unzip();
-    let fuel = settings.fuel.min(steps.unwrap_or_default().saturating_mul(DETOUR).max(SHORT));
-    let mut check =
-        Check { subject, settings, longest, fuel, analysis, judge, dice: Dice::new(subject.lot), report };
+    let mut ending = Vec::from_iter(subject.stimuli.iter().filter_map(steps));
+    ending.sort_by_key(|run| Reverse(run.0));
+    let fuel = settings.fuel.min(ending.first().map_or(0, |run| run.0).saturating_mul(DETOUR).max(SHORT));
+    // Only a short run has the empty list, or takes the early way out.
+    if ending.len() > MAPS {
+        ending.drain(1..=ending.len() - MAPS);
+    }
+    let (shown, deadline) = (ending.into_iter().map(|run| run.1).collect(), settings.deadline());
+    let dice = Dice::new(subject.lot);
+    let mut check = Check { subject, settings, shown, fuel, deadline, analysis, judge, dice, report };
     if let Err(reason) = check.all() {
         check.report.give_up(reason.to_string());
     }
     check.report
 }
 
-fn effort(caps: Caps, falls_back: bool) -> Effort {
-    Effort { caps, falls_back, deadline: Some(Instant::now() + TIMEOUT) }
-}
-
 struct Check<'a> {
     subject: &'a Subject,
     settings: &'a Settings,
-    /// The longest run that ends, and the fuel for each run of a near miss.
-    longest: Option<&'a Stimulus>,
+    /// The runs whose values are held against a near miss, the longest first, and the fuel for each run of one.
+    shown: Vec<&'a Stimulus>,
     fuel: u64,
+    /// For all of this program's analyses together.
+    deadline: Option<Instant>,
     analysis: transformer::Settings,
     judge: Judge<'a>,
     dice: Dice,
@@ -92,6 +99,22 @@ struct NearMiss<'a> {
     at: Label,
     program: &'a Program,
     typing: &'a Analysis<'a>,
+    /// That of the typing, if it is at hand.
+    certificate: Option<&'a Certificate>,
+    /// Runs of the program, likewise.
+    maps: &'a [(&'a Stimulus, ExecutionMap)],
+}
+
+impl<'a> NearMiss<'a> {
+    fn new(
+        kind: &'static str,
+        change: &'a str,
+        at: Label,
+        program: &'a Program,
+        typing: &'a Analysis<'a>,
+    ) -> Self {
+        Self { kind, change, at, program, typing, certificate: None, maps: &[] }
+    }
 }
 
 impl Check<'_> {
@@ -110,18 +133,27 @@ impl Check<'_> {
         for at in BTreeSet::from_iter(failures.map(|failure| failure.label)) {
             let mut program = program.clone();
             program.replace(at, subject.program[at].clone());
-            self.present(NearMiss { kind: ALARM, change: "", at, program: &program, typing: &typing });
+            self.present(NearMiss::new(ALARM, "", at, &program, &typing));
         }
         self.as_certify_does(&typing);
         if others.is_empty() {
-            self.near_misses(&program, &typing, &watcher);
             self.true_typing(&program, &typing);
+            self.near_misses(&program, &typing, &watcher);
         } else {
             // What an operator may do wrong cannot be set aside, and the checker may still rule it out.
             self.report.facts += 1;
             self.report.top_facts += 1;
         }
-        Ok(())
+        // Past the deadline, a rejection says nothing.
+        if self.deadline.is_some_and(|deadline| deadline <= Instant::now()) {
+            Err(Exhausted::Time)
+        } else {
+            Ok(())
+        }
+    }
+
+    fn effort(&self, caps: Caps, falls_back: bool) -> Effort {
+        Effort { caps, falls_back, deadline: self.deadline.or(Some(Instant::now() + TIMEOUT)) }
     }
 
     fn infer<'p>(
@@ -132,19 +164,24 @@ impl Check<'_> {
     ) -> Result<Analysis<'p>, Exhausted> {
         let mut settings = self.analysis.clone();
         settings.seams = seams;
-        layers::types(program, domain, &settings, None)
+        layers::types(program, domain, &settings, self.deadline)
     }
 
     fn near_misses(&mut self, program: &Program, typing: &Analysis<'_>, lies: &lies::Watcher) {
-        let Some(run) = self.execution_map(program) else { return };
-        let evaluated = run.nodes().into_iter().filter_map(|(node, _)| match node.location {
+        let maps = self.shown.iter().filter_map(|&run| Some((run, self.execution_map(program, run)?)));
+        let maps: Vec<_> = maps.collect();
+        let Some((_, run)) = maps.first() else { return };
+        let nodes = maps.iter().flat_map(|(_, map)| map.nodes());
+        let evaluated = nodes.filter_map(|(node, _)| match node.location {
             Location::Expression(label) => Some(label),
             Location::Variable(_) | Location::Intermediate(..) => None,
         });
         let evaluated: BTreeSet<_> = evaluated.collect();
 
-        for (at, change, twin) in twins::draw(program, &run, &evaluated, TWINS, &mut self.dice) {
-            let mut miss = NearMiss { kind: TWIN, change: &change, at, program: &twin, typing };
+        let certificate = Certificate::of(typing);
+        for (at, change, twin) in twins::draw(program, run, &evaluated, TWINS, &mut self.dice) {
+            let mut miss = NearMiss::new(TWIN, &change, at, &twin, typing);
+            miss.certificate = Some(&certificate);
             // The twin's own typing is true up to the failure, which only its premise can then catch.
             let own;
             let mut failures = self.subject.stimuli.iter().filter_map(|run| self.failure(&twin, run));
@@ -152,7 +189,7 @@ impl Check<'_> {
                 && let Ok(inferred) = self.infer(&twin, (self.settings.domain)(), None)
             {
                 own = inferred;
-                (miss.kind, miss.typing) = (ALARM, &own);
+                (miss.kind, miss.typing, miss.certificate) = (ALARM, &own, None);
             }
             self.present(miss);
         }
@@ -170,7 +207,7 @@ impl Check<'_> {
             if let Some(&hidden) = evaluated.iter().find(is_hidden) {
                 program.replace(hidden, Expr::Fail(FailureKind::Assertion));
             }
-            self.present(NearMiss { kind: LIE, change: &change, at, program: &program, typing: &typing });
+            self.present(NearMiss { maps: &maps, ..NearMiss::new(LIE, &change, at, &program, &typing) });
         }
     }
 
@@ -180,9 +217,8 @@ impl Check<'_> {
         (failure.kind != FailureKind::WrongSort || !program.is_typed()).then_some(failure)
     }
 
-    /// The values of the longest run.
-    fn execution_map(&self, program: &Program) -> Option<ExecutionMap> {
-        let trace = operational::trace(program, self.longest?, self.fuel);
+    fn execution_map(&self, program: &Program, run: &Stimulus) -> Option<ExecutionMap> {
+        let trace = operational::trace(program, run, self.fuel);
         let settings = dataflow::Settings::new(Default::default(), self.fuel.saturating_mul(DATAFLOW_WORK));
         let ends = matches!(trace.outcome, Outcome::Value(_) | Outcome::Rejected);
         ends.then(|| dataflow::evaluate(program, &trace, &settings))
@@ -190,15 +226,19 @@ impl Check<'_> {
 
     // ANCHOR: present
     /// If a run refutes the typing, by failing or by a value outside its type, the checker must too.
-    fn present(&mut self, NearMiss { kind, change, at, program, typing }: NearMiss<'_>) {
+    fn present(&mut self, miss: NearMiss<'_>) {
+        let NearMiss { kind, change, at, program, typing, certificate, maps } = miss;
         let name = |label| tower::place(self.subject, label);
         let failing = self.subject.stimuli.iter().find_map(|run| {
             let Failure { label, kind } = self.failure(program, run)?;
             Some((run, format!("{} at {}", kind.name(), name(label)), "safe".to_owned()))
         });
-        let outside = || {
-            let miss = typing.contradiction(&self.execution_map(program)?, &name)?;
-            Some((self.longest?, miss.concrete, miss.abstraction))
+        let against = |run, map: &ExecutionMap| {
+            typing.contradiction(map, &name).map(|miss| (run, miss.concrete, miss.abstraction))
+        };
+        let outside = || match (maps, self.shown.first()) {
+            ([], Some(&run)) => against(run, &self.execution_map(program, run)?),
+            _ => maps.iter().find_map(|(run, map)| against(run, map)),
         };
         // An input may be an array of the top level, which then holds what is written to the input.
         let shared = || {
@@ -214,8 +254,12 @@ impl Check<'_> {
         self.report.facts += 1;
         self.report.rules.add(kind, 1);
         // The rules are the same in each logic, so few near misses need to try them all.
-        let effort = effort(self.analysis.caps, kind == ALARM);
-        if (self.judge)(&Certificate::of(typing), program, &effort).is_ok() {
+        let effort = self.effort(self.analysis.caps, kind == ALARM);
+        let verdict = match certificate {
+            Some(certificate) => (self.judge)(certificate, program, &effort),
+            None => (self.judge)(&Certificate::of(typing), program, &effort),
+        };
+        if verdict.is_ok() {
             let message = format!("the checker accepts a false {kind}{change}");
             let violation = Violation::new(Layer::Certificate, message).values(concrete, abstraction);
             self.report.violate(violation.at(program.span(at)).on(stimulus));
@@ -242,7 +286,7 @@ impl Check<'_> {
         let Ok(stored) = Certificate::from_json(&Certificate::of(typing).to_json()) else {
             return self.report.give_up("a typing is beyond the limits of the checker");
         };
-        match (self.judge)(&stored, program, &effort(Caps::USUAL, true)) {
+        match (self.judge)(&stored, program, &self.effort(Caps::USUAL, true)) {
             Ok(()) => {}
             Err(rejection) if rejection.rule == "Limit" => {
                 self.report.give_up("a typing is beyond the limits of the checker");

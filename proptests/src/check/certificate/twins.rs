@@ -8,6 +8,7 @@ use plumbline_semantics::program::{
     Comparison, Constructor, Expr, FailureKind, Label, Location, MlType, Operator, Program, Role, TypeId, Var,
 };
 
+use crate::check::rule;
 use crate::dice::Dice;
 
 /// Up to `count` twins, each with the place of its change, which is one of `labels`, and words for it.
@@ -24,7 +25,16 @@ pub(super) fn draw(
         changes.into_iter().map(move |(words, expr)| (words, (label, expr)))
     });
     let changes = changes.chain(labels.iter().flat_map(|&label| trespasses(program, run, label)));
-    let twin = |(words, (label, expr))| {
+    // A changed operand tests the rule of the expression that has it, and a last one how far that rule goes.
+    let mut users = vec![(("other", None), false); program.labels().len()];
+    for user in program.labels() {
+        let mut operands = program[user].operands().peekable();
+        while let Some(operand) = operands.next() {
+            users[operand.index()] = (rule(program, user), operands.peek().is_none());
+        }
+    }
+    let changes = changes.map(|(words, (label, expr))| ((words, users[label.index()]), (label, expr)));
+    let twin = |((words, _), (label, expr))| {
         let mut twin = program.clone();
         twin.replace(label, expr);
         (label, format!(", with {words} here"), twin)
