@@ -71,6 +71,10 @@ pub fn seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 impl Plan {
+    pub fn is_timed(&self) -> bool {
+        self.seconds.is_some()
+    }
+
     /// The folder that findings go to.
     pub fn folder(&self) -> &Path {
         self.out.as_deref().unwrap_or(Path::new("findings"))

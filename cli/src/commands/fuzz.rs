@@ -95,7 +95,7 @@ fn varied(arguments: &Arguments, origin: Origin) -> impl Target + Send + use<> {
         target.flags.extend(qualifiers.as_deref());
         target
     };
-    Varied { variation, target }
+    Varied { variation, is_timed: arguments.plan.is_timed(), target }
 }
 
 fn soundness(checking: &Recorded<Checking>, programs: &Programs, origin: &Origin) -> Soundness {

@@ -3,6 +3,8 @@
 //! What is drawn is flags of `plumbline check`, as text. So a finding's command is the very thing that
 //! was run, and it shrinks too: each drawn flag that the violation does not need is dropped.
 
+use std::time::Duration;
+
 use plumbline_semantics::caps::{Cap, Caps};
 use plumbline_semantics::datum::Stimulus;
 use plumbline_semantics::{Options, load, parse_inputs, syntax};
@@ -10,14 +12,19 @@ use plumbline_semantics::{Options, load, parse_inputs, syntax};
 use super::{Finding, Progress, Run, Soundness, Target, Trial};
 use crate::check::Layer;
 use crate::dice::Dice;
-use crate::generate::{Case, Mode, Size};
+use crate::generate::{Case, Mode};
 use crate::laws;
 
 /// The name under which the laws of domains are counted.
 const LAWS: &str = "laws";
 
-/// The budget of the type layer, for each step of fuel. Some drawn flags could take minutes on one program.
-const WORK: u64 = 20;
+/// The budget of the type layer, for each step of fuel, and the same where a unit of work takes far longer.
+/// Without it, one program in a hundred would take most of the time.
+const WORK: u64 = 12;
+const DEAR_WORK: u64 = 4;
+
+/// The time for one analysis, likewise, if the campaign is timed. One operation on polyhedra can take any time.
+const PATIENCE: Duration = Duration::from_micros(15);
 
 // ANCHOR: chances
 /// How many programs in a thousand each group of layers sees. The dear ones see fewer.
@@ -25,15 +32,17 @@ const LAYERS: &[(usize, &[Layer])] = &[
     (1000, &[Layer::Surface, Layer::Dataflow, Layer::Types]),
     (300, &[Layer::Relational, Layer::Collapsed]),
     (20, &[Layer::Verify]),
-    (150, &[Layer::Certificate]),
+    (200, &[Layer::Certificate]),
     (100, &[Layer::Stable]),
-    (30, &[Layer::Pointwise]),
-    (150, &[Layer::Correlations]),
-    (100, &[Layer::Flows]),
-    (50, &[Layer::Liquid]),
+    (50, &[Layer::Pointwise]),
+    (350, &[Layer::Correlations]),
+    (200, &[Layer::Flows]),
+    (200, &[Layer::Liquid]),
 ];
 /// The layer `definition` has programs of its own.
-const DEFINITION: usize = 5;
+const DEFINITION: usize = 3;
+/// The same for the laws of the domain.
+const SEQUENCES: usize = 500;
 
 /// How many programs in a thousand get each flag, and the values to choose from.
 const FLAGS: &[(usize, &str, &[&str])] = &[
@@ -80,6 +89,8 @@ pub enum Variation {
 pub struct Varied<F> {
     /// What is drawn.
     pub variation: Variation,
+    /// Whether the campaign is for a given time, and so does not wait long for one program.
+    pub is_timed: bool,
     /// The target for some drawn flags, given as text. The user's own flags take their place.
     pub target: F,
 }
@@ -90,8 +101,9 @@ struct Drawn {
     layers: Vec<Layer>,
     flags: Vec<String>,
     caps: Caps,
-    /// Whether its time grows fast with the size of the program.
+    /// Whether a unit of its work takes long.
     is_dear: bool,
+    has_laws: bool,
 }
 
 impl Drawn {
@@ -115,6 +127,7 @@ impl Drawn {
             let groups = LAYERS.iter().take(if is_combined { 1 } else { LAYERS.len() });
             drawn.layers.extend(groups.filter(|group| dice.chance(group.0)).flat_map(|group| group.1));
             flags.extend(READINGS);
+            drawn.has_laws = dice.chance(SEQUENCES);
         }
         for (chance, name, values) in flags {
             let value = dice.pick(values);
@@ -170,6 +183,8 @@ impl Dice {
         let product = if self.chance(500) { format!("{one}+{other}") } else { format!("{other}+{one}") };
         match self.pick(&[1, 2, 2, 3, 4]) {
             _ if self.chance(400) => product,
+            // A disjunction of predicates can take seconds for one operation, which no budget stops.
+            _ if [one, other].contains(&"predicates") => product,
             cases if self.chance(30) => format!("disjunctive-{cases}-{product}"),
             cases => format!("disjunctive-{cases}-{one}"),
         }
@@ -260,16 +275,16 @@ impl<F: Fn(&str) -> Soundness + Sync> Target for Varied<F> {
             // These two need types.
             target.check.layers.retain(|layer| !matches!(layer, Layer::Correlations | Layer::Liquid));
         }
-        if let (true, Size::Nodes(nodes)) = (drawn.is_dear, &mut target.generate.size) {
-            *nodes = nodes.div_ceil(2);
-        }
         if self.variation != Variation::Caps {
-            target.check.analysis.work = target.check.fuel.saturating_mul(WORK);
+            let rate = if drawn.is_dear { DEAR_WORK } else { WORK };
+            target.check.analysis.work = target.check.fuel.saturating_mul(rate);
+            let steps = u32::try_from(target.check.fuel).unwrap_or(u32::MAX);
+            target.check.patience = self.is_timed.then(|| PATIENCE * steps);
         }
         let mut trial = target.watched_trial(seed, progress);
         match trial.finding.take() {
             Some(finding) => trial.finding = Some(self.with_fewer_flags(drawn, finding, progress)),
-            None if self.variation == Variation::Layers => check_laws(&target, seed, &mut trial),
+            None if drawn.has_laws => check_laws(&target, seed, &mut trial),
             None => {}
         }
         trial
