@@ -8,6 +8,7 @@ mod checkpoint;
 mod error;
 mod finding;
 mod junit;
+mod laws;
 mod progress;
 mod report;
 mod schedule;

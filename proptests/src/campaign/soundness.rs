@@ -4,6 +4,7 @@ use plumbline_semantics::{Options, Order, load, source};
 
 use super::finding::QUALIFIERS;
 use super::{Finding, Progress, Run, Tally, Target, Trial};
+use crate::check::certificate::LOST_PROOF;
 use crate::check::{self, Coverage, Layer, LayerReport, Outcome, Report, Subject, Violation};
 use crate::generate::{self, Case, Construct, Mode, Origin, Size};
 use crate::mutants::Mutant;
@@ -73,7 +74,10 @@ impl Soundness {
                 let subject = subject.aiming(self.generate.aimed);
                 let report = self.report(&subject, &self.check);
                 let finding = report.violations().next().map(|found| {
-                    let subject = subject.as_checked(found.stimulus.as_ref());
+                    // The run that is blamed may be made from an aimed one, or need the others beside it.
+                    let subject = Some(subject.as_checked(found.stimulus.as_ref()))
+                        .filter(|fewer| self.again(found, fewer, &self.check).is_some())
+                        .unwrap_or_else(|| subject.as_checked(None));
                     self.shrunk(
                         &Case { stimuli: subject.stimuli.clone(), ..case.clone() },
                         &subject,
@@ -113,14 +117,21 @@ impl Soundness {
         }
     }
 
+    /// A violation of the same layer and gravity as one that was found.
+    fn again(&self, found: &Violation, subject: &Subject, settings: &check::Settings) -> Option<Violation> {
+        let report = self.report(subject, settings);
+        let gravity = |it: &Violation| (it.panicked, it.message.starts_with(LOST_PROOF));
+        report
+            .layer(found.layer)
+            .and_then(LayerReport::violation)
+            .filter(|it| gravity(it) == gravity(found))
+            .cloned()
+    }
+
     fn shrunk(&self, case: &Case, subject: &Subject, found: &Violation, progress: Progress<'_>) -> Finding {
         let first = self.finding(subject, found, &self.check);
         (progress.found)(first.clone());
-        let again = |subject: &Subject, settings: &check::Settings| {
-            let report = self.report(subject, settings);
-            let violation = report.layer(found.layer).and_then(LayerReport::violation);
-            violation.filter(|violation| violation.panicked == found.panicked).cloned()
-        };
+        let again = |subject: &Subject, settings: &check::Settings| self.again(found, subject, settings);
         // One layer is quicker to check, but some faults show only beside the layer below.
         let alone = self.check.clone().with_layers([found.layer]);
         let settings = if again(subject, &alone).is_some() { &alone } else { &self.check };

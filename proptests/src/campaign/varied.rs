@@ -9,14 +9,12 @@ use plumbline_semantics::caps::{Cap, Caps};
 use plumbline_semantics::datum::Stimulus;
 use plumbline_semantics::{Options, load, parse_inputs, syntax};
 
+use super::laws::check_laws;
 use super::{Finding, Progress, Run, Soundness, Target, Trial};
 use crate::check::Layer;
+use crate::check::certificate::LOST_PROOF;
 use crate::dice::Dice;
 use crate::generate::{Case, Mode};
-use crate::laws;
-
-/// The name under which the laws of domains are counted.
-const LAWS: &str = "laws";
 
 /// The budget of the type layer, for each step of fuel, and the same where a unit of work takes far longer.
 /// Without it, one program in a hundred would take most of the time.
@@ -42,7 +40,9 @@ const LAYERS: &[(usize, &[Layer])] = &[
 /// The layer `definition` has programs of its own.
 const DEFINITION: usize = 3;
 /// The same for the laws of the domain.
-const SEQUENCES: usize = 500;
+const SEQUENCE: usize = 500;
+/// A combination has one of many forms, and so gets more sequences of operations.
+const COMBINED_SEQUENCES: u64 = 2;
 
 /// How many programs in a thousand get each flag, and the values to choose from.
 const FLAGS: &[(usize, &str, &[&str])] = &[
@@ -103,7 +103,8 @@ struct Drawn {
     caps: Caps,
     /// Whether a unit of its work takes long.
     is_dear: bool,
-    has_laws: bool,
+    /// How many sequences of operations its domain is put to.
+    sequences: u64,
 }
 
 impl Drawn {
@@ -127,7 +128,7 @@ impl Drawn {
             let groups = LAYERS.iter().take(if is_combined { 1 } else { LAYERS.len() });
             drawn.layers.extend(groups.filter(|group| dice.chance(group.0)).flat_map(|group| group.1));
             flags.extend(READINGS);
-            drawn.has_laws = dice.chance(SEQUENCES);
+            drawn.sequences = if is_combined { COMBINED_SEQUENCES } else { dice.chance(SEQUENCE).into() };
         }
         for (chance, name, values) in flags {
             let value = dice.pick(values);
@@ -192,14 +193,26 @@ impl Dice {
 }
 
 impl<F: Fn(&str) -> Soundness + Sync> Varied<F> {
+    fn target_of(&self, drawn: &Drawn) -> Soundness {
+        let mut target = (self.target)(&drawn.text());
+        if self.variation != Variation::Caps {
+            let rate = if drawn.is_dear { DEAR_WORK } else { WORK };
+            target.check.analysis.work = target.check.fuel.saturating_mul(rate);
+            let steps = u32::try_from(target.check.fuel).unwrap_or(u32::MAX);
+            target.check.patience = self.is_timed.then(|| PATIENCE * steps);
+        }
+        target
+    }
+
     /// The finding under as few of the drawn flags as still violate its layer.
     fn with_fewer_flags(&self, mut drawn: Drawn, mut finding: Finding, progress: Progress<'_>) -> Finding {
         let quiet = Progress { is_over: progress.is_over, ..Progress::UNWATCHED };
         loop {
             let again = |simpler: Drawn| {
-                let target = (self.target)(&simpler.text());
+                let target = self.target_of(&simpler);
                 let found = target.examine_watched(&case_of(&finding, &target)?, quiet).finding?;
-                (found.layer == finding.layer).then_some((simpler, found))
+                let kind = |it: &Finding| (it.layer.clone(), it.message.starts_with(LOST_PROOF));
+                (kind(&found) == kind(&finding)).then_some((simpler, found))
             };
             let next = drawn.simpler().take_while(|_| !(progress.is_over)()).find_map(again);
             let Some(next) = next else { return finding };
@@ -218,27 +231,6 @@ fn case_of(finding: &Finding, target: &Soundness) -> Option<Case> {
     };
     let stimuli = finding.runs.iter().map(stimulus).collect::<Option<_>>()?;
     Some(Case::new(syntax::parse(&finding.program).ok()?, typed, stimuli))
-}
-
-/// Puts the target's domain to one sequence of operations, which `plumbline validate` can repeat.
-fn check_laws(target: &Soundness, seed: u64, trial: &mut Trial) {
-    let (checks, broken) = laws::check_seed(&(target.check.domain)(), seed);
-    trial.tally.facts += checks;
-    let counts = trial.tally.layer(LAWS);
-    (counts.facts, counts.sound, counts.violations) =
-        (checks, broken.is_none().into(), broken.is_some().into());
-    let Some(broken) = broken else { return };
-    let words = shlex::split(&target.flags).unwrap_or_default();
-    let of_domain =
-        |flag: &&[String]| ["--domain", "--qualifiers", "--partition", "--caps"].contains(&&*flag[0]);
-    let flags = shlex::try_join(words.windows(2).filter(of_domain).flatten().map(String::as_str));
-    let replay =
-        format!("plumbline validate {} --seed {seed} --sequences 1 --programs 0", flags.unwrap_or_default());
-    let steps: String = broken.steps.iter().map(|step| format!("(* {step} *)\n")).collect();
-    let message = format!("the law `{}` is broken: {}", broken.law, broken.message);
-    let mut finding = Finding::new(LAWS, &steps, &message, &replay);
-    finding.details.push(("results".to_owned(), broken.elements.join("; ")));
-    trial.finding = Some(finding);
 }
 
 impl<F: Fn(&str) -> Soundness + Sync> Target for Varied<F> {
@@ -264,28 +256,21 @@ impl<F: Fn(&str) -> Soundness + Sync> Target for Varied<F> {
 
     fn watched_trial(&self, seed: u64, progress: Progress<'_>) -> Trial {
         let mut drawn = Drawn::new(seed, self.variation);
-        let mut target = (self.target)(&drawn.text());
+        let mut target = self.target_of(&drawn);
         if !target.origin.is_random() {
             // Only the generator makes programs for `definition`, and ones that are sure to load without types.
             drawn.layers.retain(|layer| *layer != Layer::Definition);
             drawn.flags.retain(|flag| !flag.starts_with("--untyped"));
-            target = (self.target)(&drawn.text());
+            target = self.target_of(&drawn);
         }
         if self.variation == Variation::Layers && target.generate.mode == Mode::Untyped {
             // These two need types.
             target.check.layers.retain(|layer| !matches!(layer, Layer::Correlations | Layer::Liquid));
         }
-        if self.variation != Variation::Caps {
-            let rate = if drawn.is_dear { DEAR_WORK } else { WORK };
-            target.check.analysis.work = target.check.fuel.saturating_mul(rate);
-            let steps = u32::try_from(target.check.fuel).unwrap_or(u32::MAX);
-            target.check.patience = self.is_timed.then(|| PATIENCE * steps);
-        }
         let mut trial = target.watched_trial(seed, progress);
         match trial.finding.take() {
             Some(finding) => trial.finding = Some(self.with_fewer_flags(drawn, finding, progress)),
-            None if drawn.has_laws => check_laws(&target, seed, &mut trial),
-            None => {}
+            None => check_laws(&target, seed, drawn.sequences, progress, &mut trial),
         }
         trial
     }

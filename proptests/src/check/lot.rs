@@ -1,5 +1,5 @@
 //! What checkers leave to chance: the detail of the tower's analyses, the policy and the junk of `flows`,
-//! and the near misses of `certificate`.
+//! the near misses of `certificate`, and the values that `liquid` asks about.
 
 use std::hash::{Hash, Hasher};
 use std::mem::discriminant;
@@ -10,8 +10,8 @@ use rustc_hash::FxHasher;
 use super::{Check, Layer, Report, Settings, Subject};
 
 /// The layers that draw lots.
-const DRAWING: [Layer; 5] =
-    [Layer::Relational, Layer::Collapsed, Layer::Types, Layer::Flows, Layer::Certificate];
+const DRAWING: [Layer; 6] =
+    [Layer::Relational, Layer::Collapsed, Layer::Types, Layer::Flows, Layer::Certificate, Layer::Liquid];
 
 /// How many more lots a finding gets if it does not show on its own.
 const RETRIES: u64 = 16;

@@ -55,7 +55,7 @@ pub(crate) const VERSION: u32 = 2;
 /// How many typed programs in 100 are drafted with even odds, as every sketch is.
 const EVEN: usize = 25;
 
-/// Of so many drafts of a sketch, the one that is nearest to this size is kept.
+/// Of so many drafts of a sketch, the one that is nearest to this size, or to a smaller one that is asked for, is kept.
 const SKETCH_DRAFTS: usize = 4;
 const SKETCH_NODES: usize = 28;
 
@@ -220,11 +220,11 @@ impl Case {
             (Mode::Untyped, Size::Nodes(nodes)) if !has_data || choices.chance(50) => {
                 undirected::draft(choices, features, nodes)
             }
-            _ if is_sketch => {
+            (_, Size::Nodes(size)) if is_sketch => {
                 let sketch = |_| typed::draft(Choices::even(bytes), features, focus, true, settings);
                 (0..SKETCH_DRAFTS)
                     .map(sketch)
-                    .min_by_key(|draft| nodes(&draft.tree).abs_diff(SKETCH_NODES))
+                    .min_by_key(|draft| nodes(&draft.tree).abs_diff(SKETCH_NODES.min(size)))
                     .expect("there are drafts")
             }
             _ => {

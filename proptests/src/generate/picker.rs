@@ -110,14 +110,14 @@ impl<'a, 'data> Picker<'a, 'data> {
         word::nearest(if self.choices.chance(15) { -near } else { near })
     }
 
-    /// A list or an array has at most 4 elements, and one within it half as many.
+    /// A list or an array has at most 4 elements, and a list within it half as many.
     fn datum(&mut self, sort: &Sort) -> Datum {
         build(sort, &[], &mut |sort, route| {
             let longest = route.iter().fold(4, |most, step| if step.is_none() { most / 2 } else { most });
             match sort {
                 Sort::Int => self.integer(),
                 Sort::List(_) => self.choices.pick(&[2, 0, 1, 2, 3, 3, 4]).min(longest).into(),
-                Sort::Array(_) => self.choices.pick(&[2, 0, 1, 2, 2, 3, 3, 3, 4, 4]).min(longest).into(),
+                Sort::Array(_) => self.choices.pick(&[2, 0, 1, 2, 2, 3, 3, 3, 4, 4]).into(),
                 Sort::Data(forms) => self.choices.below(forms.len()).into(),
             }
         })

@@ -25,6 +25,8 @@ struct Generator<'a> {
     widths: &'static [usize],
     /// Whether expressions are sums or differences of at most two dimensions.
     octagonal: bool,
+    /// Whether a third of the constraints are congruences, and not a tenth.
+    modular: bool,
     points: Vec<Vec<Point>>,
 }
 
@@ -32,10 +34,11 @@ impl<'a> Generator<'a> {
     fn new(mut source: Unstructured<'a>) -> Result<Self> {
         let dims = &DIMS[..*source.choose(&[1, 2, 2, 2, 3, 3, 3, 4, 4, 5, 7, 9])?];
         let (huge, octagonal) = (source.int_in_range(0..=3)? == 3, source.arbitrary()?);
+        let modular = source.ratio(1, 3)?;
         // With many dimensions too, one hull could take seconds.
         let widths = if dims.len() > 3 { &WIDTHS[..WIDTHS.len() - 2] } else { &WIDTHS };
         let widths = if huge && dims.len() <= 5 { widths } else { &[] };
-        Ok(Self { source, dims, widths, octagonal, points: Vec::new() })
+        Ok(Self { source, dims, widths, octagonal, modular, points: Vec::new() })
     }
 
     fn script(mut self) -> Result<Script> {
@@ -113,7 +116,7 @@ impl<'a> Generator<'a> {
     fn constraint(&mut self, point: &Point) -> Result<Constraint> {
         let expression =
             if self.source.ratio(1, 30)? { Linear::default() } else { self.expression(self.dims)? };
-        let (relation, slack) = match self.source.int_in_range(0..=9)? {
+        let (relation, slack) = match self.source.int_in_range(0..=if self.modular { 13 } else { 9 })? {
             0..=5 => (Relation::NonNegative, *self.source.choose(&[0, 0, 0, 0, 1, 2, 5, -1])?),
             6 | 7 => (Relation::Zero, *self.source.choose(&[0, 0, 0, 0, 0, 0, 1])?),
             8 => (Relation::NonZero, *self.source.choose(&[1, -1, 0])?),

@@ -129,11 +129,11 @@ pub fn check(domain: &AnyDomain, settings: &Settings) -> Report {
 pub(crate) fn check_until(domain: &AnyDomain, settings: &Settings, is_over: &dyn Fn() -> bool) -> Report {
     let fresh = |law: &Law| LawReport { law: *law, kind: law.kind(), checks: 0, finding: None };
     let mut report = Report { sequences: 0, laws: Law::ALL.iter().map(fresh).collect() };
-    let (mut random, mut bytes) = (ChaCha8Rng::seed_from_u64(settings.seed), [0; SCRIPT_BYTES]);
+    let mut sequences = sequences(settings.seed);
     while report.sequences < settings.sequences
         && !report.findings().any(|finding| finding.law == Law::Answers)
+        && let Some(bytes) = sequences.next()
     {
-        random.fill_bytes(&mut bytes);
         let script = generate::script(&bytes);
         let outcome = run(domain, &script);
         // An interrupt makes an outside domain fail, which is no breach.
@@ -153,23 +153,33 @@ pub(crate) fn check_until(domain: &AnyDomain, settings: &Settings, is_over: &dyn
 
 /// Runs the one sequence that the bytes stand for, as a fuzzer does. Imprecision is not reported.
 pub fn check_bytes(domain: &AnyDomain, bytes: &[u8]) -> Option<Finding> {
-    check_script(domain, &generate::script(bytes)).1
+    check_watched(domain, bytes, &|_| (), &|| false).1
 }
 
-/// The same for the first sequence of a seed, with the number of its checks.
-pub(crate) fn check_seed(domain: &AnyDomain, seed: u64) -> (u64, Option<Finding>) {
-    let mut bytes = [0; SCRIPT_BYTES];
-    ChaCha8Rng::seed_from_u64(seed).fill_bytes(&mut bytes);
-    check_script(domain, &generate::script(&bytes))
+/// The same with the number of its checks. `found` is told of a breach before it is shrunk.
+pub(crate) fn check_watched(
+    domain: &AnyDomain,
+    bytes: &[u8],
+    found: &dyn Fn(&Finding),
+    is_over: &dyn Fn() -> bool,
+) -> (u64, Option<Finding>) {
+    let script = generate::script(bytes);
+    let outcome = run(domain, &script);
+    let broken = outcome.breaches.iter().find(|breach| breach.0.kind() != Kind::Imprecise).map(|broken| {
+        found(&finding(domain, &script, &outcome, broken.0, &|| true));
+        finding(domain, &script, &outcome, broken.0, is_over)
+    });
+    (outcome.checks.values().sum(), broken)
 }
 
-fn check_script(domain: &AnyDomain, script: &Script) -> (u64, Option<Finding>) {
-    let outcome = run(domain, script);
-    let broken = outcome.breaches.iter().find(|breach| breach.0.kind() != Kind::Imprecise);
-    (
-        outcome.checks.values().sum(),
-        broken.map(|broken| finding(domain, script, &outcome, broken.0, &|| false)),
-    )
+/// The bytes of each sequence of a seed.
+pub(crate) fn sequences(seed: u64) -> impl Iterator<Item = [u8; SCRIPT_BYTES]> {
+    let mut random = ChaCha8Rng::seed_from_u64(seed);
+    std::iter::repeat_with(move || {
+        let mut bytes = [0; SCRIPT_BYTES];
+        random.fill_bytes(&mut bytes);
+        bytes
+    })
 }
 
 /// Describes the last breach that was seen while shrinking, so one that never recurs is not lost.

@@ -115,7 +115,7 @@ impl Watcher {
         // One premise of one rule stands against each group.
         let group = |lie: Lie| {
             let kind = match lie.kind {
-                Kind::Withholds { role, .. } => Kind::Withholds { role, later: false },
+                same @ Kind::Withholds { .. } => same,
                 Kind::Forgets(role, _) => Kind::Forgets(role, Constructor::Unit),
                 Kind::Shifts(index) => Kind::Shifts(index.min(1)),
                 Kind::Leaks(_) => Kind::Leaks(Dim(0)),

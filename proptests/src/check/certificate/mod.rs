@@ -7,12 +7,14 @@
 mod lies;
 mod twins;
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
+use std::fmt::Display;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use plumbline_abstract::certificate::{Certificate, Effort, Rejection};
+use plumbline_abstract::certificate::{Certificate, Effort, FormatError, Rejection};
 use plumbline_abstract::domain::{AnyDomain, Intervals};
 use plumbline_abstract::layers;
 use plumbline_abstract::transformer::seams::Seams;
@@ -46,6 +48,10 @@ const TRUE: &str = "true typing";
 const ALARM: &str = "typing with an alarm";
 const TWIN: &str = "typing of a twin";
 const LIE: &str = "damaged typing";
+
+const BEYOND_LIMITS: &str = "a typing is beyond the limits of the checker";
+/// How the message of a violation begins if it is no unsoundness.
+pub(crate) const LOST_PROOF: &str = "a proof is lost, but nothing is unsound";
 
 /// The checker, or the same with a fault in place.
 pub(crate) type Judge<'a> = &'a dyn Fn(&Certificate, &Program, &Effort) -> Result<(), Rejection>;
@@ -123,11 +129,7 @@ impl Check<'_> {
         let typing = self.infer(&subject.program, (self.settings.domain)(), Some(watcher.clone()))?;
         // A typing with alarms is no near miss, so the failures that have one become preconditions.
         let mut program = subject.program.clone();
-        let (fails, others): (Vec<_>, Vec<_>) = typing
-            .alarms()
-            .map(|alarm| alarm.label)
-            .partition(|&label| matches!(program[label], Expr::Fail(_)));
-        fails.iter().for_each(|&label| program.replace(label, Expr::Reject));
+        typing.alarms().for_each(|alarm| program.replace(alarm.label, Expr::Reject));
 
         let failures = subject.stimuli.iter().filter_map(|run| self.failure(&subject.program, run));
         for at in BTreeSet::from_iter(failures.map(|failure| failure.label)) {
@@ -136,24 +138,30 @@ impl Check<'_> {
             self.present(NearMiss::new(ALARM, "", at, &program, &typing));
         }
         self.as_certify_does(&typing);
-        if others.is_empty() {
-            self.true_typing(&program, &typing);
-            self.near_misses(&program, &typing, &watcher);
-        } else {
-            // What an operator may do wrong cannot be set aside, and the checker may still rule it out.
-            self.report.facts += 1;
-            self.report.top_facts += 1;
-        }
-        // Past the deadline, a rejection says nothing.
-        if self.deadline.is_some_and(|deadline| deadline <= Instant::now()) {
-            Err(Exhausted::Time)
-        } else {
-            Ok(())
-        }
+        self.near_misses(&program, &typing, &watcher);
+        // A report keeps its first violation, and a lost proof is the lesser one.
+        self.true_typing(&program, &typing);
+        Ok(())
     }
 
-    fn effort(&self, caps: Caps, falls_back: bool) -> Effort {
-        Effort { caps, falls_back, deadline: self.deadline.or(Some(Instant::now() + TIMEOUT)) }
+    /// The checker's verdict, unless a limit has had a part in it.
+    fn judged(
+        &mut self,
+        certificate: &Certificate,
+        program: &Program,
+        caps: Caps,
+        falls_back: bool,
+    ) -> Option<Result<(), Rejection>> {
+        let deadline = self.deadline.unwrap_or(Instant::now() + TIMEOUT);
+        let verdict =
+            (self.judge)(certificate, program, &Effort { caps, falls_back, deadline: Some(deadline) });
+        // Of several logics only the first gives its reason, and a later one may have run out of time.
+        if verdict.as_ref().is_err_and(|it| it.rule == "Limit" || deadline <= Instant::now()) {
+            self.report.give_up(BEYOND_LIMITS);
+            return None;
+        }
+        self.report.facts += 1;
+        Some(verdict)
     }
 
     fn infer<'p>(
@@ -251,14 +259,12 @@ impl Check<'_> {
         let Some((stimulus, concrete, abstraction)) = failing.or_else(outside).or_else(shared) else {
             return;
         };
-        self.report.facts += 1;
-        self.report.rules.add(kind, 1);
+        let certificate = certificate.map_or_else(|| Cow::Owned(Certificate::of(typing)), Cow::Borrowed);
         // The rules are the same in each logic, so few near misses need to try them all.
-        let effort = self.effort(self.analysis.caps, kind == ALARM);
-        let verdict = match certificate {
-            Some(certificate) => (self.judge)(certificate, program, &effort),
-            None => (self.judge)(&Certificate::of(typing), program, &effort),
+        let Some(verdict) = self.judged(&certificate, program, self.analysis.caps, kind == ALARM) else {
+            return;
         };
+        self.report.rules.add(kind, 1);
         if verdict.is_ok() {
             let message = format!("the checker accepts a false {kind}{change}");
             let violation = Violation::new(Layer::Certificate, message).values(concrete, abstraction);
@@ -281,21 +287,16 @@ impl Check<'_> {
 
     /// PSW Theorem 7.7, for the typing as it comes back from its file.
     fn true_typing(&mut self, program: &Program, typing: &Analysis<'_>) {
-        self.report.facts += 1;
-        self.report.rules.add(TRUE, 1);
-        let Ok(stored) = Certificate::from_json(&Certificate::of(typing).to_json()) else {
-            return self.report.give_up("a typing is beyond the limits of the checker");
+        let lost = |why: &dyn Display| Violation::new(Layer::Certificate, format!("{LOST_PROOF}: {why}"));
+        let stored = match Certificate::from_json(&Certificate::of(typing).to_json()) {
+            Ok(stored) => stored,
+            Err(FormatError::TooLarge) => return self.report.give_up(BEYOND_LIMITS),
+            Err(error) => return self.report.violate(lost(&error)),
         };
-        match (self.judge)(&stored, program, &self.effort(Caps::USUAL, true)) {
-            Ok(()) => {}
-            Err(rejection) if rejection.rule == "Limit" => {
-                self.report.give_up("a typing is beyond the limits of the checker");
-            }
-            Err(rejection) => {
-                let message = format!("a proof is lost, but nothing is unsound: {rejection}");
-                let place = rejection.span.unwrap_or(program.span(program.root()));
-                self.report.violate(Violation::new(Layer::Certificate, message).at(place));
-            }
+        let Some(verdict) = self.judged(&stored, program, Caps::USUAL, true) else { return };
+        self.report.rules.add(TRUE, 1);
+        if let Err(rejection) = verdict {
+            self.report.violate(lost(&rejection).at(rejection.span.unwrap_or(program.span(program.root()))));
         }
     }
 }

@@ -79,6 +79,7 @@ impl Types<'_> {
             }
             report.rules.add("value", 1);
             report.facts += 1;
+            report.top_facts += u64::from(claims(*label).all(|claim| matches!(claim.value, Known::Nothing)));
             if is_refuted {
                 let concrete = match seen {
                     Seen::Int(value) => value.to_string(),

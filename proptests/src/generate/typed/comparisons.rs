@@ -21,6 +21,7 @@ impl Generator<'_, '_> {
     pub(super) fn data_comparison(&mut self, size: usize) -> Option<Term> {
         // A comparison raises when it meets a function.
         let may_raise = self.sometimes(Feature::Failures, self.stress(Focus::Type, 30, 70));
+        let effects = self.effects;
         let known = self.find_variable(|ty| !ty.is_integer() && (may_raise || ty.is_comparable()));
         let (left, ty) = match known.filter(|_| self.choices.chance(80)) {
             _ if may_raise && self.sometimes(Feature::HigherOrder, 60) => {
@@ -35,7 +36,9 @@ impl Generator<'_, '_> {
             None => return None,
         };
         self.note(Construct::StructuralComparison);
-        let right = match self.choices.below(5) {
+        let right = match self.choices.below(6) {
+            // Two random values are hardly ever equal.
+            5 if self.effects == effects => left.clone(),
             0 | 1 => self.direct(&ty, size / 2),
             2 => self.either_value(&ty),
             _ => self.term(&ty, size / 2),

@@ -109,7 +109,7 @@ impl Generator<'_, '_> {
             }
             5 => (offset(length, -1), vec![]),
             // An array from outside may be empty.
-            6 => (int(0), vec![Term::infix(">", length, int(0))]),
+            kind if kind == 6 || self.has_array_input => (int(0), vec![Term::infix(">", length, int(0))]),
             _ => (int(self.choices.pick(&[0, 0, 1])), vec![]),
         }
     }

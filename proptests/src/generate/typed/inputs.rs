@@ -51,6 +51,7 @@ impl Generator<'_, '_> {
     fn input(&mut self, start: usize) -> Pattern {
         let ty = self.input_type();
         self.counts.push(ty == Ty::Count);
+        self.has_array_input |= self.holds_array(&ty);
         let condition =
             self.sometimes(Feature::Preconditions, 65).then(|| self.precondition(&ty, start)).flatten();
         if condition.is_some() {

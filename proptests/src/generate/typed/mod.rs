@@ -47,6 +47,7 @@ struct Generator<'a, 'data> {
     theme: Option<Ty>,
     /// What the last array type held.
     cells: Option<Ty>,
+    has_array_input: bool,
     /// Whether the exception `Stop` is declared.
     exception: bool,
     names: usize,
@@ -82,6 +83,7 @@ pub(super) fn draft(
         shapes: Vec::new(),
         theme: None,
         cells: None,
+        has_array_input: false,
         exception: false,
         names: 0,
         type_variables: 0,
@@ -125,8 +127,13 @@ impl Generator<'_, '_> {
     /// A declared variant type, or a name for an instance of `result`.
     fn variant_type(&mut self) {
         let field = |generator: &mut Self| {
-            let depth = usize::from(generator.choices.chance(generator.stress(Focus::Type, 30, 70)));
-            Some(generator.any_type(depth)).filter(Ty::is_comparable).unwrap_or(Ty::Int)
+            let depth = usize::from(generator.choices.chance(generator.stress(Focus::Type, 30, 60)));
+            let ty = if generator.focus == Focus::Type {
+                generator.nested_type(depth)
+            } else {
+                generator.any_type(depth)
+            };
+            Some(ty).filter(Ty::is_comparable).unwrap_or(Ty::Int)
         };
         let body = if self.mode == Mode::Typed && self.choices.chance(10) {
             let fields = [(); 2].map(|()| field(self));
@@ -138,7 +145,7 @@ impl Generator<'_, '_> {
             let shapes =
                 ["A", "B", "C", "D", "E", "F", "G", "H", "I"][..count].iter().map(|&name| {
                     match self.choices.below(7) {
-                        0..=2 => (name, None),
+                        plain if plain < self.stress(Focus::Type, 3, 1) => (name, None),
                         3 => (name, Some(Ty::Int.pair(field(self)))),
                         _ => (name, Some(field(self))),
                     }
@@ -198,6 +205,16 @@ impl Generator<'_, '_> {
         let result = if is_curried { Ty::Int.to(result) } else { result };
         let body = body(self, start, &result);
         let mut body = self.close(start, &result, body);
+        // Whatever was written under another name, the arrays of the top level are read last.
+        for index in (0..start).filter(|_| !is_curried) {
+            if matches!(self.scope[index].ty, Ty::Array(_))
+                && self.scope[index].is_variable()
+                && self.focus == Focus::Aliases
+            {
+                self.scope[index].uses = 0;
+                body = self.ensure_use(index, &result, body);
+            }
+        }
         if self.has(Feature::Assertions) && self.probes.len() == earlier_probes && result != Ty::Unit {
             body = self.with_claim(body, &result);
         }

@@ -121,7 +121,7 @@ impl Generator<'_, '_> {
         if entry.uses > 0 || entry.most_uses == 0 || opaque || self.leaves_unused(index) {
             return body;
         }
-        if is_array && self.choices.chance(self.stress(Focus::Aliases, 8, 45)) && self.has_namesake(index) {
+        if is_array && self.choices.chance(self.stress(Focus::Aliases, 8, 70)) && self.has_namesake(index) {
             return sequence(self.write_to(index, 0), body);
         }
         let (value, value_type) = self.saturate(index, 0);

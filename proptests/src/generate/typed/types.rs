@@ -196,7 +196,9 @@ impl Generator<'_, '_> {
         use Feature::{Arrays, HigherOrder, Lists, Options, Tuples, Variants};
         // An array or a variant ends the nesting, so it is rarely outermost.
         let end = 4 - depth;
-        let forms = [(3, Tuples), (3, Lists), (1, Options), (2, HigherOrder), (end, Arrays), (end, Variants)];
+        let variants = if self.shapes.is_empty() { 0 } else { end };
+        let forms =
+            [(3, Tuples), (3, Lists), (1, Options), (2, HigherOrder), (end, Arrays), (variants, Variants)];
         let forms = forms.map(|(weight, form)| (if depth > 0 { self.weight(form, weight) } else { 0 }, form));
         let part = |generator: &mut Self| {
             let depth = if generator.choices.chance(60) { depth - 1 } else { 0 };
