@@ -93,6 +93,11 @@ impl Plan {
         Ok(())
     }
 
+    /// Under `--resume`, the settings of the stored reports of this seed and shard, the newest first.
+    pub fn stored_settings(&self) -> Vec<String> {
+        self.campaign().stored_settings()
+    }
+
     fn checkpoint(&self) -> Option<PathBuf> {
         self.out.as_deref().map(|out| Report::path(out, self.shard.unwrap_or(Shard::WHOLE)))
     }

@@ -51,7 +51,8 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
     }
     let Arguments { plan, checking, outside, .. } = arguments;
     let mut warnings = Vec::from_iter(checking.warning());
-    let analyzer = outside.analyzer(&arguments.programs, checking, &mut warnings)?;
+    let stored = plan.stored_settings();
+    let analyzer = outside.analyzer(&arguments.programs, checking, &stored, &mut warnings)?;
     checking.require_programs()?;
     let layers = checking.settings([]).layers;
     if checking.mutant.is_none() && layers.contains(&Layer::Definition) && layers.len() > 1 {
@@ -64,7 +65,10 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
     warnings.iter().for_each(output::warning);
     let report = match analyzer {
         Some(analyzer) => plan.run_last(analyzer, arguments.output)?,
-        None => plan.run_last(varied(arguments, origin), arguments.output)?,
+        None => {
+            let layers = stored_layers(arguments, &origin, &stored);
+            plan.run_last(varied(arguments, origin, layers), arguments.output)?
+        }
     };
     let status = plan.conclude(&report, Vec::new(), &warnings);
     let is_json = arguments.output.is_json();
@@ -72,14 +76,24 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
     status
 }
 
-fn varied(arguments: &Arguments, origin: Origin) -> impl Target + Send + use<> {
+/// The layers of the report to resume, if it was made when `--layer all` stood for others.
+fn stored_layers(arguments: &Arguments, origin: &Origin, stored: &[String]) -> Option<Vec<Layer>> {
+    let first = arguments.checking.first_layers()?;
+    let [now, then] = [None, Some(first.clone())].map(|it| varied(arguments, origin.clone(), it).settings());
+    stored.iter().find(|&it| *it == now || *it == then).filter(|&it| *it != now)?;
+    output::note("note: the campaign keeps the layers that `all` stood for when it began");
+    Some(first)
+}
+
+/// The `layers`, if there are any, take the place of those of the flags.
+fn varied(arguments: &Arguments, origin: Origin, layers: Option<Vec<Layer>>) -> impl Target + Send + use<> {
     let (given, programs) = (arguments.checking.clone(), arguments.programs.clone());
     let variation = match (arguments.vary, given.names_layers() || given.mutant.is_some()) {
         (false, _) => Variation::Caps,
         (true, true) => Variation::Analysis,
         (true, false) => Variation::Layers,
     };
-    let usual = soundness(&given, &programs, &origin);
+    let usual = soundness(&given, &programs, &origin, layers.as_deref());
     // The file of qualifiers has been read, and is not read again for each program.
     let qualifiers = given.value("--qualifiers").and_then(|path| shlex::try_quote(path).ok());
     let qualifiers = qualifiers.map(|path| format!(" --qualifiers {path}"));
@@ -91,18 +105,26 @@ fn varied(arguments: &Arguments, origin: Origin) -> impl Target + Send + use<> {
         let drawn = Recorded::parse(drawn.split_whitespace().map(str::to_owned));
         let mut checking = drawn.and_then(|drawn| given.or(&drawn)).expect("each of these flags parses");
         checking.analysis.qualifiers.clone_from(&given.analysis.qualifiers);
-        let mut target = soundness(&checking, &programs, &origin);
+        let mut target = soundness(&checking, &programs, &origin, layers.as_deref());
         target.flags.extend(qualifiers.as_deref());
         target
     };
     Varied { variation, is_timed: arguments.plan.is_timed(), target }
 }
 
-fn soundness(checking: &Recorded<Checking>, programs: &Programs, origin: &Origin) -> Soundness {
+fn soundness(
+    checking: &Recorded<Checking>,
+    programs: &Programs,
+    origin: &Origin,
+    layers: Option<&[Layer]>,
+) -> Soundness {
     let mut target = Soundness::new(
         checking.settings(Layer::TOWER.iter().copied()),
         programs.settings(checking.language.untyped),
     );
+    if let Some(layers) = layers {
+        target.check.layers = layers.iter().copied().collect();
+    }
     target.origin = origin.clone();
     target.order = checking.language.options().order;
     target.mutant.clone_from(&checking.mutant);

@@ -35,6 +35,17 @@ impl Checking {
         !self.layer.is_empty()
     }
 
+    /// Whether `--layer` has this very name, and not just `all`.
+    pub fn names(&self, layer: Layer) -> bool {
+        self.layer.contains(&&[layer][..])
+    }
+
+    /// If `--layer` has `all`, the layers that it would have given in the first release.
+    pub fn first_layers(&self) -> Option<Vec<Layer>> {
+        let first = |&named| if named == Layer::ALL { Layer::FIRST_ALL } else { named };
+        self.layer.contains(&Layer::ALL).then(|| self.layer.iter().flat_map(first).copied().collect())
+    }
+
     /// Says so if `--layer` names a layer that is not checked, since a mutant checks only its own.
     pub fn warning(&self) -> Option<String> {
         let Mutant { name, layer, .. } = self.mutant.as_ref()?;
@@ -58,7 +69,7 @@ impl Checking {
     pub fn settings(&self, usual: impl IntoIterator<Item = Layer>) -> Settings {
         let mut layers = if self.names_layers() { self.layer.concat() } else { usual.into_iter().collect() };
         // A layer that needs types is left out for an untyped program, unless it is asked for by name.
-        if self.language.untyped && !self.layer.contains(&&[Layer::Correlations][..]) {
+        if self.language.untyped && !self.names(Layer::Correlations) {
             layers.retain(|&layer| layer != Layer::Correlations);
         }
         let mut settings = Settings::default().with_layers(layers);

@@ -37,11 +37,13 @@ impl Outside {
     }
 
     /// The analyzer, if one is named. It is tried on one program, so that a wrong command shows at once,
-    /// as an error or in `warnings`. Without `--features`, it is probed for those that it reads.
+    /// as an error or in `warnings`. Without `--features`, it has those of the report to resume, which is among
+    /// the `stored` settings, or else is probed for those that it reads.
     pub fn analyzer(
         &self,
         programs: &Programs,
         checking: &Recorded<Checking>,
+        stored: &[String],
         warnings: &mut Vec<String>,
     ) -> Result<Option<Analyzer>, Error> {
         let (Some(command), Some(safe_if)) = (&self.analyzer, &self.safe_if) else { return Ok(None) };
@@ -63,6 +65,9 @@ impl Outside {
             );
         }
         if programs.features.is_none() {
+            if let Some(resumed) = stored.iter().find_map(|settings| analyzer.resuming(settings)) {
+                return Ok(Some(resumed));
+            }
             analyzer.features = analyzer.read_features()?;
             let refused = Features::ALL.iter().filter(|&feature| !analyzer.features.contains(feature));
             let refused = Vec::from_iter(refused.map(|feature| format!("no-{}", feature.name())));

@@ -20,6 +20,7 @@ mod report;
 mod sarif;
 #[cfg(target_os = "linux")]
 mod signals;
+mod stored;
 mod validate;
 mod varied;
 mod verdicts;

@@ -121,6 +121,13 @@ impl Analyzer {
         Ok(Self { alarm_if: Some(pattern(alarm_if)?), ..self })
     }
 
+    /// This analyzer with the features in the settings of a report, if nothing else differs.
+    #[doc(hidden)]
+    pub fn resuming(&self, settings: &str) -> Option<Self> {
+        let features = settings.rsplit_once(" --features ")?.1.split(' ').next()?.parse().ok()?;
+        Some(Self { features, ..self.clone() }).filter(|it| it.settings() == settings)
+    }
+
     /// Runs the analyzer on one program.
     pub fn ask(&self, source: &str) -> Result<Answer, Error> {
         self.ask_until(source, &|| false)

@@ -50,6 +50,7 @@ fn program(definition: &str, condition: &str, term: &str) -> String {
 impl Analyzer {
     /// Those of its features that it does not refuse. The programs that it is asked about are always the
     /// same. If it does not answer even for the plainest, that says nothing of the features.
+    #[doc(hidden)]
     pub fn read_features(&self) -> Result<Features, Error> {
         let mut read = self.features;
         if matches!(self.ask(&program("", "true", "x + 1"))?, Answer::Refused | Answer::TimedOut) {

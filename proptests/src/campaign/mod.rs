@@ -156,6 +156,16 @@ impl Campaign {
         resume_unwind(supervisor.join().expect_err("only a panic ends the campaign without a result"))
     }
 
+    /// The settings of the stored reports that it could resume, the newest first. A target takes from
+    /// these what its flags leave open. A file that cannot be read is left for the run to report.
+    #[doc(hidden)]
+    pub fn stored_settings(&self) -> Vec<String> {
+        let Some(path) = self.checkpoint.as_ref().filter(|_| self.resume) else { return Vec::new() };
+        let files = [path.clone()].into_iter().chain(Report::kept_beside(path).into_iter().rev());
+        let is_ours = |report: &Report| matches!(report.parts[..], [part] if (part.seed, part.shard) == (self.seed, self.shard));
+        files.filter_map(|file| Report::read(&file).ok()).filter(is_ours).map(|it| it.settings).collect()
+    }
+
     fn start(
         &self,
         target: &dyn Target,

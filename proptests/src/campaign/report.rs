@@ -136,8 +136,13 @@ impl Report {
 
     /// Joins the reports of two campaigns with the same settings and no program in common. Merging all
     /// the shards of a campaign, in any order, gives the report of one unsharded run, but for the time.
+    /// A report of `--layer all` goes with one from when that stood for fewer layers, and takes its settings.
     pub fn merge(mut self, other: Self) -> Result<Self, Error> {
-        if self.settings != other.settings {
+        if with_first_all(&self.settings).as_ref() == Some(&other.settings) {
+            self.settings.clone_from(&other.settings);
+        }
+        if self.settings != other.settings && with_first_all(&other.settings).as_ref() != Some(&self.settings)
+        {
             return Err(Error::Mismatch { expected: self.settings, found: other.settings });
         }
         for part in &other.parts {
@@ -180,6 +185,15 @@ impl Report {
         let counts = seeds.map(|parts| (parts[0].seed, parts.len(), parts[0].shard.count()));
         counts.filter(|&(_, here, all)| here < all as usize)
     }
+}
+
+/// If these are settings of `--layer all`, those that the first release gave for the same flags.
+fn with_first_all(settings: &str) -> Option<String> {
+    let names = |layers: &[Layer]| Vec::from_iter(layers.iter().map(|layer| layer.name())).join(",");
+    let (layers, all) = (settings.strip_prefix("--layer ")?.split(' ').next()?, names(Layer::ALL));
+    let is_all =
+        layers == all || settings.contains(" --untyped") && layers == all.replace(",correlations", "");
+    is_all.then(|| settings.replacen(layers, &names(Layer::FIRST_ALL), 1))
 }
 
 /// The parts of one seed as a single part, if together they are the first programs of the campaign.

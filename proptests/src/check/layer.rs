@@ -57,6 +57,10 @@ impl Layer {
         Self::Certificate,
     ];
 
+    /// What `all` stood for in the first release, with types or without. Its reports spell these out.
+    #[doc(hidden)]
+    pub const FIRST_ALL: &[Self] = Self::ALL.split_at(Self::Liquid as usize + 1).0;
+
     /// The layers that take only programs of their own kind or need an outside program, and so must be asked for by name.
     #[doc(hidden)]
     pub const BY_NAME: &[Self] = &[Self::Definition, Self::Ocaml];
