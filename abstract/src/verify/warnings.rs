@@ -91,6 +91,14 @@ impl Warning {
             .collect()
     }
 
+    /// Whether there is no entry, and a function that nothing uses.
+    #[doc(hidden)]
+    pub fn lacks_an_entry(program: &Program) -> bool {
+        let live = live(program);
+        let is_unused = |label| matches!(program[label], Expr::Lambda { .. }) && !live.contains(&label);
+        !program.annex().has_entry && program.labels().any(is_unused)
+    }
+
     /// The warning of an overflow, if a quick search finds one.
     pub fn of_overflow(program: &Program, deadline: Option<Instant>) -> Option<Self> {
         use Operator::{Add, ArrayMake, Divide, Multiply, Negate, RandomInt, Subtract};

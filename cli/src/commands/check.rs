@@ -60,6 +60,8 @@ pub struct Checked {
     pub report: check::Report,
     /// How many picked runs gave way to smaller ones.
     pub replaced: usize,
+    /// Why the layer `surface` is not in the report, though it was among the layers.
+    pub without_surface: Option<String>,
     /// Why the result may mean less than it seems to.
     pub warnings: Vec<String>,
 }
@@ -93,7 +95,7 @@ pub(super) fn checked(
     let is_rejected = |it: &&Stimulus| {
         operational::run(&subject.program, it, settings.fuel) == operational::Outcome::Rejected
     };
-    let (subject, report, replaced) = if subject.stimuli.is_empty() {
+    let (subject, mut report, replaced) = if subject.stimuli.is_empty() {
         let picked = check::pick(&subject, draws.as_deref(), &settings, &check);
         if picked.subject.stimuli.iter().all(|it| is_rejected(&it)) {
             return Err(Error::new(
@@ -112,6 +114,9 @@ pub(super) fn checked(
         (subject, report, 0)
     };
 
+    let is_wanted = checking.names(Layer::Surface) || checking.mutant.is_some();
+    let without_surface = if is_wanted { None } else { leave_out_surface(&mut report) };
+
     let vacuous = report.layers.iter().filter(|it| it.outcome == Outcome::Sound && it.top_facts == it.facts);
     let vacuous = vacuous
         .map(|it| format!("the layer {} claims nothing of these runs: every fact is against ⊤", it.layer));
@@ -120,7 +125,19 @@ pub(super) fn checked(
     let idle = is_idle.then(|| warnings::explain(&Warning::NoMain, &subject.program).1);
     let warnings = checking.warning().into_iter().chain(idle).chain(vacuous).collect();
     let mutant = checking.mutant.as_ref().map(|mutant| mutant.name);
-    Ok(Checked { subject, settings, mutant, report, replaced, warnings })
+    Ok(Checked { subject, settings, mutant, report, replaced, without_surface, warnings })
+}
+
+/// Takes `surface` from the report, and gives the reason, if its interpreter cannot decide the program
+/// with any budget. That casts no doubt on the other layers.
+fn leave_out_surface(report: &mut check::Report) -> Option<String> {
+    let surface = report.layer(Layer::Surface).filter(|it| it.cut_run.is_none())?;
+    let Outcome::Inconclusive(reason) = surface.outcome.clone() else { return None };
+    if reason == check::reason::REJECTED {
+        return None;
+    }
+    report.layers.retain(|it| it.layer != Layer::Surface);
+    Some(reason)
 }
 
 fn answer(arguments: &Arguments, source: &Source) -> Result<Answer, Error> {

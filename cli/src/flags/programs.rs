@@ -4,13 +4,22 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use clap::{Args, value_parser};
-use plumbline_proptests::generate::{Corpus, Enumeration, Features, Mode, Origin, Settings, Size, Unfit};
+use plumbline_abstract::verify::Warning;
+use plumbline_proptests::check;
+use plumbline_proptests::generate::{
+    Corpus, Enumeration, Features, Mode, Origin, Settings, Size, Unfit, stimuli,
+};
+use plumbline_semantics::operational::{Outcome, run};
+use plumbline_semantics::program::Program;
 
 use crate::diagnostic::Error;
 use crate::source::{self, Source};
 
 /// Smaller than the library's programs, so that a campaign gets through more of them.
 const SIZE: Size = Size::Nodes(50);
+
+/// How many runs are sought for a file of a corpus, to see whether it has any.
+const ATTEMPTS: usize = 6;
 
 /// The flags that say which programs are made, and on how many runs they are checked.
 #[derive(Args, Clone, Debug)]
@@ -40,7 +49,7 @@ pub struct Programs {
 }
 
 impl Programs {
-    /// Where the programs come from. Each file of a corpus that is left out adds a warning.
+    /// Where the programs come from. Each file of a corpus that is left out, or tests little, adds a warning.
     pub fn origin(&self, untyped: bool, warnings: &mut Vec<String>) -> Result<Origin, Error> {
         if let Some(nodes) = self.enumerate {
             return Ok(Origin::Enumeration(Arc::new(Enumeration::new(
@@ -52,9 +61,14 @@ impl Programs {
         let about = |message| Error::new(format!("--corpus {}: {message}", folder.display()));
         let (mut corpus, mut left_out) = (Corpus::default(), Vec::new());
         for path in source::expand(folder).map_err(|error| about(error.message))? {
-            if let Err(Error { message, position, .. }) = add(&mut corpus, &path, untyped) {
-                let place = position.map(|position| format!(":{position}")).unwrap_or_default();
-                left_out.push(format!("left out of the corpus: {}{place}: {message}", path.display()));
+            match add(&mut corpus, &path, untyped) {
+                Ok(program) => {
+                    warnings.extend(why_idle(&program).map(|why| format!("{}: {why}", path.display())))
+                }
+                Err(Error { message, position, .. }) => {
+                    let place = position.map(|position| format!(":{position}")).unwrap_or_default();
+                    left_out.push(format!("left out of the corpus: {}{place}: {message}", path.display()));
+                }
             }
         }
         if corpus.is_empty() {
@@ -79,10 +93,22 @@ impl Programs {
     }
 }
 
-fn add(corpus: &mut Corpus, path: &Path, untyped: bool) -> Result<(), Error> {
+fn add(corpus: &mut Corpus, path: &Path, untyped: bool) -> Result<Program, Error> {
     let source = Source::read(path)?;
     corpus.add(&source.text, !untyped).map_err(|unfit| match unfit {
         Unfit::Refused(error) => source.refusal(error),
         other => other.into(),
     })
+}
+
+/// Why the runs of a program would not get to its functions.
+fn why_idle(program: &Program) -> Option<&'static str> {
+    if Warning::lacks_an_entry(program) {
+        return Some("there is no `main`, and a function that nothing calls is not tested");
+    }
+    let is_rejected = |stimulus| run(program, stimulus, check::Settings::FUEL) == Outcome::Rejected;
+    let runs = stimuli(program, ATTEMPTS, 0);
+    runs.iter()
+        .all(is_rejected)
+        .then_some("found no input that meets the preconditions, so `main` is not tested")
 }

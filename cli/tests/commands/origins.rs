@@ -71,6 +71,31 @@ fn each_bad_file_of_a_corpus_is_named() {
 }
 
 #[test]
+fn a_file_of_a_corpus_that_tests_nothing_is_named() {
+    let cases = [
+        ("let f x = assert (x > 0); 10 / x", "there is no `main`"),
+        ("let rec f x = 10 / f x", "there is no `main`"),
+        ("let main (x (*-:{v:Int | v < v}*)) = 10 / x", "found no input"),
+    ];
+    for (text, cause) in cases {
+        let folder = Folder::new().with("own/idle.ml", text).with("own/good.ml", "let main x = x + 1");
+        let ran = folder.run("fuzz --corpus own --programs 1 --strict");
+        assert!(ran.status == 3 && ran.stderr.contains(&format!("idle.ml: {cause}")), "{ran:?}");
+    }
+    let folder = Folder::new().with("own/a.ml", "let f x = assert (x > 0) let _ = f 1");
+    let folder = folder.with("own/b.ml", "let main (x (*-:{v:Int | v > 0}*)) = 10 / x");
+    let ran = folder.run("fuzz --corpus own --programs 2 --strict");
+    assert_eq!((ran.status, ran.stderr.as_str()), (0, ""));
+}
+
+#[test]
+fn rejected_runs_make_no_program_conclusive() {
+    let folder = Folder::new().with("own/a.ml", "let main (x (*-:{v:Int | v < v}*)) = 10 / x");
+    let ran = folder.run("fuzz --corpus own --layer types --programs 5 --format json");
+    assert_eq!((ran.status, &ran.json()["conclusive"]), (3, &json!(0)), "{ran:?}");
+}
+
+#[test]
 fn only_an_aimed_run_shows_a_fault_on_a_far_edge_and_its_finding_replays() {
     let folder = Folder::new().with("own/a.ml", "let main x = if x + 170 <= 1170 then x else 0");
     assert_eq!(folder.run(&format!("fuzz --corpus own --programs 1 --aimed 0 {STRICT}")).status, 0);

@@ -56,6 +56,25 @@ fn layers_are_chosen_by_name() {
     assert!(chosen("--layer all").contains("liquid"));
 }
 
+#[test]
+fn surface_is_left_out_where_it_cannot_decide_unless_it_is_named() {
+    let cases = [
+        ("type a = X | Y type b = Y | Z let main x = x + 1", "--untyped"),
+        ("type a = X | Y type b = Y | X let main (x:int) = if X < Y then x else 0", ""),
+    ];
+    for (text, flags) in cases {
+        let check = |more| Folder::new().with("a.ml", text).run(&format!("check a.ml {flags} {more}"));
+        let ran = check("--strict");
+        assert!(ran.status == 0 && ran.stdout.contains("note: the layer surface is left out"), "{ran:?}");
+        let line = check("--layer all --no-solver --format json").json();
+        assert!(line["layers"]["surface"].is_null(), "{line}");
+        assert_eq!(line["left_out"], json!({ "surface": "two types have constructors of one name" }));
+        assert_eq!(check("--layer types,surface").status, 3);
+    }
+    let ran = Folder::new().with("a.ml", POSITIVE).run("check a.ml --input 1 --fuel 1 --format json");
+    assert_eq!((ran.status, &ran.json()["layers"]["surface"]["result"]), (3, &json!("inconclusive")));
+}
+
 fn finding(replay: &str) -> String {
     let mut finding = Finding::new("types", "let main x = (fun f -> f f) (fun _ -> x + 1)", "wrong", replay);
     finding.runs = ["3", "4"].map(|input| Run { input: input.to_owned(), draws: String::new() }).into();

@@ -109,15 +109,25 @@ pub fn check(subject: &Subject, settings: &Settings) -> Report {
     audited(reports, subject, settings)
 }
 
-/// No layer is sound on a run that was cut short, or without a fact, whatever its checker says.
+/// No layer is sound on a run that was cut short, on rejected runs alone, or without a fact, whatever its checker says.
 pub(crate) fn audited(mut reports: Vec<LayerReport>, subject: &Subject, settings: &Settings) -> Report {
-    let is_cut = |run: &&Stimulus| {
-        operational::run(&subject.program, run, settings.fuel) == operational::Outcome::OutOfFuel
-    };
-    let cut = subject.stimuli.iter().find(is_cut);
+    let (mut rejected, mut cut) = (0, None);
+    for stimulus in &subject.stimuli {
+        match operational::run(&subject.program, stimulus, settings.fuel) {
+            operational::Outcome::OutOfFuel => {
+                cut = Some(stimulus);
+                break;
+            }
+            operational::Outcome::Rejected => rejected += 1,
+            operational::Outcome::Value(_) | operational::Outcome::Failure(_) => {}
+        }
+    }
     for report in &mut reports {
         if let Some(stimulus) = cut {
             report.give_up_on(stimulus, reason::OUT_OF_FUEL);
+        }
+        if rejected > 0 && rejected == subject.stimuli.len() {
+            report.give_up(reason::REJECTED);
         }
         if report.facts == 0 {
             report.give_up(reason::NO_FACT);

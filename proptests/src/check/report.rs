@@ -93,6 +93,8 @@ pub mod reason {
     pub const TOO_DEEP: &str = "the calls of the run nest too deeply";
     /// The runs have nothing that the layer describes.
     pub const NO_FACT: &str = "no fact was checked";
+    /// No run calls the entry.
+    pub const REJECTED: &str = "no run meets the preconditions";
     /// The layer is defined for typed programs only.
     pub const UNTYPED: &str = "the layer needs a typed program";
     /// The layer `definition` has no rule for a construct, or the program is too large.

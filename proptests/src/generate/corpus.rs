@@ -3,6 +3,7 @@
 //! A change knows nothing of types or scopes. It is made anywhere, and kept if the program still loads.
 
 use arbitrary::Unstructured;
+use plumbline_semantics::program::Program;
 use plumbline_semantics::syntax::{File, Pattern, PatternKind, Term, TermKind, parse};
 use plumbline_semantics::{Error, Options, load, load_tree};
 
@@ -41,8 +42,8 @@ pub struct Corpus {
 }
 
 impl Corpus {
-    /// Adds the program of a text, which is loaded with types or without.
-    pub fn add(&mut self, text: &str, typed: bool) -> Result<(), Unfit> {
+    /// Adds the program of a text, which is loaded with types or without, and gives it.
+    pub fn add(&mut self, text: &str, typed: bool) -> Result<Program, Unfit> {
         let options = Options::default().with_types(typed);
         let (program, tree) = (load(text, &options)?, parse(text)?);
         let printed = tree.to_string();
@@ -51,7 +52,7 @@ impl Corpus {
         }
         self.digest = digest([self.digest.to_string(), printed]);
         self.trees.push(tree);
-        Ok(())
+        Ok(program)
     }
 
     /// Whether it has no program. Then it has no case either.

@@ -16,7 +16,7 @@ use crate::output::counted;
 use crate::source::Source;
 
 pub fn answer(source: &Source, checked: &Checked) -> Answer {
-    let Checked { subject, report, replaced, warnings, .. } = checked;
+    let Checked { subject, report, replaced, without_surface, warnings, .. } = checked;
     let (result, runs) = (report.outcome().name(), subject.stimuli.len());
     let mut text = format!("{}: {result} on {}", source.name, counted(runs as u64, "run"));
     for layer in &report.layers {
@@ -41,6 +41,9 @@ pub fn answer(source: &Source, checked: &Checked) -> Answer {
             counted(*replaced as u64, "picked run")
         );
     }
+    if let Some(reason) = without_surface {
+        let _ = write!(text, "\nnote: the layer surface is left out: {reason}");
+    }
     let mut helps: Vec<(String, Vec<_>)> = Vec::new();
     for (help, layer) in report.layers.iter().filter_map(|it| Some((help(it, checked)?, it.layer.name()))) {
         match helps.iter_mut().find(|it| it.0 == help) {
@@ -58,7 +61,7 @@ pub fn answer(source: &Source, checked: &Checked) -> Answer {
     }
     let layers: Map<_, _> =
         report.layers.iter().map(|it| (it.layer.to_string(), layer_json(it, source, checked))).collect();
-    let json = json!({
+    let mut json = json!({
         "result": result,
         "runs": runs,
         "replaced_runs": replaced,
@@ -66,6 +69,9 @@ pub fn answer(source: &Source, checked: &Checked) -> Answer {
         "layers": layers,
         "notes": warnings,
     });
+    if let Some(reason) = without_surface {
+        json["left_out"] = json!({ "surface": reason });
+    }
     Answer { status: report.outcome().into(), json, text }
 }
 
@@ -91,6 +97,7 @@ fn help(layer: &LayerReport, Checked { subject, settings, .. }: &Checked) -> Opt
         Layer::Definition if why != reason::OUTSIDE_CALCULUS => {
             format!("try {fuel}, unless types or sets of vectors grow without end")
         }
+        _ if why == reason::REJECTED => "try an --input that meets them".to_owned(),
         _ if why == reason::UNTYPED => "leave out --untyped".to_owned(),
         _ if why == reason::NO_FACT && !subject.program.inputs().is_empty() => {
             "try an --input on which the program does more".to_owned()
