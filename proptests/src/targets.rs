@@ -37,13 +37,18 @@ fn read(text: &str) {
 
 /// The bytes are the generator's choices, and the first of them asks for a typed or an untyped program.
 /// The layer must not be violated. The panic's message is the shrunk finding's file.
+/// It also panics if the layer needs a program that is not installed.
 pub fn layer(layer: Layer, bytes: &[u8]) {
     let (first, choices) = bytes.split_first().unwrap_or((&0, bytes));
     let mode = if first % 8 == 7 { Mode::Untyped } else { Mode::Typed };
     let programs =
         generate::Settings { calculus: layer == Layer::Definition, ..Default::default() }.with_mode(mode);
     let target = Soundness::new(check::Settings::default().with_layers([layer]), programs);
-    let trial = on_large_stack(|| target.examine(&Case::from_bytes(choices, &target.generate)));
+    // On one thread, so that both use one top level of OCaml.
+    let trial = on_large_stack(|| {
+        check::require([layer]).map(|()| target.examine(&Case::from_bytes(choices, &target.generate)))
+    });
+    let trial = trial.unwrap_or_else(|cause| panic!("{cause}"));
     if let Some(finding) = trial.finding {
         panic!("a violation; save it as {}:\n{}", finding.file_name(), finding.to_source());
     }

@@ -198,3 +198,12 @@ fn the_fuzz_target_of_ocaml_holds_on_seeded_bytes() {
         );
     }
 }
+
+#[test]
+fn the_fuzz_target_of_ocaml_fails_without_ocaml() {
+    // The path belongs to the whole process, so the test above runs in another.
+    let mut test = std::process::Command::new(std::env::current_exe().unwrap());
+    test.args(["--ignored", "the_fuzz_target_of_ocaml_holds_on_seeded_bytes"]).env("PATH", "");
+    let output = String::from_utf8(test.output().unwrap().stdout).unwrap();
+    assert!(output.contains("1 failed") && output.contains("needs the program `ocaml`"), "{output}");
+}
