@@ -10,6 +10,7 @@ use plumbline_semantics::syntax::{File, PatternKind, TermKind, parse};
 use plumbline_semantics::{ErrorKind, source};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::aim::may_share;
 use super::{Layer, LayerReport, Settings, Subject, Violation, reason};
 use crate::generate::respell;
 use crate::shrink::walk::{each_pattern, each_term};
@@ -284,7 +285,7 @@ impl Pair<'_> {
         let is_known = |&place: &Span| {
             self.lowered.annex().shared_arrays.iter().any(|&it| self.lowered.span(it) == place)
         };
-        let matters = record.wrote && stimulus.inputs.iter().any(has_array);
+        let matters = record.wrote && may_share(stimulus);
         match record.top_level_arrays.iter().find(|place| matters && !is_known(place)) {
             Some(&place) => {
                 Err(violation("an input could be this array, which is not marked as shared").at(place).into())
@@ -312,14 +313,6 @@ impl Pair<'_> {
 
 fn encloses(outer: Span, inner: Span) -> bool {
     outer.start <= inner.start && inner.end <= outer.end
-}
-
-fn has_array(input: &Datum) -> bool {
-    match input {
-        Datum::Array(_) => true,
-        Datum::Data(_, parts) | Datum::List(parts) => parts.iter().any(has_array),
-        Datum::Int(_) | Datum::Function => false,
-    }
 }
 
 fn failure(kind: FailureKind, place: Span, text: &str) -> String {

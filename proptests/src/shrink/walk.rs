@@ -78,8 +78,7 @@ pub(super) fn name_of(pattern: &Pattern) -> Option<&str> {
 }
 
 pub(super) fn binds(pattern: &Pattern, name: &str) -> bool {
-    matches!(&pattern.kind, PatternKind::Variable(own) | PatternKind::Alias(_, own) if own == name)
-        || pattern.children().into_iter().any(|inner| binds(inner, name))
+    pattern.binds(&|own| own == name)
 }
 
 /// What a binding binds, with its parameters as a `fun`.

@@ -19,10 +19,7 @@ impl<'a> Interpreter<'a> {
                 ItemKind::Let(definition) => {
                     let before = scope;
                     scope = self.define(definition, false, before)?;
-                    if definition
-                        .bindings
-                        .iter()
-                        .any(|binding| binds(&binding.pattern, &|bound| bound == name))
+                    if definition.bindings.iter().any(|binding| binding.pattern.binds(&|bound| bound == name))
                     {
                         let is_entry = |it: &&Binding| matches!(&plain(&it.pattern).kind, PatternKind::Variable(bound) if bound == name);
                         entry = definition.bindings.iter().find(is_entry).map(|binding| (binding, before));
@@ -48,7 +45,7 @@ impl<'a> Interpreter<'a> {
     fn admit(&mut self, entry: &'a Binding, inputs: &[Value<'a>], mut scope: Scope<'a>) -> Step<()> {
         let mut has_values = true;
         for (parameter, &input) in parameters(entry).into_iter().zip(inputs) {
-            has_values &= self.matches(parameter, input, &mut scope)? || !binds(parameter, &|_| true);
+            has_values &= self.matches(parameter, input, &mut scope)? || !parameter.binds(&|_| true);
             for Precondition { variable, condition, .. } in preconditions(parameter) {
                 let scope = self.heap.bind(scope, variable, input);
                 if is_trivial(condition, scope) {
@@ -71,11 +68,6 @@ impl<'a> Interpreter<'a> {
         }
         Ok(())
     }
-}
-
-fn binds(pattern: &Pattern, wanted: &dyn Fn(&str) -> bool) -> bool {
-    matches!(&pattern.kind, PatternKind::Variable(name) | PatternKind::Alias(_, name) if wanted(name))
-        || pattern.children().into_iter().any(|inner| binds(inner, wanted))
 }
 
 /// Those before `=`, those of each `fun`, and the first pattern of a `function`.

@@ -313,6 +313,13 @@ impl Pattern {
         PatternKind::Variable(name.into()).into()
     }
 
+    /// Whether it binds a name that is `wanted`.
+    #[doc(hidden)]
+    pub fn binds(&self, wanted: &dyn Fn(&str) -> bool) -> bool {
+        matches!(&self.kind, PatternKind::Variable(name) | PatternKind::Alias(_, name) if wanted(name))
+            || self.children().into_iter().any(|inner| inner.binds(wanted))
+    }
+
     /// The direct subpatterns, from left to right.
     pub fn children(&self) -> Vec<&Self> {
         use PatternKind::*;

@@ -68,7 +68,8 @@ fn is_ocaml(program: &Program) -> Result<(), &'static str> {
     }
 }
 
-/// The text, with blanks for what OCaml skips only at the start of a file.
+/// The text, with blanks for what OCaml skips only at the start of a file. The lexer's own rule is not
+/// used: if that skipped too much, OCaml would miss the same code and agree.
 fn source(subject: &Subject) -> String {
     let text = subject.text.trim_start_matches('\u{FEFF}');
     let code = if text.starts_with("#!") { text.trim_start_matches(|c| c != '\n') } else { text };
