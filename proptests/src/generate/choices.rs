@@ -57,6 +57,11 @@ impl<'a, 'data> Choices<'a, 'data> {
         self.below(against + self.odds(percent)) >= against
     }
 
+    /// A chance that is never evened out.
+    pub(super) fn plain_chance(&mut self, percent: usize) -> bool {
+        self.below(100) + percent >= 100
+    }
+
     /// One of `items`, which must not be empty.
     pub(super) fn pick<T: Clone>(&mut self, items: &[T]) -> T {
         items[self.below(items.len())].clone()

@@ -185,7 +185,7 @@ impl Case {
     /// The case of a seed. It is the same on every platform.
     pub fn from_seed(seed: u64, settings: &Settings) -> Self {
         let length = match settings.size {
-            Size::Nodes(nodes) => 2048 + 24 * nodes,
+            Size::Nodes(nodes) => 4096 + 40 * nodes,
             Size::Lines(lines) => 2048 + 160 * lines,
         };
         Self::from_bytes(&bytes_of_seed(seed, length), settings)
@@ -198,6 +198,14 @@ impl Case {
 
     /// As [`Case::from_bytes`], and leaves the bytes that it does not need.
     pub fn generate(bytes: &mut Unstructured, settings: &Settings) -> Self {
+        // What no run reaches is analysed for nothing, so a typed program gets a second chance.
+        match Self::attempt(bytes, settings) {
+            (_, false) if settings.mode == Mode::Typed => Self::attempt(bytes, settings).0,
+            (case, _) => case,
+        }
+    }
+
+    fn attempt(bytes: &mut Unstructured, settings: &Settings) -> (Self, bool) {
         let mut choices = Choices::new(bytes);
         let seed = choices.seed();
         let is_plain =

@@ -26,6 +26,9 @@ const LASTING: usize = 50;
 /// Those runs: so many on the usual inputs, and as many on inputs far from 0.
 const LASTING_RUNS: usize = 6;
 
+/// A run that reaches fewer of 100 expressions has mostly failed at once.
+const FAIR_SHARE: usize = 25;
+
 /// One run of the draft.
 struct Run<'a> {
     /// For each label, the probe whose subject it is.
@@ -51,7 +54,8 @@ impl Observer for Run<'_> {
     }
 }
 
-pub(super) fn rehearse(draft: Draft, features: Features, settings: &Settings, seed: u64) -> Case {
+/// The case, and whether one of its runs reaches a fair share of it.
+pub(super) fn rehearse(draft: Draft, features: Features, settings: &Settings, seed: u64) -> (Case, bool) {
     let Draft { mut tree, probes, mut constructs, counts } = draft;
     let (typed, mut stimuli) = (settings.mode != Mode::Untyped, Vec::new());
     let refuted = settings.mode == Mode::Refuted;
@@ -65,7 +69,7 @@ pub(super) fn rehearse(draft: Draft, features: Features, settings: &Settings, se
     let lasts = asserts && !refuted && matches!(settings.size, Size::Nodes(_)) && choices.chance(LASTING);
     let unseen = Seen { claim: Claim::True, values: BTreeSet::new(), unbounded: [false; 2] };
     let (mut seen, mut further) = (vec![unseen; probes.len()], None);
-    let mut diverges = false;
+    let (mut diverges, mut is_lively) = (false, true);
     // A draft that does not load is a fault, which `Case::load` reports to whoever uses the case.
     if let Ok(program) = load_tree(&tree, &Options::default().with_types(typed)) {
         let subjects = subjects(&program);
@@ -82,6 +86,8 @@ pub(super) fn rehearse(draft: Draft, features: Features, settings: &Settings, se
         if !refuted {
             runs = choose(runs, settings.runs, features.contains(Feature::Divergence));
         }
+        let share = |run: &Run| 100 * run.reached.iter().filter(|&&it| it).count() / run.reached.len();
+        is_lively = runs.iter().any(|run| !run.ended || share(run) >= FAIR_SHARE);
         for run in runs {
             diverges |= !run.ended;
             run.probed.into_iter().for_each(|(probe, value)| _ = seen[probe].values.insert(value));
@@ -111,7 +117,7 @@ pub(super) fn rehearse(draft: Draft, features: Features, settings: &Settings, se
     }
     further.into_iter().for_each(|further| generalise(&mut seen, further));
     probes.write(&mut tree, &seen, &mut choices);
-    Case { features, constructs, ..Case::new(tree, typed, stimuli) }
+    (Case { features, constructs, ..Case::new(tree, typed, stimuli) }, is_lively)
 }
 
 /// Adds the values of further runs to the true claims. A bound that far inputs move is taken to be none.

@@ -44,7 +44,7 @@ impl Generator<'_, '_> {
         for other in 0..others {
             let row = if is_wide && other == 0 { Row::Alternatives } else { Row::Any };
             // Now and then a row comes last, where no value gets to it.
-            let places = rows.len() + usize::from(self.choices.chance(4));
+            let places = rows.len() + usize::from(self.choices.plain_chance(4));
             rows.insert(self.choices.below(places), row);
         }
         if others > 1 {
@@ -128,7 +128,8 @@ impl Generator<'_, '_> {
             return self.take_apart(value, &subject, ty, size);
         }
         self.note(Construct::TupleScrutinee);
-        let wide = self.choices.chance(self.stress(Focus::Width, 0, 50) + self.stress(Focus::Matches, 0, 4));
+        let wide =
+            self.choices.plain_chance(self.stress(Focus::Width, 0, 50) + self.stress(Focus::Matches, 0, 4));
         let columns =
             if wide { MANY_COLUMNS + self.choices.below(2) } else { self.choices.pick(&[2, 2, 2, 3]) };
         let (values, types): (Vec<_>, Vec<_>) = (0..columns).map(|_| self.scrutinee()).unzip();

@@ -224,7 +224,10 @@ impl Generator<'_, '_> {
 
     /// Whether the feature is on and a chance of `percent` comes off.
     pub(super) fn sometimes(&mut self, feature: Feature, percent: usize) -> bool {
-        self.has(feature) && self.choices.chance(percent)
+        // A run that ends early shows nothing of the rest.
+        let ends_runs = matches!(feature, Feature::Failures | Feature::Exceptions);
+        self.has(feature)
+            && if ends_runs { self.choices.plain_chance(percent) } else { self.choices.chance(percent) }
     }
 
     pub(super) fn note(&mut self, construct: Construct) {

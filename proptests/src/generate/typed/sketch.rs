@@ -76,7 +76,8 @@ impl Generator<'_, '_> {
         match self.is_sketch {
             true if !is_hidden => self.choices.chance(97),
             // Now and then a value is made for nothing: what making it did must still show.
-            _ => is_local && self.choices.chance(6),
+            true => is_local && self.choices.chance(6),
+            false => is_local && self.choices.plain_chance(2),
         }
     }
 }
