@@ -15,8 +15,9 @@ use crate::summary;
 /// Check layers against concrete runs of random programs
 ///
 /// Without --layer, `dataflow`, `relational`, `collapsed` and `types` are checked; with --vary, every
-/// layer that needs no outside program. Each violation is shrunk and saved as an `.ml` file, which `plumbline check` replays. The same seed and flags give the
-/// same programs and findings, whatever --jobs is.
+/// layer that needs no outside program. Each violation is shrunk and saved as an `.ml` file, with the
+/// command that replays it. The same seed and flags give the same programs and findings, whatever --jobs
+/// is, except that --vary with --seconds gives up on slow analyses by the clock.
 #[derive(Args)]
 #[command(after_help = "Examples:
   plumbline fuzz --vary --seconds 60

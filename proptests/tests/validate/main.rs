@@ -5,6 +5,7 @@ mod laws;
 mod protocol;
 mod stages;
 mod tutorial;
+mod varied;
 
 /// How many cases to run: `PLUMBLINE_CASES`, or else the default.
 fn cases(default: u64) -> u64 {

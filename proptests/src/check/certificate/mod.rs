@@ -300,3 +300,27 @@ impl Check<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use plumbline_semantics::{Options, load};
+
+    use super::*;
+    use crate::generate::stimuli;
+
+    #[test]
+    fn a_lost_proof_is_reported_unless_there_is_worse() {
+        let text = "let main x = if x > 0 then x else 7 / 2";
+        let [program, other] = [text, "let main x = 1 / x"].map(|it| load(it, &Options::default()).unwrap());
+        let subject = Subject::new(text, program.clone(), stimuli(&program, 4, 0));
+        let message = |judge: Judge<'_>| {
+            check_judge(&subject, &Settings::default(), judge).violation().unwrap().message.clone()
+        };
+        let rejects = |typing: &Certificate, _: &Program, effort: &Effort| typing.check_rules(&other, effort);
+        assert!(message(&rejects).starts_with(LOST_PROOF));
+        let contrary = |typing: &Certificate, program: &Program, effort: &Effort| {
+            typing.check_rules(program, effort).map_or(Ok(()), |()| rejects(typing, program, effort))
+        };
+        assert!(message(&contrary).starts_with("the checker accepts"));
+    }
+}

@@ -93,3 +93,38 @@ impl Types<'_> {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use plumbline_abstract::liquid::{Assignment, System};
+    use plumbline_semantics::{Options, load};
+
+    use super::super::{Steps, check_steps};
+    use super::*;
+    use crate::check::{Settings, Subject};
+
+    /// Stops before the last constraint, which here is that of the write.
+    struct Hasty;
+
+    impl Steps for Hasty {
+        fn solve(
+            &self,
+            system: &System,
+            start: Assignment,
+            prover: &mut dyn Prover,
+        ) -> Result<Assignment, Error> {
+            let mut system = system.clone();
+            system.clauses.remove(system.clauses.iter().rposition(|it| it.defined().is_some()).unwrap());
+            plumbline_abstract::liquid::solve(&system, start, prover)
+        }
+    }
+
+    #[test]
+    fn a_cell_whose_type_misses_a_write_shows_without_a_call_or_a_failure() {
+        let text = "let a = Array.make 1 0 let () = a.(0) <- -1 let x = a.(0)";
+        let subject = Subject::new(text, load(text, &Options::default()).unwrap(), vec![Stimulus::default()]);
+        let settings = Settings { uses_solver: false, ..Settings::default() };
+        let report = check_steps(&subject, &settings, &Hasty);
+        assert_eq!(report.violation().unwrap().message, "the liquid types rule out a value");
+    }
+}
