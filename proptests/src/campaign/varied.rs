@@ -55,7 +55,7 @@ const FLAGS: &[(usize, &str, &[&str])] = &[
     (20, "--engine", &["reference"]),
 ];
 /// The same for how the program is read.
-const READINGS: &[(usize, &str, &[&str])] = &[(80, "--order", &["papers"]), (60, "--untyped", &[""])];
+const READINGS: &[(usize, &str, &[&str])] = &[(80, "--order", &["papers"]), (90, "--untyped", &[""])];
 /// The same for a product or a disjunction of domains.
 const COMBINED: usize = 200;
 // ANCHOR_END: chances

@@ -18,15 +18,18 @@ pub(crate) struct Choices<'a, 'data> {
     bytes: &'a mut Unstructured<'data>,
     /// Whether odds are evened out, to their square root. Two rare choices then meet far more often.
     is_even: bool,
+    /// The bytes so far, and those that come again before any new one, the next last.
+    tape: Vec<u8>,
+    echo: Vec<u8>,
 }
 
 impl<'a, 'data> Choices<'a, 'data> {
     pub(crate) fn new(bytes: &'a mut Unstructured<'data>) -> Self {
-        Self { bytes, is_even: false }
+        Self { bytes, is_even: false, tape: Vec::new(), echo: Vec::new() }
     }
 
     pub(super) fn even(bytes: &'a mut Unstructured<'data>) -> Self {
-        Self { bytes, is_even: true }
+        Self { is_even: true, ..Self::new(bytes) }
     }
 
     /// The weight in force for one that is given. Only 0 gives 0.
@@ -35,7 +38,22 @@ impl<'a, 'data> Choices<'a, 'data> {
     }
 
     fn byte(&mut self) -> usize {
-        self.bytes.arbitrary::<u8>().map_or(0, usize::from)
+        let byte = self.echo.pop().or_else(|| self.bytes.arbitrary().ok()).unwrap_or(0);
+        self.tape.push(byte);
+        byte.into()
+    }
+
+    /// How many choices have been made.
+    pub(super) fn position(&self) -> usize {
+        self.tape.len()
+    }
+
+    /// Has the choices from `start` on come again, with one of the later ones changed.
+    pub(super) fn echo_from(&mut self, start: usize) {
+        let mut echo: Vec<u8> = self.tape[start..].iter().rev().copied().collect();
+        let (changed, byte) = (self.below(echo.len().div_ceil(2)), self.byte());
+        echo.get_mut(changed).into_iter().for_each(|it| *it = byte as u8);
+        self.echo.extend(echo);
     }
 
     /// A number in `0..bound`, or 0 if there is none.

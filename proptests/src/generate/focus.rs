@@ -23,6 +23,8 @@ pub(super) enum Focus {
     Library,
     /// One nested type, whose values are taken as inputs, passed, joined, compared and taken apart.
     Type,
+    /// Preconditions that read data, call functions and fail.
+    Preconditions,
 }
 
 impl Focus {
@@ -37,6 +39,7 @@ impl Focus {
             (5, Self::Width),
             (9, Self::Relations),
             (7, Self::Library),
+            (6, Self::Preconditions),
         ])
     }
 
@@ -74,6 +77,14 @@ impl Focus {
                 (HigherOrder, 100),
                 (Patterns, 20),
                 (Failures, 25),
+            ],
+            Self::Preconditions => &[
+                (Preconditions, 100),
+                (Booleans, 100),
+                (Arrays, 50),
+                (Divide, 40),
+                (Lists, 20),
+                (Failures, 50),
             ],
             Self::Width => &[(Tuples, 70), (Variants, 30), (Patterns, 40), (Booleans, 50)],
             Self::Relations => &[(Multiply, 60), (Booleans, 50), (Preconditions, 15)],

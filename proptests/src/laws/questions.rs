@@ -93,13 +93,17 @@ impl Run<'_> {
         let values = || self.points[at].iter().map(|point| point.value(expression));
         let Some((least, most)) = values().min().zip(values().max()) else { return Ok(()) };
         let (least, most) = (Linear::from(least), Linear::from(most));
-        let multiple = Relation::MultipleOf(Int::from(2 + at % 3));
+        let modulus = Int::from(2 + at % 3);
+        let multiple = Relation::MultipleOf(modulus.clone());
         let claims = [
             Constraint::less(&least, expression),
             Constraint::less(expression, &most),
             Constraint::equal(expression, &least),
             Constraint::not_equal(expression, &most),
-            Constraint { expression: expression - &least, relation: multiple },
+            Constraint { expression: expression - &least, relation: multiple.clone() },
+            // These two are false everywhere, but only by their constants.
+            Constraint { expression: &(expression * &modulus) + &1.into(), relation: multiple },
+            Constraint::equal(&(expression * &modulus), &(&(&least * &modulus) + &1.into())),
         ];
         claims.iter().try_for_each(|claim| {
             let entailed = domain.entails(element, claim);

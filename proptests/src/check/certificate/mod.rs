@@ -11,6 +11,7 @@ use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::fmt::Display;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -29,9 +30,11 @@ use super::aim::Claims;
 use super::{Layer, LayerReport, Settings, Subject, Violation, tower};
 use crate::dice::Dice;
 
-/// How many of each a program gets.
-const TWINS: usize = 12;
-const LIES: usize = 6;
+/// How many of each a program gets. A lie costs an analysis, so a small program can afford more of them.
+const TWINS: usize = 10;
+const LIES: RangeInclusive<usize> = 4..=12;
+/// The expressions of all those analyses together.
+const LIED_ABOUT: usize = 500;
 /// How many runs a damaged typing is compared with, value by value.
 const MAPS: usize = 3;
 
@@ -202,7 +205,8 @@ impl Check<'_> {
             self.present(miss);
         }
 
-        for lie in lies.draw(&self.subject.program, &evaluated, LIES, &mut self.dice) {
+        let count = (LIED_ABOUT / program.labels().len()).clamp(*LIES.start(), *LIES.end());
+        for lie in lies.draw(&self.subject.program, &evaluated, count, &mut self.dice) {
             let (at, change) = (lie.at, lie.to_string());
             // A leak gives two values one name. That breaks the law of `rename`, which only intervals survive.
             let domain = if lie.is_leak() { AnyDomain::new(Intervals) } else { (self.settings.domain)() };

@@ -12,9 +12,24 @@ impl Generator<'_, '_> {
     /// `if c then a else b`, so that the value has more than one form.
     pub(super) fn either_value(&mut self, ty: &Ty) -> Term {
         match self.choices.chance(65) {
-            true => conditional(self.leaf(&Ty::Bool), self.direct(ty, 0), self.direct(ty, 0)),
+            true => self.join(ty, 0),
             false => self.direct(ty, 0),
         }
+    }
+
+    /// The same with branches that are often alike but for one part: only then does a test of inclusion
+    /// or equality get as far as that part.
+    pub(super) fn join(&mut self, ty: &Ty, size: usize) -> Term {
+        let (condition, is_alike) = (self.leaf(&Ty::Bool), self.choices.chance(50));
+        let (start, uses) = (self.choices.position(), Vec::from_iter(self.scope.iter().map(|it| it.uses)));
+        let first = self.direct(ty, size);
+        if is_alike {
+            self.choices.echo_from(start);
+            // The same choices pick the same variables only if their weights are as before.
+            let unlimited = self.scope.iter_mut().zip(uses).filter(|it| it.0.most_uses == usize::MAX);
+            unlimited.for_each(|(entry, uses)| entry.uses = uses);
+        }
+        conditional(condition, first, self.direct(ty, size))
     }
 
     /// A comparison of two values that are not integers, if the scope or the features have any.

@@ -14,6 +14,7 @@ impl Generator<'_, '_> {
         let count = match self.focus {
             Focus::Width if self.choices.chance(50) => self.many(),
             Focus::Relations => self.choices.pick(&[2, 3, 3, 4]),
+            Focus::Preconditions => 2,
             _ if self.is_sketch => self.choices.pick(&[1, 2]),
             Focus::Type | Focus::Aliases | Focus::Effects | Focus::Library => self.choices.pick(&[1, 1, 2]),
             _ if self.has(Feature::Extremes) => self.choices.pick(&[2, 3, 3, 3]),
@@ -33,7 +34,7 @@ impl Generator<'_, '_> {
         let usual = if self.counts.is_empty() { 8 } else { 35 };
         let percent = match self.focus {
             _ if self.mode == Mode::Refuted => 0,
-            Focus::Data | Focus::Matches | Focus::Aliases | Focus::Type => usual + 45,
+            Focus::Data | Focus::Matches | Focus::Aliases | Focus::Type | Focus::Preconditions => usual + 45,
             Focus::Relations => 0,
             _ => usual,
         };
@@ -52,8 +53,10 @@ impl Generator<'_, '_> {
         let ty = self.input_type();
         self.counts.push(ty == Ty::Count);
         self.has_array_input |= self.holds_array(&ty);
-        let condition =
-            self.sometimes(Feature::Preconditions, 65).then(|| self.precondition(&ty, start)).flatten();
+        let condition = self
+            .sometimes(Feature::Preconditions, self.stress(Focus::Preconditions, 65, 95))
+            .then(|| self.precondition(&ty, start))
+            .flatten();
         if condition.is_some() {
             self.note(Construct::Precondition);
         }
@@ -85,7 +88,11 @@ impl Generator<'_, '_> {
             _ => compared(self.choices.pick(&[">", ">="]), int(i64::from(!ty.is_integer()))),
         };
         // The simple condition keeps some inputs, whatever the other says.
-        let any = self.choices.chance(45).then(|| self.any_condition(ty, start)).flatten();
+        let any = self
+            .choices
+            .chance(self.stress(Focus::Preconditions, 45, 95))
+            .then(|| self.any_condition(ty, start))
+            .flatten();
         Some(any.into_iter().fold(simple, |simple, any| Term::infix("||", any, simple)))
     }
 

@@ -42,7 +42,13 @@ impl Generator<'_, '_> {
     // ANCHOR: term
     fn any_form(&mut self, ty: &Ty, size: usize) -> Term {
         if let Some(other) = self.slip() {
-            return self.leaf(&other);
+            // A value that is only sometimes wrong has both sorts in its type.
+            let wrong = self.leaf(&other);
+            return if self.choices.chance(50) {
+                conditional(self.leaf(&Ty::Bool), wrong, self.leaf(ty))
+            } else {
+                wrong
+            };
         }
         if size <= 1 {
             return self.leaf(ty);
@@ -68,7 +74,16 @@ impl Generator<'_, '_> {
             (calls.iter().map(|call| 2 + call.0).max().unwrap_or(0), Form::Call),
             (from(6, self.weight(Feature::HigherOrder, 1)), Form::ComputedCall),
             (from(5, self.stress(Focus::Data, 3, 12) + self.stress(Focus::Relations, 0, 12)), Form::If),
-            (if self.theme.as_ref() == Some(ty) { 12 } else { 0 }, Form::Join),
+            (
+                if self.theme.as_ref() == Some(ty) {
+                    12
+                } else if ty.is_function() {
+                    4
+                } else {
+                    0
+                },
+                Form::Join,
+            ),
             (from(12, guards + self.stress(Focus::Relations, 1, 6)), Form::Guard),
             (from(6, size.min(16) - 2), Form::Statement),
             (from(4, data + self.weight(Feature::Patterns, rows)), Form::Match),
@@ -80,6 +95,7 @@ impl Generator<'_, '_> {
             Form::Call => self.call_among(&calls, size),
             Form::ComputedCall => self.computed_call(ty, size),
             Form::If => self.branch(ty, size),
+            Form::Join if self.choices.chance(65) => self.join(ty, size / 2),
             Form::Join => conditional(self.test(0), self.leaf(ty), self.direct(ty, size / 2)),
             Form::Guard => self.guarded(ty, size - 7),
             Form::Statement => self.statement(ty, size - 1),
