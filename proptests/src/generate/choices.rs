@@ -50,6 +50,10 @@ impl<'a, 'data> Choices<'a, 'data> {
 
     /// Has the choices from `start` on come again, with one of the later ones changed.
     pub(super) fn echo_from(&mut self, start: usize) {
+        // An echo may hold another. It uses up as many new bytes, so that the choices still run out.
+        if self.bytes.bytes(self.tape.len() - start).is_err() {
+            return;
+        }
         let mut echo: Vec<u8> = self.tape[start..].iter().rev().copied().collect();
         let (changed, byte) = (self.below(echo.len().div_ceil(2)), self.byte());
         echo.get_mut(changed).into_iter().for_each(|it| *it = byte as u8);

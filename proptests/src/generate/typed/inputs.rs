@@ -5,7 +5,7 @@ use plumbline_semantics::syntax::{Pattern, PatternKind, Precondition, Term, Term
 use super::Generator;
 use super::scope::Entry;
 use super::types::Ty;
-use crate::generate::build::{call, int};
+use crate::generate::build::{COMPARISONS, call, int};
 use crate::generate::focus::Focus;
 use crate::generate::{Construct, Feature, Mode};
 
@@ -113,7 +113,13 @@ impl Generator<'_, '_> {
         let saved = (std::mem::replace(&mut self.scope, visible), self.features, self.effects);
         self.features = self.features.without(Feature::Draws);
         let size = self.choices.between(3, 8);
-        let condition = self.term(&Ty::Bool, size);
+        let inspected = self.find(|entry| !entry.ty.is_integer()).filter(|_| self.choices.chance(60));
+        let number =
+            inspected.map(|index| self.saturate(index, 0)).and_then(|(it, ty)| self.measure(it, &ty).ok());
+        let condition = match number {
+            Some(number) => Term::infix(self.choices.pick(&COMPARISONS), number, self.leaf(&Ty::Int)),
+            None => self.term(&Ty::Bool, size),
+        };
         (self.scope, self.features) = (saved.0, saved.1);
         (self.effects == saved.2).then_some(condition)
     }

@@ -136,7 +136,7 @@ impl Generator<'_, '_> {
     }
 
     /// An integer that depends on `value`, or `value` itself if there is none.
-    fn measure(&mut self, value: Term, ty: &Ty) -> Result<Term, Term> {
+    pub(super) fn measure(&mut self, value: Term, ty: &Ty) -> Result<Term, Term> {
         Ok(match ty {
             Ty::Int | Ty::Count => value,
             Ty::Bool => conditional(value, self.leaf(&Ty::Int), self.constant()),
