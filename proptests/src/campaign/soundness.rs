@@ -74,7 +74,7 @@ impl Soundness {
                 let subject = subject.aiming(self.generate.aimed);
                 let report = self.report(&subject, &self.check);
                 let finding = report.violations().next().map(|found| {
-                    // The run that is blamed may be made from an aimed one, or need the others beside it.
+                    // The run that is blamed may need the other aimed ones beside it.
                     let subject = Some(subject.as_checked(found.stimulus.as_ref()))
                         .filter(|fewer| self.again(found, fewer, &self.check).is_some())
                         .unwrap_or_else(|| subject.as_checked(None));

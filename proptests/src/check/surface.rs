@@ -1,6 +1,7 @@
 //! The lowered program does what its source says: the machine agrees with the interpreter of the surface
 //! tree on how a run ends, on its draws, and on the value of each term on the way.
 
+use arbitrary::Unstructured;
 use plumbline_semantics::datum::{Datum, Stimulus};
 use plumbline_semantics::operational::{Integers, Limit, Observer, Outcome, View, execute, observe};
 use plumbline_semantics::program::{Expr, FailureKind, Label, Program, Span};
@@ -12,6 +13,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::aim::may_share;
 use super::{Layer, LayerReport, Settings, Subject, Violation, reason};
+use crate::generate::choices::{Choices, bytes_of_seed};
+use crate::generate::picker::Picker;
 use crate::generate::respell;
 use crate::shrink::walk::{each_pattern, each_term};
 
@@ -23,6 +26,9 @@ const FUEL: u64 = 8;
 const SLOWDOWN: u64 = 200;
 /// How many times its fuel the machine gets to show that it does end.
 const PATIENCE: u64 = 100;
+
+/// The random stimuli among which rejected ones are sought.
+const UNCHOSEN: usize = 12;
 
 const ILL_SORTED: &str = "a pattern or a library function meets the wrong sort of value";
 
@@ -48,13 +54,10 @@ pub(crate) fn compare(subject: &Subject, lowered: &Program, settings: &Settings)
             Ok(Some(reason)) => report.give_up(reason),
             Err(violation) => report.violate(violation.on(stimulus)),
         }
-        // Runs are chosen to meet the preconditions, so their mirror images try the other side.
-        if subject.text.contains("-:") {
-            let mirrored =
-                Stimulus { inputs: stimulus.inputs.iter().map(mirror).collect(), ..stimulus.clone() };
-            if let Err(violation) = pair.run(&mirrored, &mut report) {
-                report.violate(violation.on(&mirrored));
-            }
+    }
+    for stimulus in rejected(subject, lowered, settings.fuel) {
+        if let Err(violation) = pair.run(&stimulus, &mut report) {
+            report.violate(violation.on(&stimulus));
         }
     }
     if let Some(text) = respell::faithful(&subject.text, &mut file) {
@@ -71,8 +74,18 @@ pub(crate) fn compare(subject: &Subject, lowered: &Program, settings: &Settings)
     report
 }
 
-fn mirror(input: &Datum) -> Datum {
-    if let Datum::Int(number) = input { Datum::Int(-number) } else { input.clone() }
+/// Runs that the core rejects. The others are chosen to get past it, and so hide an input that is wrongly kept out.
+fn rejected(subject: &Subject, lowered: &Program, fuel: u64) -> Vec<Stimulus> {
+    if lowered.labels().all(|label| lowered[label] != Expr::Reject) {
+        return Vec::new();
+    }
+    let bytes = bytes_of_seed(subject.lot, 128 * UNCHOSEN);
+    let mut bytes = Unstructured::new(&bytes);
+    let mut picker = Picker::new(lowered, Choices::new(&mut bytes));
+    let stimuli = (0..UNCHOSEN).map(|_| picker.stimulus(&[]));
+    stimuli
+        .filter(|it| execute(lowered, it, fuel, Integers::Unbounded).outcome == Outcome::Rejected)
+        .collect()
 }
 
 fn violation(message: &str) -> Violation {

@@ -65,8 +65,10 @@ impl Subject {
 
     /// A subject that aims no more, and shows again what was seen on this run, or else on any run.
     pub(crate) fn as_checked(&self, culprit: Option<&Stimulus>) -> Self {
-        let aimed = self.aim.runs.get().into_iter().flatten();
-        self.with_runs(aimed.filter(|run| culprit.is_none_or(|culprit| culprit == *run)))
+        match culprit {
+            Some(run) => self.with_runs(Some(run).into_iter().filter(|run| !self.stimuli.contains(run))),
+            None => self.with_runs(self.aim.runs.get().into_iter().flatten()),
+        }
     }
 
     fn with_runs<'a>(&self, further: impl Iterator<Item = &'a Stimulus>) -> Self {
