@@ -148,6 +148,9 @@ impl Soundness {
 
     fn finding(&self, subject: &Subject, violation: &Violation, settings: &check::Settings) -> Finding {
         let mut finding = self.record(subject, violation.layer.name(), &violation.message, settings);
+        // A layer may make up a run of its own, which another release need not make up again.
+        let blamed = violation.stimulus.iter().filter(|run| !subject.stimuli.contains(run));
+        finding.runs.extend(blamed.map(|run| Run::new(&subject.program, run)));
         let place = violation
             .span
             .map(|span| ("at".to_owned(), source::position(&subject.text, span.start).to_string()));
