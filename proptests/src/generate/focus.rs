@@ -25,6 +25,8 @@ pub(super) enum Focus {
     Type,
     /// Preconditions that read data, call functions and fail.
     Preconditions,
+    /// Functions that take their arguments in stages, and calls that give them otherwise.
+    Stages,
 }
 
 impl Focus {
@@ -40,6 +42,7 @@ impl Focus {
             (9, Self::Relations),
             (7, Self::Library),
             (6, Self::Preconditions),
+            (12, Self::Stages),
         ])
     }
 
@@ -86,6 +89,7 @@ impl Focus {
                 (Lists, 20),
                 (Failures, 50),
             ],
+            Self::Stages => &[(HigherOrder, 100), (Currying, 100)],
             Self::Width => &[(Tuples, 70), (Variants, 30), (Patterns, 40), (Booleans, 50)],
             Self::Relations => &[(Multiply, 60), (Booleans, 50), (Preconditions, 15)],
             Self::Library => &[(Library, 100), (HigherOrder, 60), (Lists, 50), (Arrays, 30), (Failures, 20)],

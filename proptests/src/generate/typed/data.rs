@@ -149,6 +149,9 @@ impl Generator<'_, '_> {
         let Ty::Array(element) = self.scope[array].ty.clone() else { unreachable!("an array was asked for") };
         let name = Term::variable(&self.scope[array].name);
         let (index, inside) = self.subscript(&name);
+        // Without types, a cell may get a value of another sort, and nothing fails until it is used.
+        let element =
+            if self.slips && self.choices.chance(25) { self.any_type(0) } else { (*element).clone() };
         let value = self.term(&element, size.saturating_sub(3));
         for other in 0..array {
             let entry = &self.scope[other];

@@ -51,11 +51,20 @@ impl Generator<'_, '_> {
             self.note(Construct::FunctionCases);
             return TermKind::Function(self.cases(parameter, result, size - 2)).into();
         }
+        if self.focus == Focus::Stages && self.choices.chance(50) {
+            // Only a step between two `fun`s keeps them apart in the core.
+            let step = (self.arithmetic(0), Ty::Int);
+            return self
+                .bind_in(step, ty, |generator| generator.parameters_and_body(parameter, result, size));
+        }
+        self.parameters_and_body(parameter, result, size)
+    }
+
+    fn parameters_and_body(&mut self, parameter: &Ty, mut result: &Ty, size: usize) -> Term {
         let start = self.scope.len();
         let mut parameters = vec![self.parameter(parameter)];
-        let mut result = &**result;
         while let Ty::Function(parameter, rest) = result
-            && !self.sometimes(Feature::Currying, 35)
+            && !self.sometimes(Feature::Currying, self.stress(Focus::Stages, 35, 75))
         {
             parameters.push(self.binder(parameter));
             result = rest;
@@ -145,6 +154,10 @@ impl Generator<'_, '_> {
         }
         let writes = parameters.iter().any(|ty| matches!(ty, Ty::Array(_)));
         let result = match self.choices.below(20) {
+            0..=13 if self.focus == Focus::Stages => {
+                (0..self.choices.between(1, 3)).fold(Ty::Int, |result, _| self.any_type(0).to(result))
+            }
+            0..=5 if self.focus == Focus::Aliases && self.has(Feature::Arrays) => self.array_type(),
             0..=7 => Ty::Int,
             8..=15 if writes => Ty::Unit,
             8..=10 if self.has(Feature::Assertions) => Ty::Unit,

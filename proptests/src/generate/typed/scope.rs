@@ -124,6 +124,15 @@ impl Generator<'_, '_> {
         if is_array && self.choices.chance(self.stress(Focus::Aliases, 8, 70)) && self.has_namesake(index) {
             return sequence(self.write_to(index, 0), body);
         }
+        // A second call gives a table a second entry.
+        let is_twice = self.focus == Focus::Stages
+            && self.scope[index].ty.is_function()
+            && self.scope[index].most_uses == usize::MAX;
+        let body = if is_twice && self.choices.chance(50) { self.use_in(index, ty, body) } else { body };
+        self.use_in(index, ty, body)
+    }
+
+    fn use_in(&mut self, index: usize, ty: &Ty, body: Term) -> Term {
         let (value, value_type) = self.saturate(index, 0);
         match (self.measure(value, &value_type), ty) {
             // The left operand is evaluated last, so it sees what the body wrote to an array.

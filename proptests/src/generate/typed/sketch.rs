@@ -27,10 +27,13 @@ impl Generator<'_, '_> {
             let ty = self.array_type();
             self.top_level_value(&ty);
         }
-        if self.choices.chance(50) {
+        if self.choices.chance(self.stress(Focus::Stages, 50, 100)) {
             let size = self.choices.pick(&[2, 3, 3, 4, 5, 9]);
             let function = self.function(size);
             self.items.push(ItemKind::Let(function).into());
+            if self.choices.chance(self.stress(Focus::Aliases, 3, 30)) {
+                self.top_level_effect();
+            }
         }
         self.main(Ty::Int, |generator, start, ty| {
             let steps = generator.choices.pick(&[1, 2, 2, 3]);
