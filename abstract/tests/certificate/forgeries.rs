@@ -1,11 +1,17 @@
 //! Typings with one part changed, and a domain that lies.
 
+use std::sync::Arc;
+
+use plumbline_abstract::certificate::Certificate;
 use plumbline_abstract::domain::{AnyDomain, Constraint, Dim, Domain, Int, Polyhedra, Polyhedron};
+use plumbline_abstract::layers;
 use plumbline_abstract::transformer::Settings;
+use plumbline_abstract::transformer::seams::{Growth, Layer, Role, Seams};
 use plumbline_abstract::verify::{Configuration, Plan, Verdict, verify};
+use plumbline_semantics::program::{Label, Program};
 use serde_json::{Value, json};
 
-use crate::{check, file, inferred, program};
+use crate::{check, file, inferred, program, untyped};
 
 const TWICE: &str = "let twice f x = f (f x) let main n = assert (twice (fun y -> y + 1) n > n)";
 
@@ -85,6 +91,66 @@ fn a_type_cannot_name_its_own_value_or_one_that_has_left_the_scope() {
     for (ty, place, in_scope) in [("c", "a", true), ("c", "b", false), ("c", "c", false), ("a", "c", false)] {
         assert_eq!(rejected.contains(&(of(ty), of(place))), !in_scope, "{place} in the type of {ty}");
     }
+}
+
+#[test]
+fn a_field_of_an_input_is_a_length_only_under_its_own_constructor() {
+    let claim = |sort: &str| {
+        let program = program(&format!("type t = A of int list | B of int let main (p : {sort}) = ()"));
+        let mut file = file(&program);
+        let refinements = list(&mut file, "refinements");
+        refinements.push(json!([[{ "terms": { "v0.0.0": "1" }, "constant": "0", "is": ">= 0" }]]));
+        let refinement = refinements.len() - 1;
+        let input = list(&mut file, "nodes").iter().find(|node| node["at"] == "e0").unwrap();
+        let ty = input["type"].as_u64().unwrap() as usize;
+        file["types"][ty][0]["refinement"] = refinement.into();
+        check(file, &program).err().and_then(|rejection| rejection.within)
+    };
+    assert_eq!(claim("t * int"), Some("T-Input"));
+    assert_ne!(claim("(int list * int) * int"), Some("T-Input"));
+}
+
+/// An inference in which an array holds only what it had at first.
+#[derive(Debug)]
+struct Unwritten;
+
+impl Seams for Unwritten {
+    fn applies_to(&self, _: Layer) -> bool {
+        true
+    }
+
+    fn grows(&self, program: &Program, label: Label, growth: Growth) -> bool {
+        let is_source = program.annex().shared_arrays.contains(&label) || !program.is_typed();
+        !(is_source && growth.role == Role::Element && (growth.has_head || growth.has_other_sort))
+    }
+}
+
+/// The typing rule that rejects such an inference, which must have no alarm.
+fn rule_against_unwritten(program: &Program) -> Option<&'static str> {
+    let mut settings = Settings::default();
+    settings.seams = Some(Arc::new(Unwritten));
+    let typing = layers::types(program, AnyDomain::new(Polyhedra), &settings, None).unwrap();
+    assert_eq!(typing.alarms().next(), None);
+    Certificate::of(&typing).check(program).err().and_then(|rejection| rejection.within)
+}
+
+#[test]
+fn an_array_of_the_top_level_holds_what_is_written_to_an_input() {
+    for input in ["b", "(_, b)", "Some b", "b :: _"] {
+        let text = format!(
+            "let a = Array.make 1 0
+             let main x = match x with
+               | {input} when Array.length b > 0 -> b.(0) <- 1; assert (a.(0) = 0)
+               | _ -> ()"
+        );
+        assert_eq!(rule_against_unwritten(&program(&text)), Some("T-Make"), "{input}");
+    }
+}
+
+#[test]
+fn without_types_an_input_array_holds_what_is_written_to_it() {
+    let text = "let main (a:int array) = if Array.length a > 0 then (a.(0) <- true; a.(0) + 1) else 0";
+    assert_eq!(rule_against_unwritten(&untyped(text)), Some("T-Input"));
 }
 
 #[test]

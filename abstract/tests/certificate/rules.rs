@@ -116,6 +116,7 @@ fn a_failure_is_rejected_by_the_rule_of_its_place() {
         ("T-Set", "let main (a:int array) = a.(0) <- 1", "a.(0) <- 1"),
         ("T-Compare", "let main (n:int) = let f x = x + n in f = f", "f = f"),
         ("T-Compare", "let main (n:int) = let f x = x + n in [f] = [f]", "[f] = [f]"),
+        ("T-Compare", "let main (n:int) = let f x y = x + y in let g x = f (x + n) in f = g", "f = g"),
     ];
     for (rule, text, place) in cases {
         let rejection = inferred(&program(text)).check(&program(text)).unwrap_err();

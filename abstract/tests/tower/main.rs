@@ -104,6 +104,15 @@ fn a_polymorphic_function_keeps_its_types_apart_without_context() {
 }
 
 #[test]
+fn a_comparison_of_functions_has_an_alarm_whatever_their_arities() {
+    for comparison in ["f = f", "f = g", "g < f", "[f] = [g]"] {
+        let program = program(&format!("let f x y = x + y let g x = f (x + 1) let main () = {comparison}"));
+        let types = layers::types(&program, named("interval").unwrap(), &Settings::default(), None).unwrap();
+        assert_eq!(types.alarms().count(), 1, "{comparison}");
+    }
+}
+
+#[test]
 fn every_example_has_the_verdict_on_its_first_line() {
     let folders =
         ["", "/pitfalls"].map(|folder| format!("{}/../examples{folder}", env!("CARGO_MANIFEST_DIR")));

@@ -28,6 +28,9 @@ fn the_top_level_runs_whatever_the_precondition() {
         ("let main (u (*-:{v:Unit | unit = unit}*)) = assert (u = ())", "safe"),
     ];
     assert_verdicts("", &cases);
+    let wrong_sorts = ["()", "(_, _) as p", "(_, _) | (_, _)"]
+        .map(|pattern| format!("let main (i (*-:{{v:Int | false}}*)) = () let ({pattern}) = 1"));
+    assert_verdicts("--untyped", &wrong_sorts.each_ref().map(|text| (&**text, "unsafe")));
 }
 
 #[test]

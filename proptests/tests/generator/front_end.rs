@@ -102,6 +102,19 @@ fn without_types_a_wrong_sort_is_met_in_its_turn() {
 }
 
 #[test]
+fn without_types_a_case_is_taken_whatever_the_sorts_of_later_ones() {
+    let bodies = [
+        "match 0 with 0 -> assert false | None -> 2 | _ -> 3",
+        "match (1, 2) with (a, b) -> a | 0 -> 2 | _ -> 3",
+        "match None with None -> 1 | true -> 2 | [] -> 3",
+    ];
+    for body in bodies {
+        let subject = subject(&format!("let main x = {body}"), &readings()[2]).unwrap();
+        assert_eq!(report(Layer::Surface, &subject, 1_000).outcome, Outcome::Sound, "{body}");
+    }
+}
+
+#[test]
 fn a_certificate_for_a_core_that_never_meets_its_wrong_sort_is_refused() {
     let program = load("let rec spin u = spin u let main x = (spin (), 1 :: x)", &readings()[2]).unwrap();
     let first = program.annex().first_reading.as_ref().unwrap();

@@ -83,6 +83,7 @@ fn unsupported_ocaml_is_named() {
             "may write",
         ),
         ("let f g = let («a, 1») = if true then (g 1, 2) else (0, 0) in a", "write a `match`"),
+        ("let a = [|true|] let main «b» x = b.(0) <- x; assert a.(0)", "could be a top-level array"),
     ];
     assert_refused(true, Unsupported, &cases);
     assert_refused(
