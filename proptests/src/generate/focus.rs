@@ -78,6 +78,7 @@ impl Focus {
                 (Variants, 70),
                 (Arrays, 100),
                 (HigherOrder, 100),
+                (Currying, 70),
                 (Patterns, 20),
                 (Failures, 25),
             ],

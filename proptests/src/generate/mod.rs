@@ -225,7 +225,9 @@ impl Case {
             (mode, Size::Nodes(size) | Size::Lines(size)) if settings.calculus => {
                 papers::draft(choices, features, size, mode == Mode::Untyped)
             }
-            (Mode::Untyped, Size::Nodes(nodes)) if !has_data || choices.chance(50) => {
+            (Mode::Untyped, Size::Nodes(nodes))
+                if !has_data || focus != Focus::Aliases && choices.chance(50) =>
+            {
                 undirected::draft(choices, features, nodes)
             }
             (_, Size::Nodes(size)) if is_sketch => {

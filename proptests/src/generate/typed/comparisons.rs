@@ -40,7 +40,10 @@ impl Generator<'_, '_> {
         let known = self.find_variable(|ty| !ty.is_integer() && (may_raise || ty.is_comparable()));
         let (left, ty) = match known.filter(|_| self.choices.chance(80)) {
             _ if may_raise && self.sometimes(Feature::HigherOrder, 60) => {
-                let ty = self.holder(Ty::Int.to(Ty::Int));
+                // Functions of one type may differ in how many parameters they take at once.
+                let result = self.choices.pick(&[Ty::Int, Ty::Int.to(Ty::Int), Ty::Int.to(Ty::Int)]);
+                let ty = Ty::Int.to(result);
+                let ty = if self.choices.chance(30) { ty } else { self.holder(ty) };
                 (self.either_value(&ty), ty)
             }
             Some(index) => (self.mention(index), self.scope[index].ty.clone()),

@@ -107,7 +107,7 @@ impl Generator<'_, '_> {
             4 if self.has(Feature::Failures) => {
                 (self.choices.pick(&[length, int(2), int(3), int(-1)]), vec![])
             }
-            5 => (offset(length, -1), vec![]),
+            5 if !self.has_array_input => (offset(length, -1), vec![]),
             // An array from outside may be empty.
             kind if kind == 6 || self.has_array_input => (int(0), vec![Term::infix(">", length, int(0))]),
             _ => (int(self.choices.pick(&[0, 0, 1])), vec![]),
@@ -150,8 +150,11 @@ impl Generator<'_, '_> {
         let name = Term::variable(&self.scope[array].name);
         let (index, inside) = self.subscript(&name);
         // Without types, a cell may get a value of another sort, and nothing fails until it is used.
-        let element =
-            if self.slips && self.choices.chance(25) { self.any_type(0) } else { (*element).clone() };
+        let element = if self.slips && self.choices.chance(50) {
+            self.choices.pick(&[Ty::Int, Ty::Bool, Ty::Bool, Ty::Unit])
+        } else {
+            (*element).clone()
+        };
         let value = self.term(&element, size.saturating_sub(3));
         for other in 0..array {
             let entry = &self.scope[other];

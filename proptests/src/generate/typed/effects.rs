@@ -1,6 +1,6 @@
 //! Terms that do something: assertions, writes, loops and failures, as statements and inside operands.
 
-use plumbline_semantics::syntax::{Pattern, Term, TermKind};
+use plumbline_semantics::syntax::{Case, Pattern, Term, TermKind};
 
 use super::Generator;
 use super::types::Ty;
@@ -79,10 +79,26 @@ impl Generator<'_, '_> {
         let noisy = match self.choices.below(3) {
             // A draw that is dropped still decides which one comes next.
             0 | 1 if self.has(Feature::Draws) => let_in(Pattern::default(), self.draw(), operand),
+            _ if self.has(Feature::Patterns) && self.sometimes(Feature::Failures, 60) => {
+                self.if_it_matches(operand)
+            }
             _ => sequence(self.effect(0), operand),
         };
         self.focus = Focus::Effects;
         noisy
+    }
+
+    /// `let p = x in body` or `match x with p -> body`, whose only effect is that `x` may miss `p`.
+    fn if_it_matches(&mut self, body: Term) -> Term {
+        let Some(index) = self.find_variable(Ty::is_testable) else { return body };
+        self.note(Construct::RefutableBinding);
+        let (value, ty, start) = (self.mention(index), self.scope[index].ty.clone(), self.scope.len());
+        let pattern = self.refutable(&ty, 2);
+        self.scope.truncate(start);
+        match self.choices.chance(60) {
+            true => let_in(pattern, value, body),
+            false => TermKind::Match(Box::new(value), vec![Case { pattern, guard: None, body }]).into(),
+        }
     }
 
     /// An integer that an effect nearby would change, or that has one.

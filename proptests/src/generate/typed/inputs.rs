@@ -31,6 +31,12 @@ impl Generator<'_, '_> {
             self.note(Construct::DataInput);
             return theme;
         }
+        // Only the caller can give one array a second name that the program does not show.
+        if self.focus == Focus::Aliases && !self.has_array_input && self.sometimes(Feature::Arrays, 50) {
+            let array = self.array_type();
+            self.note(Construct::DataInput);
+            return Some(self.holder(array.clone())).filter(Ty::is_comparable).unwrap_or(array);
+        }
         let usual = if self.counts.is_empty() { 8 } else { 35 };
         let percent = match self.focus {
             _ if self.mode == Mode::Refuted => 0,

@@ -204,6 +204,15 @@ impl Generator<'_, '_> {
             && self.sometimes(Feature::Currying, 8);
         let result = if is_curried { Ty::Int.to(result) } else { result };
         let body = body(self, start, &result);
+        // An input that may hold an array of the top level is used once more, mostly to be written.
+        for index in start..self.scope.len() {
+            if self.focus == Focus::Aliases
+                && self.holds_array(&self.scope[index].ty)
+                && self.has_namesake(index)
+            {
+                self.scope[index].uses = 0;
+            }
+        }
         let mut body = self.close(start, &result, body);
         // Whatever was written under another name, the arrays of the top level are read last.
         for index in (0..start).filter(|_| !is_curried) {

@@ -124,6 +124,9 @@ impl Generator<'_, '_> {
         if is_array && self.choices.chance(self.stress(Focus::Aliases, 8, 70)) && self.has_namesake(index) {
             return sequence(self.write_to(index, 0), body);
         }
+        if is_array && self.slips && self.choices.chance(50) {
+            return sequence(self.write_to(index, 0), self.ensure_use(index, ty, body));
+        }
         // A second call gives a table a second entry.
         let is_twice = self.focus == Focus::Stages
             && self.scope[index].ty.is_function()

@@ -53,7 +53,11 @@ impl Generator<'_, '_> {
             (self.stress(Focus::Type, 3, 8) + self.stress(Focus::Aliases, 0, 6), Step::Value),
             (self.stress(Focus::Relations, 3, 16), Step::Number),
             (self.stress(Focus::Data, 1, 16) + self.stress(Focus::Type, 0, 3), Step::Comparison),
-            (usize::from(has_data) * 3 + self.stress(Focus::Matches, 0, 30), Step::Match),
+            (
+                usize::from(has_data) * 3
+                    + self.weight(Feature::Patterns, self.stress(Focus::Matches, 0, 30)),
+                Step::Match,
+            ),
             (callable.map_or(0, |index| self.scope[index].weight()), Step::Call),
             (arrays.min(4) + self.weight(Feature::Loops, 1), Step::Effect),
         ];
