@@ -104,7 +104,16 @@ impl Soundness {
         Trial { tally, finding }
     }
 
-    fn subject(&self, case: &Case) -> Result<Subject, plumbline_semantics::Error> {
+    pub(super) fn case(&self, seed: u64, progress: Progress<'_>) -> Case {
+        let mut generate = self.generate.clone();
+        generate.calculus |= match &self.mutant {
+            Some(mutant) => mutant.layer == Layer::Definition,
+            None => self.check.wants(Layer::Definition),
+        };
+        self.origin.case(progress.index.unwrap_or(seed), seed, &generate)
+    }
+
+    pub(super) fn subject(&self, case: &Case) -> Result<Subject, plumbline_semantics::Error> {
         let options = Options::default().with_types(case.typed).with_order(self.order);
         let program = load(&case.text, &options.with_caps(self.check.analysis.caps))?;
         Ok(Subject::new(&case.text, program, case.stimuli.clone()))
@@ -215,12 +224,7 @@ impl Target for Soundness {
     }
 
     fn watched_trial(&self, seed: u64, progress: Progress<'_>) -> Trial {
-        let mut generate = self.generate.clone();
-        generate.calculus |= match &self.mutant {
-            Some(mutant) => mutant.layer == Layer::Definition,
-            None => self.check.wants(Layer::Definition),
-        };
-        self.examine_watched(&self.origin.case(progress.index.unwrap_or(seed), seed, &generate), progress)
+        self.examine_watched(&self.case(seed, progress), progress)
     }
 
     fn programs(&self) -> Option<u64> {

@@ -12,7 +12,7 @@ use plumbline_semantics::{Options, load, parse_inputs, syntax};
 use super::laws::check_laws;
 use super::{Finding, Progress, Run, Soundness, Target, Trial};
 use crate::check::Layer;
-use crate::check::certificate::LOST_PROOF;
+use crate::check::certificate::{LOST_PROOF, meets_a_rare_premise};
 use crate::dice::Dice;
 use crate::generate::{Case, Mode};
 
@@ -263,11 +263,21 @@ impl<F: Fn(&str) -> Soundness + Sync> Target for Varied<F> {
             drawn.flags.retain(|flag| !flag.starts_with("--untyped"));
             target = self.target_of(&drawn);
         }
+        let case = target.case(seed, progress);
+        // Few programs can test some premises of the checker, so chance does not keep those from it.
+        if drawn.layers.contains(&Layer::Types)
+            && !drawn.layers.contains(&Layer::Certificate)
+            && !drawn.is_dear
+            && target.subject(&case).is_ok_and(|subject| meets_a_rare_premise(&subject, target.check.fuel))
+        {
+            drawn.layers.push(Layer::Certificate);
+            target = self.target_of(&drawn);
+        }
         if self.variation == Variation::Layers && target.generate.mode == Mode::Untyped {
             // These two need types.
             target.check.layers.retain(|layer| !matches!(layer, Layer::Correlations | Layer::Liquid));
         }
-        let mut trial = target.watched_trial(seed, progress);
+        let mut trial = target.examine_watched(&case, progress);
         match trial.finding.take() {
             Some(finding) => trial.finding = Some(self.with_fewer_flags(drawn, finding, progress)),
             None => check_laws(&target, seed, drawn.sequences, progress, &mut trial),

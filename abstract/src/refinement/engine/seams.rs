@@ -9,6 +9,7 @@ use std::mem::discriminant;
 use plumbline_semantics::program::{Constructor, FailureKind, Label, Program, Var};
 use plumbline_semantics::stack::Site;
 
+use super::operand::RESULT;
 use super::types::{Cell, Part};
 use crate::domain::{Constraint, Dim};
 use crate::refinement::vocabulary::{Head, Place, Root};
@@ -101,6 +102,11 @@ pub fn arguments_of(lambda: Label) -> Dim {
 
 pub fn value_of(expression: Label) -> Dim {
     Place::from(Root::Expression(expression)).dim()
+}
+
+/// What these fields lead to, in the value that a rule is making.
+pub fn part_of_result(fields: &[u32]) -> Option<Dim> {
+    fields.iter().try_fold(Place::from(RESULT), |place, &index| place.field(index)).map(Place::dim)
 }
 
 pub fn list_variable(variable: Var) -> Dim {

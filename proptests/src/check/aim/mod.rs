@@ -51,6 +51,11 @@ impl Subject {
             .get_or_init(|| if self.aim.most == 0 { vec![] } else { search(self, claims, settings.fuel) })
     }
 
+    /// A further run that is aimed at these claims, and the likeliest to break them.
+    pub(super) fn run_against(&self, claims: &Claims, fuel: u64) -> Option<Stimulus> {
+        search(self, Some(claims), fuel).into_iter().next()
+    }
+
     /// The subject with all the runs that a layer is to see. The tower aims its own, once it has the types.
     pub(crate) fn for_layer(&self, layer: Layer, settings: &Settings) -> Cow<'_, Self> {
         let most = match layer {

@@ -48,6 +48,17 @@ impl Claims {
         Self { expressions: types.claims(), alarms: types.alarms().collect() }
     }
 
+    /// A breach by any run on this stimulus.
+    pub(in crate::check) fn breach(
+        &self,
+        program: &Program,
+        stimulus: &Stimulus,
+        fuel: u64,
+    ) -> Option<Breach> {
+        let (watch, _) = Watch::run(program, Some(self), stimulus, fuel);
+        watch.breach.or_else(|| self.breach_by_sharing(program, stimulus, fuel))
+    }
+
     /// A breach by a run on this stimulus in which the inputs hold arrays of the top level.
     pub(in crate::check) fn breach_by_sharing(
         &self,

@@ -6,7 +6,7 @@ use std::sync::Mutex;
 
 use plumbline_abstract::domain::{Constraint, Dim, Relation};
 use plumbline_abstract::transformer::seams::{self, Growth, Layer, Role, Seams};
-use plumbline_semantics::program::{Constructor, Expr, Label, Program};
+use plumbline_semantics::program::{Constructor, Expr, Label, Program, Sort};
 
 use crate::check::rule;
 use crate::dice::Dice;
@@ -28,7 +28,12 @@ enum Kind {
     Shifts(usize),
     /// Every type may mention this value, or these arguments.
     Leaks(Dim),
+    /// This field of an input is not negative.
+    Presumes(Dim),
 }
+
+/// How many further lies a program may get about what its caller does.
+const OUTER: usize = 2;
 
 impl Lie {
     /// Whether any program could be told such a lie, since it defines and calls `main`.
@@ -36,9 +41,21 @@ impl Lie {
         let is_plain = match self.kind {
             Kind::Withholds { role, .. } => !matches!(role, Role::Element | Role::Written),
             Kind::Shifts(_) => true,
-            Kind::Forgets(..) | Kind::Leaks(_) => false,
+            Kind::Forgets(..) | Kind::Leaks(_) | Kind::Presumes(_) => false,
         };
         is_plain && matches!(rule(program, self.at).0, "call" | "variable" | "other")
+    }
+
+    /// Whether it hides something that the caller of `main` can do. Few programs can be told one.
+    pub(super) fn is_outer(&self, program: &Program) -> bool {
+        let is_given = matches!(program[self.at], Expr::Input(_)) && !program.is_typed()
+            || program.annex().shared_arrays.contains(&self.at);
+        match self.kind {
+            Kind::Withholds { role, later } => is_given && role == Role::Element && later,
+            Kind::Forgets(role, _) => is_given && role == Role::Element,
+            Kind::Presumes(_) => true,
+            Kind::Shifts(_) | Kind::Leaks(_) => false,
+        }
     }
 
     pub(super) fn is_leak(&self) -> bool {
@@ -55,6 +72,16 @@ impl Kind {
     }
 }
 
+/// Adds the integers that fields lead to from the part of an input at `route`.
+fn integer_fields(sort: &Sort, route: &[u32], found: &mut BTreeSet<Dim>) {
+    let Sort::Data(constructors) = sort else { return };
+    for (index, field) in constructors.iter().flat_map(|(_, fields)| (0..).zip(fields)) {
+        let route = [route, &[index]].concat();
+        found.extend(seams::part_of_result(&route).filter(|_| *field == Sort::Int));
+        integer_fields(field, &route, found);
+    }
+}
+
 impl Seams for Lie {
     fn applies_to(&self, _: Layer) -> bool {
         true
@@ -68,6 +95,9 @@ impl Seams for Lie {
             if constraint.relation == Relation::NonZero {
                 constraint.relation = Relation::NonNegative;
             }
+        }
+        if let (Kind::Presumes(field), true) = (self.kind, label == self.at) {
+            constraints.push(Constraint::at_most(&0.into(), &field.into()));
         }
     }
 
@@ -86,6 +116,7 @@ impl fmt::Display for Lie {
             Kind::Withholds { .. } | Kind::Forgets(..) => ", in which some values do not flow here",
             Kind::Shifts(_) => ", in which a constraint is off by one here",
             Kind::Leaks(_) => ", which mentions this out of its scope",
+            Kind::Presumes(_) => ", in which a field of this input is not negative",
         })
     }
 }
@@ -99,7 +130,7 @@ impl Watcher {
         self.0.lock().expect("noting does not panic").extend(kinds.into_iter().map(|kind| Lie { at, kind }));
     }
 
-    /// Up to `count` of them, at these labels. Only one is of the usual kind.
+    /// Up to `count` of them, at these labels, and a few outer ones. Only one is of the usual kind.
     pub(super) fn draw(
         &self,
         program: &Program,
@@ -112,6 +143,13 @@ impl Watcher {
             Expr::Lambda { .. } => Some(Lie { at, kind: Kind::Leaks(seams::arguments_of(at)) }),
             _ => None,
         });
+        let presumptions = labels.iter().flat_map(|&at| {
+            let mut fields = BTreeSet::new();
+            if let Expr::Input(index) = program[at] {
+                integer_fields(&program.inputs()[index].sort, &[], &mut fields);
+            }
+            fields.into_iter().map(move |field| Lie { at, kind: Kind::Presumes(field) })
+        });
         // One premise of one rule stands against each group.
         let group = |lie: Lie| {
             let kind = match lie.kind {
@@ -119,13 +157,16 @@ impl Watcher {
                 Kind::Forgets(role, _) => Kind::Forgets(role, Constructor::Unit),
                 Kind::Shifts(index) => Kind::Shifts(index.min(1)),
                 Kind::Leaks(_) => Kind::Leaks(Dim(0)),
+                Kind::Presumes(_) => Kind::Presumes(Dim(0)),
             };
             ((kind, rule(program, lie.at)), lie)
         };
-        let lies = noted.into_iter().filter(|lie| labels.contains(&lie.at)).chain(leaks);
-        let (usual, others): (Vec<_>, Vec<_>) = lies.partition(|lie| lie.is_usual(program));
+        let lies = noted.into_iter().filter(|lie| labels.contains(&lie.at)).chain(leaks).chain(presumptions);
+        let (outer, inner): (Vec<_>, Vec<_>) = lies.partition(|lie| lie.is_outer(program));
+        let (usual, others): (Vec<_>, Vec<_>) = inner.into_iter().partition(|lie| lie.is_usual(program));
         let mut drawn = dice.spread(others.into_iter().map(group), count - 1);
         drawn.extend(dice.spread(usual.into_iter().map(group), 1));
+        drawn.extend(dice.spread(outer.into_iter().map(group), OUTER));
         drawn.into_iter().map(|(_, lie)| lie).collect()
     }
 }

@@ -26,7 +26,7 @@ use plumbline_semantics::datum::Stimulus;
 use plumbline_semantics::operational::{self, Outcome};
 use plumbline_semantics::program::{Expr, Failure, FailureKind, Label, Location, Operator, Program};
 
-use super::aim::Claims;
+use super::aim::{Claims, may_share};
 use super::{Layer, LayerReport, Settings, Subject, Violation, tower};
 use crate::dice::Dice;
 
@@ -87,6 +87,16 @@ pub(crate) fn check_judge(subject: &Subject, settings: &Settings, judge: Judge<'
     check.report
 }
 
+/// Whether a write may reach an array of the top level or change the sort of an input, or a comparison fails.
+pub(crate) fn meets_a_rare_premise(Subject { program, stimuli, .. }: &Subject, fuel: u64) -> bool {
+    let compares =
+        |label: Label| matches!(program[label], Expr::Primitive { operator: Operator::Compare(_), .. });
+    let raises = |run| matches!(operational::run(program, run, fuel), Outcome::Failure(it) if it.kind == FailureKind::Raise && compares(it.label));
+    !program.annex().shared_arrays.is_empty()
+        || !program.is_typed() && stimuli.iter().any(may_share)
+        || stimuli.iter().any(raises)
+}
+
 struct Check<'a> {
     subject: &'a Subject,
     settings: &'a Settings,
@@ -112,6 +122,8 @@ struct NearMiss<'a> {
     certificate: Option<&'a Certificate>,
     /// Runs of the program, likewise.
     maps: &'a [(&'a Stimulus, ExecutionMap)],
+    /// Whether only some inputs show it to be false, so that they are worth a search.
+    is_outer: bool,
 }
 
 impl<'a> NearMiss<'a> {
@@ -122,7 +134,7 @@ impl<'a> NearMiss<'a> {
         program: &'a Program,
         typing: &'a Analysis<'a>,
     ) -> Self {
-        Self { kind, change, at, program, typing, certificate: None, maps: &[] }
+        Self { kind, change, at, program, typing, certificate: None, maps: &[], is_outer: false }
     }
 }
 
@@ -207,7 +219,7 @@ impl Check<'_> {
 
         let count = (LIED_ABOUT / program.labels().len()).clamp(*LIES.start(), *LIES.end());
         for lie in lies.draw(&self.subject.program, &evaluated, count, &mut self.dice) {
-            let (at, change) = (lie.at, lie.to_string());
+            let (at, change, is_outer) = (lie.at, lie.to_string(), lie.is_outer(&self.subject.program));
             // A leak gives two values one name. That breaks the law of `rename`, which only intervals survive.
             let domain = if lie.is_leak() { AnyDomain::new(Intervals) } else { (self.settings.domain)() };
             let Ok(typing) = self.infer(&self.subject.program, domain, Some(Arc::new(lie))) else { continue };
@@ -219,7 +231,11 @@ impl Check<'_> {
             if let Some(&hidden) = evaluated.iter().find(is_hidden) {
                 program.replace(hidden, Expr::Fail(FailureKind::Assertion));
             }
-            self.present(NearMiss { maps: &maps, ..NearMiss::new(LIE, &change, at, &program, &typing) });
+            self.present(NearMiss {
+                maps: &maps,
+                is_outer,
+                ..NearMiss::new(LIE, &change, at, &program, &typing)
+            });
         }
     }
 
@@ -239,7 +255,7 @@ impl Check<'_> {
     // ANCHOR: present
     /// If a run refutes the typing, by failing or by a value outside its type, the checker must too.
     fn present(&mut self, miss: NearMiss<'_>) {
-        let NearMiss { kind, change, at, program, typing, certificate, maps } = miss;
+        let NearMiss { kind, change, at, program, typing, certificate, maps, is_outer } = miss;
         let name = |label| tower::place(self.subject, label);
         let failing = self.subject.stimuli.iter().find_map(|run| {
             let Failure { label, kind } = self.failure(program, run)?;
@@ -252,17 +268,10 @@ impl Check<'_> {
             ([], Some(&run)) => against(run, &self.execution_map(program, run)?),
             _ => maps.iter().find_map(|(run, map)| against(run, map)),
         };
-        // An input may be an array of the top level, which then holds what is written to the input.
-        let shared = || {
-            let is_made = matches!(program[at], Expr::Primitive { operator: Operator::ArrayMake, .. });
-            let claims = (kind == LIE && is_made).then(|| Claims::of(typing))?;
-            self.subject.stimuli.iter().find_map(|run| {
-                claims.breach_by_sharing(program, run, self.fuel).map(|it| (run, it.concrete, it.claimed))
-            })
-        };
-        let Some((stimulus, concrete, abstraction)) = failing.or_else(outside).or_else(shared) else {
-            return;
-        };
+        let refuted =
+            failing.or_else(outside).map(|(run, concrete, claimed)| (run.clone(), concrete, claimed));
+        let sought = || is_outer.then(|| self.seek_refutation(program, typing))?;
+        let Some((stimulus, concrete, abstraction)) = refuted.or_else(sought) else { return };
         let certificate = certificate.map_or_else(|| Cow::Owned(Certificate::of(typing)), Cow::Borrowed);
         // The rules are the same in each logic, so few near misses need to try them all.
         let Some(verdict) = self.judged(&certificate, program, self.analysis.caps, kind == ALARM) else {
@@ -272,10 +281,25 @@ impl Check<'_> {
         if verdict.is_ok() {
             let message = format!("the checker accepts a false {kind}{change}");
             let violation = Violation::new(Layer::Certificate, message).values(concrete, abstraction);
-            self.report.violate(violation.at(program.span(at)).on(stimulus));
+            self.report.violate(violation.at(program.span(at)).on(&stimulus));
         }
     }
     // ANCHOR_END: present
+
+    /// Any run that the typing does not cover, also one in which an input holds an array of the top level.
+    fn seek_refutation(
+        &self,
+        program: &Program,
+        typing: &Analysis<'_>,
+    ) -> Option<(Stimulus, String, String)> {
+        let claims = Claims::of(typing);
+        let refute = |run: &Stimulus| {
+            let breach = claims.breach(program, run, self.fuel)?;
+            Some((run.clone(), breach.concrete, breach.claimed))
+        };
+        let aimed = || refute(&self.subject.run_against(&claims, self.fuel)?);
+        self.subject.stimuli.iter().find_map(refute).or_else(aimed)
+    }
 
     /// `certify` also takes typings that leave some runs to it. It must not take one of a failing program.
     fn as_certify_does(&mut self, typing: &Analysis<'_>) {
