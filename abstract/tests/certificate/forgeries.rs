@@ -120,7 +120,8 @@ impl Seams for Unwritten {
     }
 
     fn grows(&self, program: &Program, label: Label, growth: Growth) -> bool {
-        let is_source = program.annex().shared_arrays.contains(&label) || !program.is_typed();
+        let shared = &program.annex().shared_arrays;
+        let is_source = shared.is_empty() || shared.contains(&label);
         !(is_source && growth.role == Role::Element && (growth.has_head || growth.has_other_sort))
     }
 }
@@ -151,6 +152,9 @@ fn an_array_of_the_top_level_holds_what_is_written_to_an_input() {
 fn without_types_an_input_array_holds_what_is_written_to_it() {
     let text = "let main (a:int array) = if Array.length a > 0 then (a.(0) <- true; a.(0) + 1) else 0";
     assert_eq!(rule_against_unwritten(&untyped(text)), Some("T-Input"));
+    let text = "let a = Array.make 1 true
+        let main (b:bool array) = if Array.length b > 0 then b.(0) <- 0; not a.(0)";
+    assert_eq!(rule_against_unwritten(&untyped(text)), Some("T-Make"));
 }
 
 #[test]

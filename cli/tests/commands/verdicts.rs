@@ -75,6 +75,16 @@ fn an_input_may_be_an_array_of_the_top_level() {
 }
 
 #[test]
+fn without_types_such_an_array_may_be_given_another_sort() {
+    let text = |sort| {
+        format!(
+            "let a = [|true|] let main (b : {sort} array) = if Array.length b > 0 then b.(0) <- 0; not a.(0)"
+        )
+    };
+    assert_verdicts("--untyped", &[(&text("bool"), "unknown"), (&text("int"), "safe")]);
+}
+
+#[test]
 fn a_witness_fails_under_ocaml() {
     assert_verdicts("", &[("let main x = assert (min x max_int = x)", "unknown")]);
     let answer = verify("let main () = assert (max_int + 1 < 0)", "");

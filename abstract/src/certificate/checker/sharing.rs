@@ -42,7 +42,11 @@ impl<'c> Checker<'c> {
         let (written, read) =
             (input.element(Head::Array, WRITTEN, place), array.element(Head::Array, ELEMENT, place));
         let cases = self.cases(&written, &path);
-        let mut fitting = cases.iter().filter(|case| first.has_head(|head| head.has_sort_of(case.0)));
+        let fits = |other| first.has_head(|head| head.has_sort_of(other));
+        // Without types, what is written need not have the sort that the cells had.
+        let cells = input.ty.part(Head::Array, ELEMENT);
+        let takes_any = !self.program.is_typed() && cells.0.iter().any(|case| fits(case.head));
+        let mut fitting = cases.iter().filter(|case| takes_any || fits(case.0));
         fitting.try_for_each(|(head, path)| self.s_base(*head, &read, path))
     }
 }

@@ -99,8 +99,12 @@ impl State<'_> {
                 let Ok(path) = self.assume(path, vec![same_length]) else { continue };
                 let [written, read] =
                     self.elements(head, [(&part, Part::Written), (array, Part::Element)])?;
+                let fits = |head| sorts.iter().any(|sort| sort.0.has_sort_of(head));
+                // Without types, what is written need not have the sort that the cells had.
+                let cells = self.part(part.ty, head, Part::Element)?;
+                let takes_any = !program.is_typed() && self.cases(cells).iter().any(|case| fits(case.0));
                 for (head, path) in self.alternatives(&written, path) {
-                    if sorts.iter().any(|sort| sort.0.has_sort_of(head)) {
+                    if takes_any || fits(head) {
                         self.join_into(&read, head, path).if_reached()?;
                     }
                 }
