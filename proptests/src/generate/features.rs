@@ -44,7 +44,7 @@ features! {
     Polymorphism "polymorphism" 30 "Functions that are used at several types.",
     Recursion "recursion" 75 "`let rec`.",
     MutualRecursion "mutual-recursion" 25 "`let rec … and`.",
-    Divergence "divergence" 5 "Recursion that may not end.",
+    Divergence "divergence" 12 "Recursion that may not end.",
     Tuples "tuples" 25 "Tuples and their patterns.",
     Lists "lists" 32 "Lists, and `match` on them.",
     Arrays "arrays" 28 "`Array.make`, `Array.length`, `Array.get` and `Array.set`.",
