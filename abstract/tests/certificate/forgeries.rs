@@ -110,9 +110,9 @@ fn a_field_of_an_input_is_a_length_only_under_its_own_constructor() {
     assert_ne!(claim("(int list * int) * int"), Some("T-Input"));
 }
 
-/// An inference in which an array holds only what it had at first.
+/// An inference in which an array, at least so deep in a value, holds only what it had at first.
 #[derive(Debug)]
-struct Unwritten;
+struct Unwritten(u32);
 
 impl Seams for Unwritten {
     fn applies_to(&self, _: Layer) -> bool {
@@ -122,17 +122,31 @@ impl Seams for Unwritten {
     fn grows(&self, program: &Program, label: Label, growth: Growth) -> bool {
         let shared = &program.annex().shared_arrays;
         let is_source = shared.is_empty() || shared.contains(&label);
-        !(is_source && growth.role == Role::Element && (growth.has_head || growth.has_other_sort))
+        !(is_source
+            && growth.depth > self.0
+            && growth.role == Role::Element
+            && (growth.has_head || growth.has_other_sort))
     }
 }
 
 /// The typing rule that rejects such an inference, which must have no alarm.
 fn rule_against_unwritten(program: &Program) -> Option<&'static str> {
+    rule_against(Unwritten(0), program)
+}
+
+fn rule_against(lie: Unwritten, program: &Program) -> Option<&'static str> {
     let mut settings = Settings::default();
-    settings.seams = Some(Arc::new(Unwritten));
+    settings.seams = Some(Arc::new(lie));
     let typing = layers::types(program, AnyDomain::new(Polyhedra), &settings, None).unwrap();
     assert_eq!(typing.alarms().next(), None);
     Certificate::of(&typing).check(program).err().and_then(|rejection| rejection.within)
+}
+
+#[test]
+fn without_types_an_input_holds_what_is_written_to_an_array_of_the_top_level() {
+    let text = "let a = Array.make 1 0
+        let main ((_, b) : int * int array) = a.(0) <- (); if Array.length b > 0 then b.(0) + 1 else 0";
+    assert_eq!(rule_against(Unwritten(1), &untyped(text)), Some("T-Make"));
 }
 
 #[test]

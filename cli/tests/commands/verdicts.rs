@@ -82,6 +82,18 @@ fn without_types_such_an_array_may_be_given_another_sort() {
         )
     };
     assert_verdicts("--untyped", &[(&text("bool"), "unknown"), (&text("int"), "safe")]);
+    let read = "if Array.length b > 0 then b.(0) + 1 else 0";
+    let cases = [
+        (format!("let a = [|0|] let main (b : int array) = a.(0) <- (); {read}"), "unknown"),
+        (format!("let a = [|0|] let main (b : int array) = a.(0) <- 5; {read}"), "safe"),
+        (
+            format!(
+                "let a = [|0|] let main (b : int array) (c : int array) = if Array.length c > 0 then c.(0) <- (); {read}"
+            ),
+            "unknown",
+        ),
+    ];
+    cases.iter().for_each(|(text, verdict)| assert_verdicts("--untyped", &[(text, verdict)]));
 }
 
 #[test]

@@ -47,6 +47,12 @@ impl<'c> Checker<'c> {
         let cells = input.ty.part(Head::Array, ELEMENT);
         let takes_any = !self.program.is_typed() && cells.0.iter().any(|case| fits(case.head));
         let mut fitting = cases.iter().filter(|case| takes_any || fits(case.0));
-        fitting.try_for_each(|(head, path)| self.s_base(*head, &read, path))
+        fitting.try_for_each(|(head, path)| self.s_base(*head, &read, path))?;
+        if !takes_any {
+            return Ok(());
+        }
+        // And then the input holds more than any value of its own sort.
+        let given = input.element(Head::Array, ELEMENT, place);
+        self.cases(&read, &path).iter().try_for_each(|(head, path)| self.s_base(*head, &given, path))
     }
 }

@@ -108,6 +108,14 @@ impl State<'_> {
                         self.join_into(&read, head, path).if_reached()?;
                     }
                 }
+                // And then the input holds more than any value of its own sort.
+                if takes_any {
+                    let [held, given] =
+                        self.elements(head, [(array, Part::Element), (&part, Part::Element)])?;
+                    for (head, path) in self.alternatives(&held, path) {
+                        self.join_into(&given, head, path).if_reached()?;
+                    }
+                }
             }
         }
         Ok(())
