@@ -15,7 +15,7 @@ impl Dice {
         Self(random)
     }
 
-    fn below(&mut self, bound: usize) -> usize {
+    pub(crate) fn below(&mut self, bound: usize) -> usize {
         self.0.next_u32() as usize % bound
     }
 

@@ -4,11 +4,13 @@ use plumbline_semantics::{Options, Order, load, source};
 
 use super::finding::QUALIFIERS;
 use super::{Finding, Progress, Run, Tally, Target, Trial};
-use crate::check::certificate::LOST_PROOF;
+use crate::check::certificate::is_lost_proof;
 use crate::check::{self, Coverage, Layer, LayerReport, Outcome, Report, Subject, Violation};
 use crate::generate::{self, Case, Construct, Mode, Origin, Size};
 use crate::mutants::Mutant;
 use crate::shrink::{TESTS, shrink_until};
+
+type Loaded = Result<Subject, plumbline_semantics::Error>;
 
 /// Checks layers on generated programs.
 ///
@@ -69,11 +71,17 @@ impl Soundness {
     }
 
     pub(super) fn examine_watched(&self, case: &Case, progress: Progress<'_>) -> Trial {
-        let (mut tally, finding) = match self.subject(case) {
+        self.examine_loaded(case, self.subject(case), progress)
+    }
+
+    pub(super) fn examine_loaded(&self, case: &Case, subject: Loaded, progress: Progress<'_>) -> Trial {
+        let (mut tally, finding) = match subject {
             Ok(subject) => {
                 let subject = subject.aiming(self.generate.aimed);
                 let report = self.report(&subject, &self.check);
                 let finding = report.violations().next().map(|found| {
+                    // The campaign may end at any moment, and must not lose it.
+                    (progress.found)(self.finding(&subject.as_checked(None), found, &self.check));
                     // The run that is blamed may need the other aimed ones beside it.
                     let subject = Some(subject.as_checked(found.stimulus.as_ref()))
                         .filter(|fewer| self.again(found, fewer, &self.check).is_some())
@@ -113,7 +121,7 @@ impl Soundness {
         self.origin.case(progress.index.unwrap_or(seed), seed, &generate)
     }
 
-    pub(super) fn subject(&self, case: &Case) -> Result<Subject, plumbline_semantics::Error> {
+    pub(super) fn subject(&self, case: &Case) -> Loaded {
         let options = Options::default().with_types(case.typed).with_order(self.order);
         let program = load(&case.text, &options.with_caps(self.check.analysis.caps))?;
         Ok(Subject::new(&case.text, program, case.stimuli.clone()))
@@ -129,7 +137,7 @@ impl Soundness {
     /// A violation of the same layer and gravity as one that was found.
     fn again(&self, found: &Violation, subject: &Subject, settings: &check::Settings) -> Option<Violation> {
         let report = self.report(subject, settings);
-        let gravity = |it: &Violation| (it.panicked, it.message.starts_with(LOST_PROOF));
+        let gravity = |it: &Violation| (it.panicked, is_lost_proof(&it.message));
         report
             .layer(found.layer)
             .and_then(LayerReport::violation)

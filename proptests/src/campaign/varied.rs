@@ -12,7 +12,7 @@ use plumbline_semantics::{Options, load, parse_inputs, syntax};
 use super::laws::check_laws;
 use super::{Finding, Progress, Run, Soundness, Target, Trial};
 use crate::check::Layer;
-use crate::check::certificate::{LOST_PROOF, meets_a_rare_premise};
+use crate::check::certificate::{is_lost_proof, meets_a_rare_premise};
 use crate::dice::Dice;
 use crate::generate::{Case, Mode};
 
@@ -181,12 +181,14 @@ impl Dice {
     fn combination(&mut self) -> String {
         let (one, other) =
             (self.pick(DOMAINS), if self.chance(600) { "congruence" } else { self.pick(DOMAINS) });
-        let product = if self.chance(500) { format!("{one}+{other}") } else { format!("{other}+{one}") };
+        let (first, second) = if self.chance(500) { (one, other) } else { (other, one) };
+        let product = format!("{first}+{second}");
         match self.pick(&[1, 2, 2, 3, 4]) {
             _ if self.chance(400) => product,
             // A disjunction of predicates can take seconds for one operation, which no budget stops.
             _ if [one, other].contains(&"predicates") => product,
-            cases if self.chance(30) => format!("disjunctive-{cases}-{product}"),
+            cases if self.chance(100) => format!("disjunctive-{cases}-{product}"),
+            cases if self.chance(150) => format!("{first}+disjunctive-{cases}-{second}"),
             cases => format!("disjunctive-{cases}-{one}"),
         }
     }
@@ -211,7 +213,7 @@ impl<F: Fn(&str) -> Soundness + Sync> Varied<F> {
             let again = |simpler: Drawn| {
                 let target = self.target_of(&simpler);
                 let found = target.examine_watched(&case_of(&finding, &target)?, quiet).finding?;
-                let kind = |it: &Finding| (it.layer.clone(), it.message.starts_with(LOST_PROOF));
+                let kind = |it: &Finding| (it.layer.clone(), is_lost_proof(&it.message));
                 (kind(&found) == kind(&finding)).then_some((simpler, found))
             };
             let next = drawn.simpler().take_while(|_| !(progress.is_over)()).find_map(again);
@@ -264,11 +266,12 @@ impl<F: Fn(&str) -> Soundness + Sync> Target for Varied<F> {
             target = self.target_of(&drawn);
         }
         let case = target.case(seed, progress);
+        let subject = target.subject(&case);
         // Few programs can test some premises of the checker, so chance does not keep those from it.
         if drawn.layers.contains(&Layer::Types)
             && !drawn.layers.contains(&Layer::Certificate)
             && !drawn.is_dear
-            && target.subject(&case).is_ok_and(|subject| meets_a_rare_premise(&subject, target.check.fuel))
+            && subject.as_ref().is_ok_and(|subject| meets_a_rare_premise(subject, target.check.fuel))
         {
             drawn.layers.push(Layer::Certificate);
             target = self.target_of(&drawn);
@@ -277,7 +280,7 @@ impl<F: Fn(&str) -> Soundness + Sync> Target for Varied<F> {
             // These two need types.
             target.check.layers.retain(|layer| !matches!(layer, Layer::Correlations | Layer::Liquid));
         }
-        let mut trial = target.examine_watched(&case, progress);
+        let mut trial = target.examine_loaded(&case, subject, progress);
         match trial.finding.take() {
             Some(finding) => trial.finding = Some(self.with_fewer_flags(drawn, finding, progress)),
             None => check_laws(&target, seed, drawn.sequences, progress, &mut trial),

@@ -90,7 +90,7 @@ impl Focus {
                 (Lists, 20),
                 (Failures, 50),
             ],
-            Self::Stages => &[(HigherOrder, 100), (Currying, 100)],
+            Self::Stages => &[(HigherOrder, 100), (Currying, 100), (Failures, 25)],
             Self::Width => &[(Tuples, 70), (Variants, 30), (Patterns, 40), (Booleans, 50)],
             Self::Relations => &[(Multiply, 60), (Booleans, 50), (Preconditions, 15)],
             Self::Library => &[(Library, 100), (HigherOrder, 60), (Lists, 50), (Arrays, 30), (Failures, 20)],

@@ -2,8 +2,10 @@
 //!
 //! Inference gives the checker only true typings, on which a missing premise cannot show. So it is
 //! also given *near misses*, which are true but for one place: the typing of a [twin](twins), or of
-//! an inference that was told one [lie](lies). A near miss counts once a run has refuted it.
+//! an inference that was told one [lie](lies). A near miss counts once a run has refuted it. If the run
+//! fails, no typing at all is true, and the checker is also given [`forgeries`].
 
+mod forgeries;
 mod lies;
 mod twins;
 
@@ -51,10 +53,16 @@ const TRUE: &str = "true typing";
 const ALARM: &str = "typing with an alarm";
 const TWIN: &str = "typing of a twin";
 const LIE: &str = "damaged typing";
+const FORGERY: &str = "forgery";
 
 const BEYOND_LIMITS: &str = "a typing is beyond the limits of the checker";
 /// How the message of a violation begins if it is no unsoundness.
-pub(crate) const LOST_PROOF: &str = "a proof is lost, but nothing is unsound";
+const LOST_PROOF: &str = "a proof is lost, but nothing is unsound";
+
+/// Whether a violation or a finding with this message is of the lesser kind. Stored findings have no more than that.
+pub(crate) fn is_lost_proof(message: &str) -> bool {
+    message.starts_with(LOST_PROOF)
+}
 
 /// The checker, or the same with a fault in place.
 pub(crate) type Judge<'a> = &'a dyn Fn(&Certificate, &Program, &Effort) -> Result<(), Rejection>;
@@ -66,7 +74,7 @@ pub(super) fn check(subject: &Subject, settings: &Settings) -> Vec<LayerReport> 
 pub(crate) fn check_judge(subject: &Subject, settings: &Settings, judge: Judge<'_>) -> LayerReport {
     let mut analysis = tower::analysis_settings(subject, settings);
     analysis.work = analysis.work.min(settings.fuel.saturating_mul(ANALYSIS_WORK));
-    let report = LayerReport::new(Layer::Certificate, [TRUE, ALARM, TWIN, LIE]);
+    let report = LayerReport::new(Layer::Certificate, [TRUE, ALARM, TWIN, LIE, FORGERY]);
     let steps = |stimulus| match operational::run_counting(&subject.program, stimulus, settings.fuel) {
         (Outcome::OutOfFuel, _) => None,
         (_, steps) => Some((steps, stimulus)),
@@ -80,7 +88,8 @@ pub(crate) fn check_judge(subject: &Subject, settings: &Settings, judge: Judge<'
     }
     let (shown, deadline) = (ending.into_iter().map(|run| run.1).collect(), settings.deadline());
     let dice = Dice::new(subject.lot);
-    let mut check = Check { subject, settings, shown, fuel, deadline, analysis, judge, dice, report };
+    let mut check =
+        Check { subject, settings, shown, fuel, deadline, analysis, judge, dice, report, has_forged: false };
     if let Err(reason) = check.all() {
         check.report.give_up(reason.to_string());
     }
@@ -109,6 +118,8 @@ struct Check<'a> {
     judge: Judge<'a>,
     dice: Dice,
     report: LayerReport,
+    /// Forgeries are dear, so only one typing of a program gives them.
+    has_forged: bool,
 }
 
 /// A program and a typing, of which one has been changed, and how.
@@ -268,20 +279,28 @@ impl Check<'_> {
             ([], Some(&run)) => against(run, &self.execution_map(program, run)?),
             _ => maps.iter().find_map(|(run, map)| against(run, map)),
         };
+        let forges = failing.is_some() && !self.has_forged;
         let refuted =
             failing.or_else(outside).map(|(run, concrete, claimed)| (run.clone(), concrete, claimed));
         let sought = || is_outer.then(|| self.seek_refutation(program, typing))?;
         let Some((stimulus, concrete, abstraction)) = refuted.or_else(sought) else { return };
         let certificate = certificate.map_or_else(|| Cow::Owned(Certificate::of(typing)), Cow::Borrowed);
-        // The rules are the same in each logic, so few near misses need to try them all.
-        let Some(verdict) = self.judged(&certificate, program, self.analysis.caps, kind == ALARM) else {
-            return;
-        };
-        self.report.rules.add(kind, 1);
-        if verdict.is_ok() {
-            let message = format!("the checker accepts a false {kind}{change}");
-            let violation = Violation::new(Layer::Certificate, message).values(concrete, abstraction);
-            self.report.violate(violation.at(program.span(at)).on(&stimulus));
+        self.has_forged |= forges;
+        let forged = if forges { forgeries::draw(&certificate, &mut self.dice) } else { Vec::new() };
+        for (kind, certificate) in
+            [(kind, &*certificate)].into_iter().chain(forged.iter().map(|it| (FORGERY, it)))
+        {
+            // The rules are the same in each logic, so few near misses need to try them all.
+            let Some(verdict) = self.judged(certificate, program, self.analysis.caps, kind == ALARM) else {
+                return;
+            };
+            self.report.rules.add(kind, 1);
+            if verdict.is_ok() {
+                let what = if kind == FORGERY { "forged typing".to_owned() } else { format!("false {kind}") };
+                let message = format!("the checker accepts a {what}{change}");
+                let violation = Violation::new(Layer::Certificate, message).values(&concrete, &abstraction);
+                self.report.violate(violation.at(program.span(at)).on(&stimulus));
+            }
         }
     }
     // ANCHOR_END: present
@@ -350,5 +369,19 @@ mod tests {
             typing.check_rules(program, effort).map_or(Ok(()), |()| rejects(typing, program, effort))
         };
         assert!(message(&contrary).starts_with("the checker accepts"));
+    }
+
+    #[test]
+    fn a_checker_that_believes_a_false_refinement_accepts_a_forgery() {
+        let text = "let main x = assert (x > 0)";
+        let program = load(text, &Options::default()).unwrap();
+        let subject = Subject::new(text, program.clone(), stimuli(&program, 4, 0));
+        let believes = |typing: &Certificate, program: &Program, effort: &Effort| {
+            let file: serde_json::Value = serde_json::from_str(&typing.to_json()).unwrap();
+            let is_false = file["refinements"].as_array().unwrap().contains(&serde_json::json!([]));
+            if is_false { Ok(()) } else { typing.check_rules(program, effort) }
+        };
+        let report = check_judge(&subject, &Settings::default(), &believes);
+        assert_eq!(report.violation().unwrap().message, "the checker accepts a forged typing");
     }
 }

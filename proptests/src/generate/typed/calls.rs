@@ -150,7 +150,11 @@ impl Generator<'_, '_> {
     pub(super) fn computed_call(&mut self, ty: &Ty, size: usize) -> Term {
         self.note(Construct::Call);
         let parameter = self.any_type(0);
-        let function = self.term(&parameter.clone().to(ty.clone()), size - 2);
+        let function = parameter.clone().to(ty.clone());
+        let function = match self.choices.chance(self.stress(Focus::Stages, 10, 60)) {
+            true => self.join(&function, size / 2),
+            false => self.term(&function, size - 2),
+        };
         let merge = self.sometimes(Feature::Currying, 80);
         apply(function, vec![self.term(&parameter, size / 4)], merge)
     }

@@ -51,7 +51,7 @@ impl Generator<'_, '_> {
             self.note(Construct::FunctionCases);
             return TermKind::Function(self.cases(parameter, result, size - 2)).into();
         }
-        if self.focus == Focus::Stages && self.choices.chance(50) {
+        if self.focus == Focus::Stages && self.choices.chance(80) {
             // Only a step between two `fun`s keeps them apart in the core.
             let step = (self.arithmetic(0), Ty::Int);
             return self
@@ -63,8 +63,10 @@ impl Generator<'_, '_> {
     fn parameters_and_body(&mut self, parameter: &Ty, mut result: &Ty, size: usize) -> Term {
         let start = self.scope.len();
         let mut parameters = vec![self.parameter(parameter)];
+        // In stages, each number of parameters is as likely as any other.
         while let Ty::Function(parameter, rest) = result
-            && !self.sometimes(Feature::Currying, self.stress(Focus::Stages, 35, 75))
+            && !self
+                .sometimes(Feature::Currying, self.stress(Focus::Stages, 35, 100 / result.results().count()))
         {
             parameters.push(self.binder(parameter));
             result = rest;

@@ -117,6 +117,11 @@ impl Generator<'_, '_> {
             }
             self.theme = Some(theme);
         }
+        if self.focus == Focus::Stages && self.sometimes(Feature::Currying, 35) {
+            // Functions of one type differ in how many parameters they take at once, and so must meet.
+            let arrows = self.choices.between(2, 4);
+            self.theme = Some((0..arrows).fold(Ty::Int, |result, _| Ty::Int.to(result)));
+        }
         if self.sometimes(Feature::Exceptions, 50) {
             self.exception = true;
             let stop = ConstructorDeclaration { name: "Stop".to_owned(), fields: vec![Ty::Int.written()] };

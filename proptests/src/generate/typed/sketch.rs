@@ -17,6 +17,7 @@ enum Step {
     Comparison,
     Match,
     Call,
+    ComputedCall,
     Effect,
 }
 
@@ -59,6 +60,7 @@ impl Generator<'_, '_> {
                 Step::Match,
             ),
             (callable.map_or(0, |index| self.scope[index].weight()), Step::Call),
+            (self.weight(Feature::Currying, self.stress(Focus::Stages, 0, 8)), Step::ComputedCall),
             (arrays.min(4) + self.weight(Feature::Loops, 1), Step::Effect),
         ];
         let size = self.choices.between(2, 6);
@@ -70,6 +72,10 @@ impl Generator<'_, '_> {
             Step::Comparison if let Some(comparison) = self.data_comparison(0) => (comparison, Ty::Bool),
             Step::Match => (self.matching(&Ty::Int, 3), Ty::Int),
             Step::Call if let Some(index) = callable => self.result_of(index, 0),
+            Step::ComputedCall => {
+                let result = (0..self.choices.below(3)).fold(Ty::Int, |result, _| Ty::Int.to(result));
+                (self.computed_call(&result, size), result)
+            }
             Step::Effect => (self.effect(size), Ty::Unit),
             _ => (self.term(&Ty::Int, size + 1), Ty::Int),
         };
