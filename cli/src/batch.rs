@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use plumbline_proptests::check::catch_panic;
+use plumbline_proptests::protocol::FAILED;
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -62,8 +63,12 @@ pub fn one_file(
 }
 
 fn attempt(path: &Path, answer: impl FnOnce(&Source) -> Result<Answer, Error>) -> Result<Answer, Error> {
-    catch_panic(|| answer(&Source::read(path)?))
-        .unwrap_or_else(|panic| Err(Error::new(format!("this is a bug in Plumbline: {panic}"))))
+    catch_panic(|| answer(&Source::read(path)?)).unwrap_or_else(|panic| {
+        match panic.strip_prefix("panic: ").filter(|it| it.starts_with(FAILED)) {
+            Some(failure) => Err(Error::new(format!("the outside domain failed: {failure}"))),
+            None => Err(Error::new(format!("this is a bug in Plumbline: {panic}"))),
+        }
+    })
 }
 
 /// Prints the answer for a file, or why there is none.

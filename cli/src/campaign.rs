@@ -62,6 +62,9 @@ pub struct Plan {
     /// Set by the first signal, once [`Plan::prepare`] has been called.
     #[arg(skip)]
     pub interrupt: Arc<AtomicBool>,
+    /// What a validation has found before its campaign.
+    #[arg(skip)]
+    pub laws: campaign::Laws,
 }
 
 /// Parses a flag that gives a time.
@@ -113,6 +116,7 @@ impl Plan {
         campaign.inconclusive.clone_from(&self.inconclusive);
         campaign.checkpoint = self.checkpoint();
         campaign.resume = self.resume;
+        campaign.laws = self.laws.clone();
         campaign.interrupt = Arc::clone(&self.interrupt);
         campaign
     }

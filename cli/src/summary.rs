@@ -13,7 +13,7 @@ use crate::status::Status;
 
 /// A campaign holds only if it ran to its end and some program was conclusive.
 pub fn status(report: &Report) -> Status {
-    if !report.violations.is_empty() {
+    if report.findings().next().is_some() {
         Status::Refuted
     } else if report.doubts().is_empty() {
         Status::Holds
@@ -71,7 +71,7 @@ pub fn finding(finding: &Finding, folder: Option<&Path>) -> String {
     for (number, line) in (1..).zip(finding.program.trim_end().lines()) {
         let _ = writeln!(text, "{number:>4} | {line}");
     }
-    for (label, value) in &finding.details {
+    for (label, value) in finding.evidence() {
         let _ = writeln!(text, "  {label}: {value}");
     }
     let path = folder.unwrap_or(Path::new("")).join(finding.file_name());
@@ -111,7 +111,7 @@ pub fn counts(report: &Report, coverage: bool) -> String {
         tally.conclusive,
         counted(tally.facts, "fact"),
         reached(&tally.constructs),
-        counted(report.violations.len() as u64, "finding"),
+        counted(report.findings().count() as u64, "finding"),
         report.seconds,
     );
     text

@@ -6,23 +6,13 @@
 #include <ppl.hh>
 
 #include <algorithm>
-#include <iostream>
 #include <sstream>
 
-#include "json.hh"
+#include "../protocol.hh"
 
 namespace ppl = Parma_Polyhedra_Library;
 using Polyhedron = ppl::C_Polyhedron;
 using std::string;
-
-string in_quotes(const string& text) { return '"' + text + '"'; }
-string boolean(bool value) { return value ? "true" : "false"; }
-
-string listed(const std::vector<string>& items, const string& brackets) {
-  string text;
-  for (const string& item : items) text += (text.empty() ? "" : ",") + item;
-  return brackets[0] + text + brackets[1];
-}
 
 // The dimensions of one request. PPL numbers them from 0.
 class Space {
@@ -178,17 +168,4 @@ string answer(const Json& request) {
   return space.write(a);
 }
 
-int main() {
-  for (string line; std::getline(std::cin, line);) {
-    string reply;
-    try {
-      std::istringstream request(line);
-      reply = "{\"ok\":" + answer(Json::read(request)) + "}";
-    } catch (const std::exception& error) {
-      string message = error.what();
-      std::replace_if(message.begin(), message.end(), [](char c) { return c < ' ' || c == '"' || c == '\\'; }, ' ');
-      reply = "{\"error\":" + in_quotes(message) + "}";
-    }
-    std::cout << reply << std::endl;
-  }
-}
+int main() { serve(answer); }

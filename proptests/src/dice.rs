@@ -5,26 +5,42 @@ use std::collections::BTreeMap;
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{RngCore, SeedableRng};
 
-pub(crate) struct Dice(ChaCha8Rng);
+pub(crate) struct Dice {
+    /// The first throws, if a fuzzer has chosen them.
+    given: std::vec::IntoIter<u8>,
+    random: ChaCha8Rng,
+}
 
 impl Dice {
     /// Its throws have nothing to do with the program of the same seed.
     pub(crate) fn new(seed: u64) -> Self {
         let mut random = ChaCha8Rng::seed_from_u64(seed);
         random.set_stream(1);
-        Self(random)
+        Self { given: Vec::new().into_iter(), random }
+    }
+
+    /// Each of the first throws is one of these bytes, spread over its range.
+    pub(crate) fn loaded(bytes: &[u8]) -> Self {
+        Self { given: Vec::from(bytes).into_iter(), ..Self::new(0) }
     }
 
     pub(crate) fn below(&mut self, bound: usize) -> usize {
-        self.0.next_u32() as usize % bound
+        match self.given.next() {
+            Some(byte) => (usize::from(byte) * bound) >> u8::BITS,
+            None => self.random.next_u32() as usize % bound,
+        }
+    }
+
+    pub(crate) fn between(&mut self, least: usize, most: usize) -> usize {
+        least + self.below(most - least + 1)
     }
 
     pub(crate) fn chance(&mut self, in_a_thousand: usize) -> bool {
         self.below(1000) < in_a_thousand
     }
 
-    pub(crate) fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
-        choices[self.below(choices.len())]
+    pub(crate) fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
+        choices[self.below(choices.len())].clone()
     }
 
     /// Up to `count` different items. A kind is chosen first, so a rare one is not drowned out.

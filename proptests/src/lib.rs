@@ -25,3 +25,4 @@ pub mod xml;
 pub mod validate;
 
 mod dice;
+mod permutation;

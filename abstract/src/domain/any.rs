@@ -12,7 +12,11 @@ use super::{Constraint, Dim, Domain, Int, Linear, Nonlinear, Range};
 
 /// Any [`Domain`], with its type erased.
 #[derive(Clone)]
-pub struct AnyDomain(Rc<dyn Domain<Element = AnyElement>>);
+pub struct AnyDomain(Rc<dyn OpaqueDomain>);
+
+trait OpaqueDomain: Any + Domain<Element = AnyElement> {}
+
+impl<D: Domain> OpaqueDomain for Erased<D> {}
 
 /// An element of an [`AnyDomain`]. Passing it to another domain panics.
 #[derive(Clone)]
@@ -26,6 +30,12 @@ impl AnyDomain {
     /// Erases the type of a domain.
     pub fn new(domain: impl Domain) -> Self {
         Self(Rc::new(Erased(domain)))
+    }
+
+    /// The domain, if it is of this type.
+    #[doc(hidden)]
+    pub fn try_get<D: Domain>(&self) -> Option<&D> {
+        (&*self.0 as &dyn Any).downcast_ref().map(|erased: &Erased<D>| &erased.0)
     }
 }
 
@@ -58,7 +68,9 @@ impl AnyElement {
         (&*self.0 as &dyn Any).downcast_ref()
     }
 
-    pub(crate) fn get<T: Any>(&self) -> &T {
+    /// The element as its domain made it.
+    #[doc(hidden)]
+    pub fn get<T: Any>(&self) -> &T {
         self.try_get().expect("an element is used with the domain that made it")
     }
 }
@@ -93,6 +105,10 @@ impl<D: Domain> Domain for Erased<D> {
             widen_with_thresholds(previous, next; thresholds: &[Constraint]),
             narrow(widened, recomputed),
             satisfying(; formula: &[Vec<Constraint>]),
+            assign(a; target: Dim, value: &Linear),
+            substitute(a; target: Dim, value: &Linear),
+            expand(a; summary: Dim, copy: Dim),
+            fold(a; summary: Dim, copy: Dim),
         }
     }
 }

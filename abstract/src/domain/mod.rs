@@ -4,6 +4,8 @@ mod any;
 mod arithmetic;
 mod congruences;
 mod convex;
+#[doc(hidden)]
+pub mod defaults;
 mod disjunction;
 mod facts;
 pub(crate) mod formula;
@@ -91,20 +93,18 @@ pub trait Domain: 'static {
 
     /// Law: keeps every point of γ(a) that satisfies all the constraints.
     fn assume_all(&self, a: &Self::Element, constraints: &[Constraint]) -> Self::Element {
-        constraints.iter().fold(a.clone(), |a, constraint| self.assume(&a, constraint))
+        defaults::assume_all(self, a, constraints)
     }
 
     /// Law: true only if every point of γ(a) satisfies the constraint.
     fn entails(&self, a: &Self::Element, constraint: &Constraint) -> bool {
-        constraint
-            .negation()
-            .is_some_and(|cases| cases.iter().all(|case| self.is_bottom(&self.assume(a, case))))
+        defaults::entails(self, a, constraint)
     }
 
     /// Law: the range holds the value of `expression` at every point of γ(a).
     fn bounds(&self, a: &Self::Element, expression: &Linear) -> Range {
         let _ = a;
-        expression.as_constant().map_or(Range::ALL, |value| Range::point(value.clone()))
+        defaults::bounds(expression)
     }
 
     /// Law: keeps every point of γ(a) at which `target = left ∘ right`, for a divisor other than 0.
@@ -127,9 +127,7 @@ pub trait Domain: 'static {
         next: &Self::Element,
         thresholds: &[Constraint],
     ) -> Self::Element {
-        let kept: Vec<_> =
-            thresholds.iter().filter(|&threshold| self.entails(next, threshold)).cloned().collect();
-        self.assume_all(&self.widen(previous, next), &kept)
+        defaults::widen_with_thresholds(self, previous, next, thresholds)
     }
 
     /// Law: γ(narrow(a, b)) ⊇ γ(a) ∩ γ(b). It is applied a bounded number of times.
@@ -140,12 +138,34 @@ pub trait Domain: 'static {
     /// A disjunction of conjunctions. Law: every point of γ(a) satisfies it. It is what types print
     /// and certificates store, so the built-in domains describe γ(a) exactly, without redundancy.
     fn constraints(&self, a: &Self::Element) -> Vec<Vec<Constraint>> {
-        if self.is_bottom(a) { vec![] } else { vec![vec![]] }
+        defaults::constraints(self, a)
     }
 
     /// The inverse of [`Domain::constraints`]. Law: holds every point that satisfies the formula.
     fn satisfying(&self, formula: &[Vec<Constraint>]) -> Self::Element {
         let cases = formula.iter().map(|conjunction| self.assume_all(&self.top(), conjunction));
         cases.reduce(|a, b| self.join(&a, &b)).unwrap_or_else(|| self.bottom())
+    }
+
+    // The analyses need none of the methods below. Libraries have them, so the laws test them.
+
+    /// Law: holds `p[target := value(p)]` if γ(a) holds `p`.
+    fn assign(&self, a: &Self::Element, target: Dim, value: &Linear) -> Self::Element {
+        defaults::assign(self, a, target, value)
+    }
+
+    /// The backward assignment. Law: holds `p` if γ(a) holds `p[target := value(p)]`.
+    fn substitute(&self, a: &Self::Element, target: Dim, value: &Linear) -> Self::Element {
+        defaults::substitute(self, a, target, value)
+    }
+
+    /// Law: holds `p` if γ(a) holds both `p` and `p[summary := p(copy)]`. `copy` is free in `a`.
+    fn expand(&self, a: &Self::Element, summary: Dim, copy: Dim) -> Self::Element {
+        defaults::expand(self, a, summary, copy)
+    }
+
+    /// Law: if γ(a) holds `p`, then holds `p` and `p[summary := p(copy)]`, with any value for `copy`.
+    fn fold(&self, a: &Self::Element, summary: Dim, copy: Dim) -> Self::Element {
+        defaults::fold(self, a, summary, copy)
     }
 }

@@ -5,9 +5,11 @@ mod answer;
 use std::path::PathBuf;
 
 use clap::Args;
+use plumbline_abstract::domain::AnyDomain;
 use plumbline_abstract::verify::Warning;
 use plumbline_proptests::campaign::{Replay, Run};
 use plumbline_proptests::check::{self, Layer, Outcome, Subject};
+use plumbline_proptests::laws;
 use plumbline_semantics::Int;
 use plumbline_semantics::datum::Stimulus;
 use plumbline_semantics::operational;
@@ -15,7 +17,7 @@ use plumbline_semantics::program::Program;
 
 use crate::batch::{self, Answer};
 use crate::diagnostic::Error;
-use crate::flags::{Checking, Recorded, Strict, stimulus};
+use crate::flags::{Analysis, Checking, Recorded, Strict, stimulus};
 use crate::output::Output;
 use crate::source::Source;
 use crate::status::Status;
@@ -55,9 +57,12 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
 pub struct Checked {
     pub subject: Subject,
     pub settings: check::Settings,
+    pub analysis: Analysis,
     /// The name of the seeded fault that was put in.
     pub mutant: Option<&'static str>,
     pub report: check::Report,
+    /// The call of an outside domain that is behind a violation in the type layer.
+    pub cause: Option<laws::Finding>,
     /// How many picked runs gave way to smaller ones.
     pub replaced: usize,
     /// Why the layer `surface` is not in the report, though it was among the layers.
@@ -80,6 +85,7 @@ pub(super) fn checked(
         None => given.clone(),
     };
     checking.require_programs()?;
+    checking.analysis.start()?;
     let settings = checking.settings(usual);
     let check = |subject: &Subject, settings: &check::Settings| match &checking.mutant {
         Some(mutant) => mutant.check(subject, settings),
@@ -125,7 +131,12 @@ pub(super) fn checked(
     let idle = is_idle.then(|| warnings::explain(&Warning::NoMain, &subject.program).1);
     let warnings = checking.warning().into_iter().chain(idle).chain(vacuous).collect();
     let mutant = checking.mutant.as_ref().map(|mutant| mutant.name);
-    Ok(Checked { subject, settings, mutant, report, replaced, without_surface, warnings })
+    let is_violated = report.layer(Layer::Types).is_some_and(|it| it.violation().is_some());
+    let analysis = checking.analysis.clone();
+    let cause = (is_violated && analysis.domain_cmd.is_some())
+        .then(|| laws::blame(&subject, &settings, &|| false))
+        .flatten();
+    Ok(Checked { subject, settings, analysis, mutant, report, cause, replaced, without_surface, warnings })
 }
 
 /// Takes `surface` from the report, and gives the reason, if its interpreter cannot decide the program
@@ -142,9 +153,29 @@ fn leave_out_surface(report: &mut check::Report) -> Option<String> {
 
 fn answer(arguments: &Arguments, source: &Source) -> Result<Answer, Error> {
     let Arguments { checking, input, draws, strict, .. } = arguments;
+    if let Some(domain) = domain_of_broken_law(source, checking)? {
+        return super::validate::replay(&domain, source);
+    }
     let checked = checked(source, checking, Layer::without_provers(), input, draws.as_deref())?;
     let answer = answer::answer(source, &checked);
     Ok(Answer { status: strict.status(answer.status, !checked.warnings.is_empty()), ..answer })
+}
+
+/// If the file is a finding of the laws, the domain to run its sequence on.
+pub(super) fn domain_of_broken_law(
+    source: &Source,
+    given: &Recorded<Checking>,
+) -> Result<Option<AnyDomain>, Error> {
+    let replay = Replay::from_source(&source.text)?;
+    let Some(mut replay) =
+        replay.filter(|it| it.command.get(1..3).is_some_and(|it| it == ["validate", "--replay"]))
+    else {
+        return Ok(None);
+    };
+    replay.command.splice(1..3, ["check".to_owned()]);
+    let checking = flags_to_replay(given, &replay)?;
+    checking.analysis.start()?;
+    Ok(Some((checking.settings([]).domain)()))
 }
 
 /// The flags given here, and for the rest those of the finding.
@@ -166,6 +197,12 @@ fn flags_to_replay(given: &Recorded<Checking>, replay: &Replay) -> Result<Record
             "cannot replay this finding: {cause}; with --layer, it is checked like any program"
         )))
     })?;
+    if checking.analysis.domain_cmd.is_some() && given.analysis.domain_cmd.is_none() {
+        return Err(Error::new(
+            "this finding is of an outside domain, and a command from a file is never run: give --domain-cmd",
+        ));
+    }
+    checking.analysis.domain_cmd.clone_from(&given.analysis.domain_cmd);
     if let (None, Some(text)) = (&checking.analysis.qualifiers, &replay.qualifiers) {
         let damaged = |cause| Error::new(format!("in the qualifiers of this finding: {cause}"));
         checking.analysis.qualifiers = Some(text.parse().map_err(damaged)?);

@@ -55,6 +55,7 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
     let stored = plan.stored_settings();
     let analyzer = outside.analyzer(&arguments.programs, checking, &stored, &mut warnings)?;
     checking.require_programs()?;
+    checking.analysis.start()?;
     let layers = checking.settings([]).layers;
     if checking.mutant.is_none() && layers.contains(&Layer::Definition) && layers.len() > 1 {
         warnings.push(
@@ -62,7 +63,7 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
         );
     }
     let origin = arguments.programs.origin(checking.language.untyped, &mut warnings)?;
-    plan.prepare(outside.words().iter().map(String::as_str).chain(checking.value("--qualifiers")))?;
+    plan.prepare(outside.words().into_iter().chain(checking.files()))?;
     warnings.iter().for_each(output::warning);
     let report = match analyzer {
         Some(analyzer) => plan.run_last(analyzer, arguments.output)?,
@@ -88,7 +89,8 @@ fn stored_layers(arguments: &Arguments, origin: &Origin, stored: &[String]) -> O
 
 /// The `layers`, if there are any, take the place of those of the flags.
 fn varied(arguments: &Arguments, origin: Origin, layers: Option<Vec<Layer>>) -> impl Target + Send + use<> {
-    let (given, programs) = (arguments.checking.clone(), arguments.programs.clone());
+    let (mut given, programs) = (arguments.checking.clone(), arguments.programs.clone());
+    given.analysis.interrupt_by(&arguments.plan.interrupt);
     let variation = match (arguments.vary, given.names_layers() || given.mutant.is_some()) {
         (false, _) => Variation::Caps,
         (true, true) => Variation::Analysis,
@@ -106,6 +108,7 @@ fn varied(arguments: &Arguments, origin: Origin, layers: Option<Vec<Layer>>) -> 
         let drawn = Recorded::parse(drawn.split_whitespace().map(str::to_owned));
         let mut checking = drawn.and_then(|drawn| given.or(&drawn)).expect("each of these flags parses");
         checking.analysis.qualifiers.clone_from(&given.analysis.qualifiers);
+        checking.analysis.domain_cmd.clone_from(&given.analysis.domain_cmd);
         let mut target = soundness(&checking, &programs, &origin, layers.as_deref());
         target.flags.extend(qualifiers.as_deref());
         target
@@ -127,6 +130,7 @@ fn soundness(
         target.check.layers = layers.iter().copied().collect();
     }
     target.origin = origin.clone();
+    target.blames = checking.analysis.domain_cmd.is_some();
     target.order = checking.language.options().order;
     target.mutant.clone_from(&checking.mutant);
     target.flags = checking.shell_text("--layer");

@@ -50,7 +50,7 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
     warnings.iter().for_each(output::warning);
     if let Some((out, joined)) = arguments.out.as_ref().zip(joined) {
         report.save_beside(&joined)?;
-        report.violations.iter().try_for_each(|finding| finding.save(out))?;
+        report.findings().try_for_each(|finding| finding.save(out))?;
         summary::note_kept_reports(&joined);
     }
     let unsettled = left_out.into_iter().filter(|it| it.has_findings).map(|it| it.warning);
@@ -59,7 +59,7 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
     if arguments.output.is_json() {
         output::line(report.to_json());
     } else {
-        for finding in &report.violations {
+        for finding in report.findings() {
             output::line(summary::finding(finding, arguments.out.as_deref()));
         }
         output::line(summary::counts(&report, arguments.coverage));
@@ -107,7 +107,7 @@ fn merged(files: &[PathBuf], kept: &[PathBuf]) -> Result<(Report, Vec<LeftOut>),
     let mut left_out = Vec::new();
     for path in kept {
         let earlier = Report::read(path)?;
-        let findings = earlier.violations.len() as u64;
+        let findings = earlier.findings().count() as u64;
         match report.clone().merge(earlier) {
             Ok(merged) => report = merged,
             Err(cause) => left_out.push(LeftOut {

@@ -1,11 +1,12 @@
 //! `plumbline report`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
 use plumbline_proptests::campaign::Report;
 use plumbline_proptests::check::Layer;
+use plumbline_proptests::laws;
 use serde_json::json;
 
 use super::check;
@@ -49,10 +50,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<Status, Error> {
     let Arguments { file, out, output, .. } = arguments;
-    destination::check(
-        out,
-        [file.as_path()].into_iter().chain(arguments.checking.value("--qualifiers").map(Path::new)),
-    )?;
+    destination::check(out, arguments.checking.files().into_iter().map(PathBuf::from).chain([file.clone()]))?;
     page::check_destination(out)?;
     Ok(if file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json")) {
         batch::print(file, *output, campaign(arguments))
@@ -63,6 +61,11 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
 
 fn program(arguments: &Arguments, source: &Source) -> Result<Answer, Error> {
     let Arguments { checking, input, draws, timeout, .. } = arguments;
+    if let Some(domain) = check::domain_of_broken_law(source, checking)? {
+        let broken = laws::replay(&domain, &source.text)?.ok_or(Error::new("its sequence breaks no law"))?;
+        let report = Report::of_broken_law(broken.stored(&checking.shell_text("--layer")));
+        return write(arguments, &page::campaign(&source.name, &report));
+    }
     let layers = Layer::TOWER.iter().copied();
     let checked = check::checked(source, checking, layers, input.as_slice(), draws.as_deref())?;
     let mut page = page::program(source, &checked, *timeout);

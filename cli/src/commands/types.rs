@@ -36,6 +36,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Status, Error> {
+    arguments.analysis.start()?;
     Ok(batch::one_file(&arguments.file, arguments.output, |source| {
         let (own, copy) = (arguments.clone(), source.clone());
         let answer = deadline::within(arguments.timeout, move || answer(&own, &copy))?;

@@ -1,44 +1,62 @@
 //! `plumbline validate`.
 
 use std::num::NonZeroUsize;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use clap::{ArgGroup, Args};
+use clap::builder::PossibleValuesParser;
+use clap::{ArgGroup, Args, value_parser};
+use indicatif::ProgressBar;
 use plumbline_abstract::domain::{AnyDomain, Intervals};
-use plumbline_proptests::campaign::Budget;
-use plumbline_proptests::laws;
-use plumbline_proptests::protocol::External;
+use plumbline_proptests::campaign::{self, Budget};
+use plumbline_proptests::generate::Feature;
+use plumbline_proptests::laws::{self, Event};
 use plumbline_proptests::validate::Validation;
 use serde_json::json;
 
+use crate::batch::{self, Answer};
 use crate::campaign::{Plan, seconds};
 use crate::diagnostic::Error;
 use crate::flags::{Analysis, Recorded};
 use crate::output::{self, Output};
+use crate::source::Source;
 use crate::status::Status;
+
+/// The bits of the largest constants that programs have.
+const EXTREME_BITS: u16 = 64;
 
 /// Test one numeric domain: its laws, its soundness on programs, and its precision
 ///
 /// The domain is built in (--domain), or a process in any language that speaks the JSON-lines protocol
 /// of the manual (--domain-cmd). A process that crashes, hangs or answers nonsense is a finding. A
 /// loss of precision is reported, but is no failure. Without --max-findings, the programs stop at the
-/// first violation.
+/// first violation. With --programs 0, only the laws are tested.
 #[derive(Args)]
 #[command(group = ArgGroup::new("subject").required(true).args(["domain", "domain_cmd"]))]
 #[command(after_help = "Examples:
   plumbline validate --domain polyhedra+congruence
-  plumbline validate --domain-cmd 'python3 zones.py' --sequences 200 --seconds 60")]
+  plumbline validate --domain-cmd 'python3 zones.py' --programs 0 --max-bits 30 --skip divide
+  plumbline validate --domain-cmd 'python3 zones.py' --replay findings/laws-1f0e2d3c4b5a6978.ml")]
 pub struct Arguments {
-    /// The command of an outside domain; it is split into words, but no shell runs it
-    #[arg(long, value_name = "CMD")]
-    domain_cmd: Option<String>,
-    /// How long the command may take for one reply
-    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds, conflicts_with = "domain")]
-    timeout: Duration,
+    /// The same as --domain-timeout
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, conflicts_with_all = ["domain", "domain_timeout"])]
+    timeout: Option<Duration>,
     /// How many sequences of operations test the laws
     #[arg(long, value_name = "N", default_value_t = laws::Settings::default().sequences)]
     sequences: u64,
+    /// Leave these operations out of the sequences; an optional one of a process is not used at all
+    #[arg(long, value_name = "OPERATION", value_delimiter = ',', value_parser = PossibleValuesParser::new(laws::SKIPPABLE))]
+    skip: Vec<String>,
+    /// The most bits of a number in a sequence; under 64, programs have no extreme constants
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(8..))]
+    max_bits: Option<u16>,
+    /// The most dimensions of a sequence
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(2..))]
+    max_dimensions: Option<u16>,
+    /// Run only the sequence of this finding
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["sequences", "programs", "seconds", "out", "junit"])]
+    replay: Option<PathBuf>,
     /// How many programs to compare precision on
     #[arg(long, value_name = "N", default_value_t = Validation::COMPARED)]
     compare: u64,
@@ -53,14 +71,24 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<Status, Error> {
     let Arguments { plan, output, .. } = arguments;
     let validation = validation(arguments)?;
-    let words = arguments.domain_cmd.as_deref().and_then(shlex::split).unwrap_or_default();
-    plan.prepare(words.iter().map(String::as_str).chain(arguments.analysis.value("--qualifiers")))?;
-    let report = validation.run_with(|laws, campaign, target| {
+    if let Some(file) = &arguments.replay {
+        return Ok(batch::one_file(file, *output, |source| {
+            replay(&(validation.target.check.domain)(), source)
+        }));
+    }
+    plan.prepare(arguments.analysis.files())?;
+    let (bar, mut unsaved) = (output::progress(arguments.sequences as usize).with_message("sequences"), None);
+    let mut watch = |event: &Event<'_>, stored: Option<Result<&campaign::Finding, campaign::Error>>| {
+        unsaved = unsaved.take().or(show(event, stored, &bar, arguments).err());
+    };
+    let report = validation.run_watched(&mut watch, |laws, campaign, target| {
+        bar.finish_and_clear();
         if !output.is_json() {
-            output::line(laws);
+            output::line(laws.summary());
         }
         let mut plan = plan.clone();
         plan.max_findings = plan.max_findings.or(Some(NonZeroUsize::MIN));
+        plan.laws = campaign.laws.clone();
         if campaign.budget == Budget::Programs(0) {
             (plan.programs, plan.seconds) = (0, None);
         }
@@ -68,8 +96,9 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
     })?;
     let untested = (report.laws.sequences == 0).then(|| "no law was tested".to_owned());
     untested.iter().for_each(output::warning);
-    let broken = report.laws.failures().map(|it| format!("the law `{}` is broken: {}", it.law, it.message));
-    let status = plan.conclude(&report.programs, broken.collect(), untested.as_slice());
+    let is_cut = report.laws.sequences < arguments.sequences && !report.is_refuted();
+    let doubts = Vec::from_iter(is_cut.then(|| "the laws were not tested to the end".to_owned()));
+    let status = plan.conclude(&report.programs, doubts, untested.as_slice());
     if output.is_json() {
         let mut json = json!(report);
         json["result"] = json!(report.verdict());
@@ -77,31 +106,68 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
     } else {
         output::line(report.summary());
     }
-    status.map(|status| if report.is_refuted() { Status::Refuted } else { status })
+    unsaved.map_or(status, |cause| Err(cause.into()))
+}
+
+/// Shows progress, and as text each finding of the laws when it has been shrunk. It fails if that has no file.
+fn show(
+    event: &Event<'_>,
+    stored: Option<Result<&campaign::Finding, campaign::Error>>,
+    bar: &ProgressBar,
+    Arguments { plan, output, .. }: &Arguments,
+) -> Result<(), campaign::Error> {
+    match event {
+        Event::Progress(sequences) => bar.set_position(*sequences),
+        Event::Shrunk(Some(finding)) if !output.is_json() => {
+            let saved = stored.as_ref().and_then(|it| it.as_ref().ok());
+            let replay = saved
+                .map(|it| format!("\n  replay: {}", it.command_for(&plan.folder().join(it.file_name()))));
+            bar.suspend(|| output::line(format_args!("{finding}{}\n", replay.unwrap_or_default())));
+        }
+        _ => {}
+    }
+    stored.transpose().map(drop)
+}
+
+/// Runs the sequence in the file of a finding.
+pub(super) fn replay(domain: &AnyDomain, source: &Source) -> Result<Answer, Error> {
+    Ok(match laws::replay(domain, &source.text)? {
+        Some(finding) => Answer {
+            status: Status::Refuted,
+            text: format!("{}: {finding}", source.name),
+            json: json!({ "result": "violation", "finding": finding }),
+        },
+        None => Answer {
+            status: Status::Holds,
+            text: format!("{}: its sequence breaks no law", source.name),
+            json: json!({ "result": "sound" }),
+        },
+    })
 }
 
 fn validation(arguments: &Arguments) -> Result<Validation, Error> {
-    let (plan, mut flags) = (&arguments.plan, arguments.analysis.shell_text(""));
+    let (plan, mut analysis) = (&arguments.plan, arguments.analysis.clone());
+    analysis.domain_timeout = analysis.domain_timeout.or(arguments.timeout);
+    analysis.domain_cmd =
+        analysis.domain_cmd.take().map(|external| external.skipping(arguments.skip.clone()));
+    analysis.interrupt_by(&plan.interrupt);
+    analysis.start()?;
     let mut validation = Validation::new(|| AnyDomain::new(Intervals));
-    validation.replay =
-        format!("plumbline check {{}} --layer types {}", arguments.analysis.shell_text("--qualifiers"));
-    if let Some(command) = &arguments.domain_cmd {
-        let external =
-            External::start(command, arguments.timeout)?.with_interrupt(Arc::clone(&plan.interrupt));
-        validation.target.check.domain = Arc::new(move || external.domain());
-        flags = format!("--domain-cmd {} {flags}", shlex::try_quote(command)?).trim_end().to_owned();
-        let budget = match plan.seconds {
-            Some(time) => format!("--seconds {}", time.as_secs_f64()),
-            None => format!("--programs {}", plan.programs),
-        };
-        validation.replay = format!("plumbline validate {flags} --sequences 0 --seed {} {budget}", plan.seed);
+    validation.replay = format!("plumbline check {{}} --layer types {}", analysis.shell_text("--qualifiers"));
+    analysis.apply(&mut validation.target.check);
+    validation.target.flags = analysis.shell_text("");
+    validation.target.qualifiers = analysis.qualifiers.as_ref().map(ToString::to_string);
+    if arguments.max_bits.is_some_and(|bits| bits < EXTREME_BITS) {
+        validation.target.generate.features = validation.target.generate.features.without(Feature::Extremes);
     }
-    arguments.analysis.apply(&mut validation.target.check);
-    validation.target.flags = flags;
-    validation.laws = validation.laws.with_seed(plan.seed).with_sequences(arguments.sequences);
+    let laws = &mut validation.laws;
+    (laws.seed, laws.sequences, laws.skipped) = (plan.seed, arguments.sequences, arguments.skip.clone());
+    laws.bits = arguments.max_bits.map_or(laws.bits, usize::from);
+    laws.dimensions = arguments.max_dimensions.map_or(laws.dimensions, usize::from);
     validation.campaign.seed = plan.seed;
+    validation.campaign.budget = plan.seconds.map_or(Budget::Programs(plan.programs), Budget::Time);
+    validation.campaign.findings = Some(plan.folder().to_owned());
     validation.campaign.interrupt = Arc::clone(&plan.interrupt);
-    validation.target.qualifiers = arguments.analysis.qualifiers.as_ref().map(ToString::to_string);
     validation.compared = arguments.compare;
     Ok(validation)
 }

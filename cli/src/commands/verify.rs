@@ -74,10 +74,10 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
         if !matches!(&arguments.files[..], [program] if !program.is_dir()) {
             return Err(Error::new("`--certificate` takes one program"));
         }
-        let qualifiers = arguments.analysis.value("--qualifiers").map(PathBuf::from);
+        let others = Vec::from_iter(arguments.analysis.files().into_iter().map(PathBuf::from));
         destination::check(
             destination,
-            arguments.files.iter().chain(&qualifiers).chain(&arguments.refining.solver),
+            arguments.files.iter().chain(&others).chain(&arguments.refining.solver),
         )?;
     }
     if matches!(arguments.analysis.method, Some(Method::Liquid | Method::Cegar))
@@ -88,6 +88,7 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
             "warning: this `--method` does not use the type layer, so its flags have no effect",
         );
     }
+    arguments.analysis.start()?;
     let find_solver = || arguments.refining.solver(arguments.analysis.method == Some(Method::Cegar));
     let (mut solver, shared) = (find_solver()?, Arc::new(arguments.clone()));
     Ok(sarif::each_file(&arguments.files, arguments.format, |source| {
@@ -160,12 +161,12 @@ fn decide(
     }
     let (mut answer, reached) = match verdict {
         Verdict::Safe(proof) => {
-            let mut answer = proved(source, &proof.configuration.to_string());
-            answer.json["configuration"] = proof.configuration.to_string().into();
+            let mut answer = proved(source, &analysis.spell(&proof.configuration));
+            answer.json["configuration"] = analysis.spell(&proof.configuration).into();
             (answer, Some(proof.reached))
         }
         Verdict::Unsafe(witness) => (refuted(source, language, program, &witness), None),
-        Verdict::Unknown(doubt) => (undecided(source, program, &doubt), doubt.reached),
+        Verdict::Unknown(doubt) => (undecided(source, program, analysis, &doubt), doubt.reached),
     };
     refinement.iter().for_each(|refinement| refining.annotate(&mut answer, refinement));
     Ok((answer, reached))
@@ -209,10 +210,11 @@ fn refuted(source: &Source, language: &Language, program: &Program, witness: &Wi
     }
 }
 
-fn undecided(source: &Source, program: &Program, doubt: &Doubt) -> Answer {
+fn undecided(source: &Source, program: &Program, analysis: &Analysis, doubt: &Doubt) -> Answer {
     let reason = match (&doubt.configuration, doubt.exhausted) {
         (Some(configuration), _) => {
-            format!("{} by {configuration}, and no witness", counted(doubt.alarms.len() as u64, "alarm"))
+            let alarms = counted(doubt.alarms.len() as u64, "alarm");
+            format!("{alarms} by {}, and no witness", analysis.spell(configuration))
         }
         (None, reason) => reason.map_or("no analysis was run".to_owned(), |reason| reason.to_string()),
     };

@@ -1,6 +1,8 @@
 //! How a program is analysed.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -9,9 +11,17 @@ use plumbline_abstract::liquid::Qualifiers;
 use plumbline_abstract::transformer::{Detail, Scoping, Settings, Widening};
 use plumbline_abstract::verify::Configuration;
 use plumbline_proptests::check::{self, DomainFactory};
+use plumbline_proptests::protocol::External;
+use plumbline_proptests::shell;
 use plumbline_semantics::caps::Caps;
 use plumbline_semantics::fixpoint::Engine;
 use plumbline_semantics::source::read_text;
+
+use crate::campaign::seconds;
+use crate::diagnostic::Error;
+
+/// The default of `--domain-timeout`.
+const REPLY_TIME: Duration = Duration::from_secs(10);
 
 /// The most text in a file of qualifiers.
 const QUALIFIER_BYTES: usize = 1 << 20;
@@ -22,6 +32,13 @@ pub struct Analysis {
     /// The numeric domain: interval, octagon, polyhedra, congruence, predicates, A+B or disjunctive-A
     #[arg(long, value_name = "NAME", value_parser = domain_named, help_heading = "Analysis")]
     pub domain: Option<DomainName>,
+    /// The command of an outside domain; it is split into words, but no shell runs it
+    #[arg(long, value_name = "CMD", conflicts_with = "domain", help_heading = "Analysis")]
+    #[arg(value_parser = |command: &str| Ok::<_, String>(External::new(command)))]
+    pub domain_cmd: Option<External>,
+    /// How long that command may take for one reply [default: 10]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, requires = "domain_cmd", help_heading = "Analysis")]
+    pub domain_timeout: Option<Duration>,
     /// Qualifiers, one a line, with `*` as the placeholder: for `--domain predicates`, `--method liquid` and thresholds
     #[arg(long, value_name = "FILE", value_parser = qualifiers_in, help_heading = "Analysis")]
     pub qualifiers: Option<Qualifiers>,
@@ -86,8 +103,27 @@ impl Analysis {
     pub fn configures(&self) -> bool {
         let numbers = self.k.is_some() || self.delay.is_some() || self.narrowing.is_some();
         let choices = self.widening.is_some() || self.partition.is_some() || self.scope.is_some();
-        let domain = self.domain.is_some() || self.qualifiers.is_some();
+        let domain = self.domain.is_some() || self.domain_cmd.is_some() || self.qualifiers.is_some();
         domain || numbers || choices || self.detail.is_some() || self.engine.is_some() || self.caps.is_some()
+    }
+
+    /// Starts the outside domain, if there is one, so that a wrong command is an error and no finding.
+    pub fn start(&self) -> Result<(), Error> {
+        Ok(self.domain_cmd.iter().try_for_each(External::prepare)?)
+    }
+
+    /// Makes the outside domain fail at once when this flag is set.
+    pub fn interrupt_by(&mut self, flag: &Arc<AtomicBool>) {
+        self.domain_cmd = self.domain_cmd.take().map(|external| external.with_interrupt(Arc::clone(flag)));
+    }
+
+    /// The flags that run a configuration which these flags have given.
+    pub fn spell(&self, configuration: &Configuration) -> String {
+        let flags = configuration.to_string();
+        let Some(external) = &self.domain_cmd else { return flags };
+        let branches = if self.partition == Some(Partition::Branches) { " --partition branches" } else { "" };
+        let outside = format!("--domain-cmd {}{branches}", shell::word(external.domain().name()));
+        flags.replacen(&format!("--domain {}", configuration.domain.name()), &outside, 1)
     }
 
     /// The caps that the flags give.
@@ -108,7 +144,11 @@ impl Analysis {
     }
 
     fn factory(&self, usual: DomainFactory) -> DomainFactory {
-        let (base, caps) = (self.domain.as_ref().map_or(usual, |name| self.named(&name.0)), self.caps());
+        let (mut base, caps) = (self.domain.as_ref().map_or(usual, |name| self.named(&name.0)), self.caps());
+        if let Some(external) = self.domain_cmd.clone() {
+            let external = external.with_timeout(self.domain_timeout.unwrap_or(REPLY_TIME));
+            base = Arc::new(move || external.domain());
+        }
         if self.partition == Some(Partition::Branches) {
             return Arc::new(move || {
                 AnyDomain::new(Disjunction::capped(base(), Disjunction::DEFAULT_LIMIT, &caps))

@@ -22,7 +22,13 @@ impl<T: Args> Recorded<T> {
 
     /// These flags, and those of `fallback` that are not among them.
     pub fn or(&self, fallback: &Self) -> Result<Self, clap::Error> {
-        let is_new = |flag: &&Vec<String>| self.given.iter().all(|ours| ours[0] != flag[0]);
+        // Either way to name a domain takes the place of the other.
+        let hides = |ours: &str, theirs: &str| match ours {
+            "--domain" => theirs.starts_with("--domain"),
+            "--domain-cmd" => theirs == ours || theirs == "--domain",
+            _ => theirs == ours,
+        };
+        let is_new = |flag: &&Vec<String>| self.given.iter().all(|ours| !hides(&ours[0], &flag[0]));
         Self::parse(self.given.iter().chain(fallback.given.iter().filter(is_new)).flatten().cloned())
     }
 
@@ -35,6 +41,12 @@ impl<T: Args> Recorded<T> {
     /// The value that was given for the flag of this name.
     pub fn value(&self, name: &str) -> Option<&str> {
         self.given.iter().find(|flag| flag[0] == name)?.get(1).map(String::as_str)
+    }
+
+    /// The files that the flags name, and the words of a domain's command, which may be files too.
+    pub fn files(&self) -> Vec<String> {
+        let words = self.value("--domain-cmd").and_then(shlex::split).unwrap_or_default();
+        words.into_iter().chain(self.value("--qualifiers").map(str::to_owned)).collect()
     }
 
     /// The given flags as shell text, without the one named `except`.

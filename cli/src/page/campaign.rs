@@ -30,8 +30,8 @@ pub fn campaign(file: &str, report: &Report) -> Page {
         "seeds": seeds,
         "seconds": report.seconds,
         "tally": report.tally,
-        "found": report.violations.len(),
-        "findings": report.violations.iter().map(finding).collect::<Value>(),
+        "found": report.findings().count(),
+        "findings": report.findings().map(finding).collect::<Value>(),
     });
     if bound(&mut content) {
         notes.push(format!(
@@ -43,8 +43,10 @@ pub fn campaign(file: &str, report: &Report) -> Page {
 }
 
 fn finding(finding: &Finding) -> Value {
-    let origin = ("found in", format!("program {} of seed {}", finding.index, finding.seed));
-    let details = finding.details.iter().map(|(label, text)| (label.as_str(), text.clone()));
+    let place =
+        if finding.layer == "laws" { "a sequence".to_owned() } else { format!("program {}", finding.index) };
+    let origin = ("found in", format!("{place} of seed {}", finding.seed));
+    let details = finding.evidence().map(|(label, text)| (label.as_str(), text.clone()));
     let details: Vec<_> =
         details.chain([origin, ("replay", finding.command(&finding.file_name()))]).collect();
     json!({ "layer": finding.layer, "message": finding.message, "program": finding.program, "details": details })

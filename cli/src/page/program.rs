@@ -191,7 +191,7 @@ fn summary(checked: &Checked, stimulus: &Stimulus, trace: &Trace, settings: tran
         ("Input", stimulus.show_inputs(program)),
         ("Draws", stimulus.show_draws()),
         ("Outcome", outcome),
-        ("Analysis", Configuration::new((checked.settings.domain)(), settings).to_string()),
+        ("Analysis", checked.analysis.spell(&Configuration::new((checked.settings.domain)(), settings))),
         ("Checked on", counted(checked.subject.stimuli.len() as u64, "run")),
     ];
     lines

@@ -24,6 +24,9 @@ const VERSION: &str = "1";
 /// The label of the detail that holds the qualifiers, so that a finding needs no other file.
 pub(super) const QUALIFIERS: &str = "qualifiers";
 
+/// The label of the detail that holds a sequence of operations on a domain, as JSON.
+pub(crate) const SEQUENCE: &str = "sequence";
+
 /// A program that shows a fault.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -112,10 +115,19 @@ impl Finding {
     #[doc(hidden)]
     pub fn command_for(&self, path: &Path) -> String {
         // The command of an outside domain may have braces of its own.
-        if self.replay.starts_with("plumbline validate ") {
-            return self.replay.clone();
-        }
-        self.replay.replace("{}", &shell::file(path))
+        let starts = |start| self.replay.starts_with(start);
+        let files = match starts("plumbline check {}") || starts("plumbline validate --replay {}") {
+            true => 1,
+            false if starts("plumbline validate ") => 0,
+            false => usize::MAX,
+        };
+        self.replay.replacen("{}", &shell::file(path), files)
+    }
+
+    /// The details that are for people.
+    #[doc(hidden)]
+    pub fn evidence(&self) -> impl Iterator<Item = &(String, String)> {
+        self.details.iter().filter(|(label, _)| label != SEQUENCE)
     }
 
     /// The contents of its file.
@@ -145,6 +157,7 @@ pub struct Replay {
     pub command: Vec<String>,
     /// The qualifiers that it was found with, one a line.
     pub qualifiers: Option<String>,
+    pub(crate) sequence: Option<String>,
 }
 
 impl Replay {
@@ -169,8 +182,9 @@ impl Replay {
         let command = command.ok_or_else(|| damaged("its `replay` line has an open quote".to_owned()))?;
         // Someone may have written more of the program after the comment.
         let program = if lines.all(str::is_empty) { program } else { text }.to_owned();
-        let qualifiers = fields.contains_key(QUALIFIERS).then(|| field(&fields, QUALIFIERS)).transpose()?;
-        Ok(Some(Self { program, runs: field(&fields, "runs")?, command, qualifiers }))
+        let optional = |key| fields.contains_key(key).then(|| field(&fields, key)).transpose();
+        let (qualifiers, sequence) = (optional(QUALIFIERS)?, optional(SEQUENCE)?);
+        Ok(Some(Self { program, runs: field(&fields, "runs")?, command, qualifiers, sequence }))
     }
 }
 

@@ -23,8 +23,9 @@ impl Report {
                 r#"<skipped message="no program was conclusive"/>"#.to_owned()
             } else {
                 format!(
-                    "<system-out>sound on {} programs, inconclusive on {}; {} facts, {} against ⊤</system-out>",
+                    "<system-out>sound on {} {}, inconclusive on {}; {} facts, {} against ⊤</system-out>",
                     layer.sound,
+                    if self.tally.programs == 0 { "sequences" } else { "programs" },
                     layer.all_inconclusive(),
                     layer.facts,
                     layer.top_facts,
@@ -36,7 +37,7 @@ impl Report {
             let body = format!(r#"<error message="{}"/>"#, escape(&doubts.join("; ")));
             cases.push(("campaign", "completeness".to_owned(), body));
         }
-        for finding in &self.violations {
+        for finding in self.findings() {
             let (message, source) = (escape(&finding.message), escape(&finding.to_source()));
             let body = format!(r#"<failure message="{message}">{source}</failure>"#);
             cases.push((&finding.layer, finding.file_name(), body));
@@ -47,7 +48,7 @@ impl Report {
             r#"  <testsuite name="plumbline fuzz {}" tests="{}" failures="{}" errors="{}" skipped="{skipped}" time="{:.3}">"#,
             escape(&self.settings),
             cases.len(),
-            self.violations.len(),
+            self.findings().count(),
             u8::from(!doubts.is_empty()),
             self.seconds,
         );

@@ -1,12 +1,36 @@
-//! The laws of a domain, as a layer of a campaign.
+//! The laws of a domain, as a layer of a campaign and as a stage before one.
 
-use super::{Finding, Progress, Soundness, Trial};
-use crate::laws;
+use super::{Finding, LayerTally, Progress, Report, Soundness, Trial, program_seed};
+use crate::dice::Dice;
+use crate::laws::{self, LAYER};
 
-/// The name under which they are counted.
-const LAWS: &str = "laws";
+/// What the laws have shown before a campaign starts.
+#[derive(Clone, Debug, Default)]
+pub struct Laws {
+    pub(crate) broken: Vec<Finding>,
+    /// Their counts, if they hold and no program is to follow.
+    pub(crate) alone: Option<LayerTally>,
+}
 
-/// Puts the target's domain to the first sequences of a seed, which `plumbline validate` can repeat.
+impl Laws {
+    pub(super) fn added_to(&self, mut report: Report) -> Report {
+        report.add_broken_laws(self.broken.iter().cloned());
+        report.tally.layers.extend(self.alone.clone().map(|counts| (LAYER.to_owned(), counts)));
+        report
+    }
+}
+
+impl Soundness {
+    /// Those of its flags that decide the domain.
+    pub(crate) fn domain_flags(&self) -> String {
+        let words = shlex::split(&self.flags).unwrap_or_default();
+        let names = ["--domain", "--domain-cmd", "--domain-timeout", "--qualifiers", "--partition", "--caps"];
+        let flags = words.windows(2).filter(|flag| names.contains(&&*flag[0]));
+        shlex::try_join(flags.flatten().map(String::as_str)).unwrap_or_default()
+    }
+}
+
+/// Puts the target's domain to the first sequences of a seed.
 pub(super) fn check_laws(
     target: &Soundness,
     seed: u64,
@@ -14,28 +38,16 @@ pub(super) fn check_laws(
     progress: Progress<'_>,
     trial: &mut Trial,
 ) {
-    let words = shlex::split(&target.flags).unwrap_or_default();
-    let finding = |broken: &laws::Finding| {
-        let of_domain =
-            |flag: &&[String]| ["--domain", "--qualifiers", "--partition", "--caps"].contains(&&*flag[0]);
-        let flags = shlex::try_join(words.windows(2).filter(of_domain).flatten().map(String::as_str));
-        let flags = flags.unwrap_or_default();
-        let replay = format!("plumbline validate {flags} --seed {seed} --sequences {sequences} --programs 0");
-        let steps: String = broken.steps.iter().map(|step| format!("(* {step} *)\n")).collect();
-        let message = format!("the law `{}` is broken: {}", broken.law, broken.message);
-        let mut finding = Finding::new(LAWS, &steps, &message, &replay);
-        finding.details.push(("results".to_owned(), broken.elements.join("; ")));
-        finding
-    };
-    let found = |broken: &laws::Finding| (progress.found)(finding(broken));
-    for bytes in laws::sequences(seed).take(sequences as usize) {
-        let (checks, broken) =
-            laws::check_watched(&(target.check.domain)(), &bytes, &found, progress.is_over);
+    let stored = |broken: &laws::Finding| broken.stored(&target.domain_flags());
+    let found = |broken: &laws::Finding| (progress.found)(stored(broken));
+    for index in 0..sequences {
+        let dice = Dice::new(program_seed(seed, index));
+        let (checks, broken) = laws::check_watched(&(target.check.domain)(), dice, &found, progress.is_over);
         trial.tally.facts += checks;
-        let counts = trial.tally.layer(LAWS);
+        let counts = trial.tally.layer(LAYER);
         counts.facts += checks;
         (counts.sound, counts.violations) = (broken.is_none().into(), broken.is_some().into());
-        trial.finding = broken.as_ref().map(finding);
+        trial.finding = broken.as_ref().map(stored);
         if broken.is_some() {
             return;
         }

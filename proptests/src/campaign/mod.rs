@@ -28,7 +28,10 @@ use std::thread;
 
 use checkpoint::Checkpoint;
 pub use error::Error;
+pub(crate) use finding::SEQUENCE;
 pub use finding::{Finding, Replay, Run};
+#[doc(hidden)]
+pub use laws::Laws;
 #[doc(hidden)]
 pub use progress::Progress;
 pub use report::{Part, Report};
@@ -101,6 +104,9 @@ pub struct Campaign {
     pub resume: bool,
     /// Set this, from another thread or a signal handler, to end the campaign early.
     pub interrupt: Arc<AtomicBool>,
+    /// What the laws of the domain have shown before it, for its report.
+    #[doc(hidden)]
+    pub laws: Laws,
 }
 
 impl Campaign {
@@ -117,6 +123,7 @@ impl Campaign {
             checkpoint: None,
             resume: false,
             interrupt: Arc::default(),
+            laws: Laws::default(),
         }
     }
 
@@ -174,7 +181,7 @@ impl Campaign {
     ) -> Result<Report, Error> {
         let fresh = Report::empty(target.settings(), self.seed, self.shard);
         let Some(path) = &self.checkpoint else {
-            return schedule::run(self, target, fresh, None, watch, leave);
+            return schedule::run(self, target, self.laws.added_to(fresh), None, watch, leave);
         };
         let is_ours = |earlier: &Report| {
             identity(earlier) == identity(&fresh) && (self.resume || self.repeats(earlier))
@@ -190,7 +197,7 @@ impl Campaign {
                 None => fresh,
             },
         };
-        schedule::run(self, target, start, Some(checkpoint), watch, leave)
+        schedule::run(self, target, self.laws.added_to(start), Some(checkpoint), watch, leave)
     }
 
     /// Whether this campaign tries again all that an earlier one with the same flags did, in vain.
@@ -198,7 +205,7 @@ impl Campaign {
         let covers = |programs| self.shard.share(programs) >= earlier.tally.programs;
         earlier.finished
             && earlier.generator_note().is_none()
-            && earlier.violations.is_empty()
+            && earlier.findings().next().is_none()
             && matches!(self.budget, Budget::Programs(programs) if covers(programs))
     }
 }

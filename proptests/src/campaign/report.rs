@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Error, Finding, Shard, Tally};
 use crate::check::Layer;
-use crate::generate;
+use crate::{generate, laws};
 
 const VERSION: u64 = 1;
 
@@ -40,6 +40,9 @@ pub struct Report {
     /// The findings without duplicates, in the order of the programs that gave them. A campaign
     /// that was stopped also has those that it was still shrinking.
     pub violations: Vec<Finding>,
+    /// The findings of the laws, if the campaign is part of a validation.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub broken_laws: Vec<Finding>,
 }
 
 /// The first `programs` programs of one shard of one seed.
@@ -68,6 +71,27 @@ impl Report {
             tally: Tally::default(),
             seconds: 0.0,
             violations: Vec::new(),
+            broken_laws: Vec::new(),
+        }
+    }
+
+    /// A report with nothing but this finding.
+    #[doc(hidden)]
+    pub fn of_broken_law(finding: Finding) -> Self {
+        Self { finished: true, broken_laws: vec![finding], ..Self::empty(String::new(), 0, Shard::WHOLE) }
+    }
+
+    /// The broken laws, and then the violations.
+    pub fn findings(&self) -> impl Iterator<Item = &Finding> {
+        self.broken_laws.iter().chain(&self.violations)
+    }
+
+    pub(super) fn add_broken_laws(&mut self, findings: impl IntoIterator<Item = Finding>) {
+        for finding in findings {
+            let file = finding.file_name();
+            if self.broken_laws.iter().all(|known| known.file != file) {
+                self.broken_laws.push(Finding { file, ..finding });
+            }
         }
     }
 
@@ -118,7 +142,8 @@ impl Report {
         if !(0.0..1e12).contains(&report.seconds) {
             return Err(malformed("its time is out of range".to_owned()));
         }
-        report.violations.iter_mut().for_each(|finding| finding.file = finding.file_name());
+        let findings = report.violations.iter_mut().chain(&mut report.broken_laws);
+        findings.for_each(|finding| finding.file = finding.file_name());
         Ok(report)
     }
 
@@ -161,6 +186,7 @@ impl Report {
         self.finished &= other.finished;
         self.tally.merge(&other.tally);
         self.seconds += other.seconds;
+        self.add_broken_laws(other.broken_laws);
         self.violations.extend(other.violations);
         self.violations.sort_by_key(|finding| (finding.seed, finding.index));
         let mut seen = BTreeSet::new();
@@ -175,7 +201,9 @@ impl Report {
         // A stored report may count programs as conclusive on which nothing was checked.
         let counts_facts = self.tally.layers.keys().any(|name| name.parse::<Layer>().is_ok());
         let is_empty = self.tally.conclusive == 0 || counts_facts && self.tally.facts == 0;
-        let empty = (is_empty && self.violations.is_empty()).then_some("no program was conclusive");
+        let is_of_laws = self.tally.programs == 0 && self.tally.layers.contains_key(laws::LAYER);
+        let empty = (is_empty && !is_of_laws && self.findings().next().is_none())
+            .then_some("no program was conclusive");
         unfinished.into_iter().chain(empty).map(str::to_owned).collect()
     }
 

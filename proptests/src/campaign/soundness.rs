@@ -7,6 +7,7 @@ use super::{Finding, Progress, Run, Tally, Target, Trial};
 use crate::check::certificate::is_lost_proof;
 use crate::check::{self, Coverage, Layer, LayerReport, Outcome, Report, Subject, Violation};
 use crate::generate::{self, Case, Construct, Mode, Origin, Size};
+use crate::laws::blame;
 use crate::mutants::Mutant;
 use crate::shrink::{TESTS, shrink_until};
 
@@ -40,6 +41,9 @@ pub struct Soundness {
     /// Where the programs come from.
     #[doc(hidden)]
     pub origin: Origin,
+    /// Whether a violation in the type layer is traced to a call of the domain.
+    #[doc(hidden)]
+    pub blames: bool,
 }
 
 impl Default for Soundness {
@@ -62,6 +66,7 @@ impl Soundness {
             flags,
             qualifiers: None,
             origin: Origin::Random,
+            blames: false,
         }
     }
 
@@ -160,7 +165,15 @@ impl Soundness {
         });
         // A fault that does not show a second time is still a finding.
         let last = self.subject(&small).ok().and_then(|small| Some((again(&small, settings)?, small)));
-        last.map_or(first, |(violation, small)| self.finding(&small, &violation, settings))
+        let (violation, small) =
+            last.as_ref().map_or((found, subject), |(violation, small)| (violation, small));
+        let mut finding = if last.is_some() { self.finding(small, violation, settings) } else { first };
+        if self.blames && violation.layer == Layer::Types {
+            blame(small, settings, progress.is_over)
+                .into_iter()
+                .for_each(|cause| cause.explain(&mut finding.details));
+        }
+        finding
     }
 
     fn finding(&self, subject: &Subject, violation: &Violation, settings: &check::Settings) -> Finding {

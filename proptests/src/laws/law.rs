@@ -40,7 +40,7 @@ macro_rules! laws {
         }
 
         impl Law {
-            /// Every law.
+            /// Every law. Later ones come last, whatever their kind.
             pub const ALL: &[Self] = &[$(Self::$law),*];
 
             /// The name that reports use.
@@ -89,6 +89,18 @@ laws! {
     ProjectForgets "project-forgets" Imprecise "`dimensions` lists nothing that `project` has dropped."
     RenameExact "rename-exact" Imprecise "Renaming there and back loses nothing."
     RoundTrip "round-trip" Imprecise "`satisfying` rebuilds an element from its `constraints`."
+    Assign "assign" Unsound "`assign` holds each point with the target changed."
+    Substitute "substitute" Unsound "`substitute` holds the points that the assignment takes into its operand."
+    Expand "expand" Unsound "`expand` lets the copy have any value that the summary may have."
+    Fold "fold" Unsound "`fold` lets the summary have its own value or that of the copy."
+    Persistent "persistent" Unsound "An operation leaves its operands as they were."
+    Contains "contains" Unsound "`contains` agrees with the domain's other answers."
+    Transitive "transitive" Imprecise "`leq` is transitive."
+    Commutative "commutative" Imprecise "The order of the operands of `join` and `meet` does not matter."
+    Associative "associative" Imprecise "The grouping of joins, and of meets, does not matter."
+    Monotone "monotone" Imprecise "Smaller operands give a smaller result, except in `widen` and `narrow`."
+    Strict "strict" Imprecise "An operation on bottom gives bottom, and bottom is below every element."
+    Best "best" Imprecise "On small boxes, a result holds no point that the domain could have left out."
 }
 
 impl fmt::Display for Law {

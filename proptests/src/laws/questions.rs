@@ -1,158 +1,110 @@
 //! Checks what a domain says about an element against the points that the element holds.
 
-use plumbline_abstract::domain::{Constraint, Int, Linear, Relation};
+use std::collections::BTreeSet;
+
+use plumbline_abstract::domain::Dim;
 
 use super::law::Law;
-use super::run::{Breach, Run};
-use super::script::{DIMS, Operand, Point, Step, name, permute, variable};
+use super::point::{Point, dims_of};
+use super::run::{Checked, Run};
+use super::script::variable;
+use super::step::{Call, Operand, Reply, Step};
 
-/// How many of the latest elements a new one is compared with.
-const RIVALS: usize = 4;
+/// How far a point is moved along a dimension that should not matter.
+const FAR: i32 = 1001;
 
 impl Run<'_> {
-    /// Fails unless `fits` is true at every known point of the element.
-    fn everywhere(
-        &mut self,
-        law: Law,
-        at: Operand,
-        fits: impl Fn(&Self, &Point) -> bool,
-        claim: impl FnOnce() -> String,
-    ) -> Result<(), Breach> {
-        let misfit =
-            self.points[at].iter().find(|point| !fits(self, point)).map(|point| self.script.show(point));
-        self.expect(law, misfit.is_none(), || {
-            format!("{} holds {}, but {}", name(at), misfit.unwrap_or_default(), claim())
-        })
+    pub(super) fn question(&mut self, step: &Step, points: &[Point], aims: bool) -> Checked {
+        let (a, at) = (step.operands[0], self.call(step));
+        let reply = self.slots[at].reply.clone();
+        let law = match (&step.call, &reply) {
+            (_, Reply::Truth(false)) => return self.denial(step),
+            (_, Reply::Dims(listed)) => return self.dimensions(a, listed, points),
+            (_, Reply::Formula(formula)) => {
+                self.slots[a].formula = Some(formula.clone());
+                Law::Constraints
+            }
+            (Call::IsBottom, _) => Law::IsBottom,
+            (Call::Leq, _) => Law::Order,
+            (Call::Entails(_), _) => Law::Entails,
+            _ => Law::Bounds,
+        };
+        let mut points = points.to_vec();
+        points.extend(if aims { self.suspects(step, at) } else { Vec::new() });
+        // A point can only refute the reply if it lies outside of what that claims.
+        points.retain(|point| match (&step.call, &reply) {
+            (Call::Entails(constraint), _) => !constraint.holds(&|dim| point.at(dim)),
+            (Call::Bounds(expression), Reply::Range(range)) => !range.contains(&point.value(expression)),
+            (_, Reply::Formula(formula)) => !point.satisfies_any(formula),
+            _ => true,
+        });
+        self.learn(a, &points);
+        points.retain(|point| self.holds(a, point));
+        if let [_, b] = step.operands[..] {
+            self.learn(b, &points);
+            points.retain(|point| !self.holds(b, point));
+        }
+        let misfit = points.first();
+        for (point, &operand) in
+            misfit.iter().flat_map(|point| step.operands.iter().map(move |it| (point, it)))
+        {
+            self.doubt_contains(operand, point, &[point])?;
+        }
+        self.expect(law, step.call.operation(), misfit.is_none(), misfit.as_slice(), |script| {
+            let outside = step
+                .operands
+                .get(1)
+                .map(|&b| format!(" and {} does not", script.name(b)))
+                .unwrap_or_default();
+            let (asked, point) = (script.lines().pop().unwrap_or_default(), script.show(&script.points[0]));
+            format!("{} holds {point}{outside}, but {asked} is {}", script.name(a), reply.show())
+        })?;
+        if matches!(reply, Reply::Truth(true)) { self.affirmation(step) } else { Ok(()) }
     }
 
-    pub(super) fn question(&mut self, at: Operand) -> Result<(), Breach> {
-        let (domain, element, it) = (self.domain, &self.element(at), name(at));
-        let empty = domain.is_bottom(element);
-        self.everywhere(Law::IsBottom, at, |_, _| !empty, || format!("is_bottom({it}) is true"))?;
-        self.expect(Law::Reflexive, domain.leq(element, element), || format!("leq({it}, {it}) is false"))?;
-        for other in (at.saturating_sub(RIVALS).max(1)..at).chain([0]) {
-            self.order(at, other)?;
-            self.order(other, at)?;
-        }
-        self.dimensions(at)?;
-        let own = self.dims.iter().map(|dim| Linear::from(*dim));
-        for expression in own.chain(self.script.questions.iter().cloned()).collect::<Vec<_>>() {
-            self.values(at, &expression)?;
-        }
-        let formula = domain.constraints(element);
-        let satisfied = |_: &Self, point: &Point| formula.iter().any(|case| point.satisfies(case));
-        self.everywhere(Law::Constraints, at, satisfied, || format!("constraints({it}) exclude it"))?;
-        let rebuilt = domain.satisfying(&formula);
-        let kept = |this: &Self, point: &Point| this.holds(&rebuilt, point);
-        self.everywhere(Law::Satisfying, at, kept, || format!("satisfying(constraints({it})) does not"))?;
-        let same = domain.leq(&rebuilt, element) && domain.leq(element, &rebuilt);
-        self.expect(Law::RoundTrip, same, || format!("`leq` tells {it} from satisfying(constraints({it}))"))
-    }
-
-    fn order(&mut self, low: Operand, high: Operand) -> Result<(), Breach> {
-        let upper = self.element(high);
-        if !self.domain.leq(&self.element(low), &upper) {
-            return Ok(());
-        }
-        let claim = || format!("{1} does not, although leq({}, {1}) is true", name(low), name(high));
-        let kept =
-            |this: &Self, point: &Point| this.points[high].contains(point) || this.holds(&upper, point);
-        self.everywhere(Law::Order, low, kept, claim)
-    }
-
-    fn dimensions(&mut self, at: Operand) -> Result<(), Breach> {
-        let (element, script) = (self.element(at), self.script);
-        let listed = self.domain.dimensions(&element);
-        let Some(point) = self.points[at].first().cloned() else { return Ok(()) };
-        for dim in DIMS.into_iter().filter(|dim| !listed.contains(dim)) {
-            for moved in [1001, -1001].map(|far| point.with(dim, point.at(dim) + far)) {
-                self.expect(Law::Dimensions, self.holds(&element, &moved), || {
+    fn dimensions(&mut self, a: Operand, listed: &[Dim], points: &[Point]) -> Checked {
+        let mut others = BTreeSet::from_iter(points.iter().flat_map(Point::dims));
+        others.extend(self.step(a).into_iter().flat_map(|step| step.call.dims()));
+        others.extend(self.formula(a).iter().flatten().flatten().flat_map(|it| dims_of(&it.expression)));
+        others.retain(|dim| !listed.contains(dim));
+        self.learn(a, points);
+        if let Some(inside) = points.iter().find(|point| self.holds(a, point)) {
+            for far in [FAR, -FAR] {
+                // The first point on this way that is not held names the dimension.
+                let way = others.iter().scan(inside.clone(), |point, &dim| {
+                    *point = point.moved(dim, far);
+                    Some((dim, point.clone()))
+                });
+                let way = Vec::from_iter(way.filter(|(_, point)| point.bits() <= self.tested.bits));
+                let Some((_, end)) = way.last() else { continue };
+                self.learn(a, [end]);
+                let is_kept = self.holds(a, end);
+                self.learn(a, way.iter().map(|it| &it.1).filter(|_| !is_kept));
+                let (dim, outside) = way.iter().find(|(_, point)| !self.holds(a, point)).unwrap_or(&way[0]);
+                self.expect(Law::Dimensions, "dimensions", is_kept, &[inside], |script| {
                     let (it, dim, inside, outside) =
-                        (name(at), variable(dim), script.show(&point), script.show(&moved));
+                        (script.name(a), variable(*dim), script.show(inside), script.show(outside));
                     format!("dimensions({it}) leaves out {dim}, but {it} holds {inside} and not {outside}")
                 })?;
             }
         }
-        Ok(())
-    }
-
-    /// Asks for an expression's bounds, and whether claims hold that the known points only just refute.
-    fn values(&mut self, at: Operand, expression: &Linear) -> Result<(), Breach> {
-        let (domain, element) = (self.domain, &self.element(at));
-        let range = domain.bounds(element, expression);
-        self.everywhere(
-            Law::Bounds,
-            at,
-            |_, point| range.contains(&point.value(expression)),
-            || {
-                let [low, high] =
-                    [&range.low, &range.high].map(|end| end.as_ref().map(Int::to_string).unwrap_or_default());
-                format!("bounds({}, {}) is [{low}..{high}]", name(at), expression.show(&variable))
-            },
-        )?;
-        let values = || self.points[at].iter().map(|point| point.value(expression));
-        let Some((least, most)) = values().min().zip(values().max()) else { return Ok(()) };
-        let (least, most) = (Linear::from(least), Linear::from(most));
-        let modulus = Int::from(2 + at % 3);
-        let multiple = Relation::MultipleOf(modulus.clone());
-        let claims = [
-            Constraint::less(&least, expression),
-            Constraint::less(expression, &most),
-            Constraint::equal(expression, &least),
-            Constraint::not_equal(expression, &most),
-            Constraint { expression: expression - &least, relation: multiple.clone() },
-            // These two are false everywhere, but only by their constants.
-            Constraint { expression: &(expression * &modulus) + &1.into(), relation: multiple },
-            Constraint::equal(&(expression * &modulus), &(&(&least * &modulus) + &1.into())),
-        ];
-        claims.iter().try_for_each(|claim| {
-            let entailed = domain.entails(element, claim);
-            let agrees = |_: &Self, point: &Point| !entailed || claim.holds(&|dim| point.at(dim));
-            self.everywhere(Law::Entails, at, agrees, || format!("entails({}, {claim}) is true", name(at)))
+        let Some(Step { call: Call::Project(dropped), .. }) = self.step(a) else { return Ok(()) };
+        let is_gone = listed.iter().all(|dim| !dropped.contains(dim));
+        self.expect(Law::ProjectForgets, "project", is_gone, &[], |script| {
+            format!("dimensions({}) lists a dropped dimension", script.name(a))
         })
     }
 
-    fn below(&mut self, law: Law, low: Operand, high: Operand) -> Result<(), Breach> {
-        let below = self.domain.leq(&self.element(low), &self.element(high));
-        self.expect(law, below, || format!("leq({}, {}) is false", name(low), name(high)))
+    /// A no is never unsound, but some laws need a yes.
+    fn denial(&mut self, step: &Step) -> Checked {
+        let Some((law, operation, since)) = self.reason_for(step) else { return Ok(()) };
+        self.expect(law, operation, false, &[], |script| {
+            format!("{} is false{since}", script.lines().pop().unwrap_or_default())
+        })
     }
 
-    /// The laws that relate a step's result to its operands.
-    pub(super) fn compare(&mut self, step: &Step, at: Operand) -> Result<(), Breach> {
-        let (domain, result, it) = (self.domain, &self.element(at), name(at));
-        match step {
-            Step::Bottom => {
-                self.expect(Law::Bottom, domain.is_bottom(result), || format!("is_bottom({it}) is false"))
-            }
-            Step::Assume(a, constraints) => {
-                let exact = |_: &Self, point: &Point| point.satisfies(constraints);
-                self.everywhere(Law::AssumeExact, at, exact, || "the constraint rules it out".to_owned())?;
-                self.below(Law::LowerBound, at, *a)
-            }
-            Step::Meet(a, b) => {
-                [a, b].into_iter().try_for_each(|high| self.below(Law::LowerBound, at, *high))
-            }
-            Step::Narrow(a, _) => self.below(Law::LowerBound, at, *a),
-            Step::Join(a, b) => [(*a, *b), (*b, *a)].into_iter().try_for_each(|(one, other)| {
-                self.below(Law::UpperBound, one, at)?;
-                let smaller = domain.leq(&self.element(other), &self.element(one));
-                if smaller { self.below(Law::JoinLeast, at, one) } else { Ok(()) }
-            }),
-            Step::Project(_, dropped) => {
-                let gone = domain.dimensions(result).iter().all(|dim| !dropped.contains(dim));
-                self.expect(Law::ProjectForgets, gone, || {
-                    format!("dimensions({it}) lists a dropped dimension")
-                })
-            }
-            Step::Rename(a, permutation) => {
-                let source =
-                    |dim| DIMS.into_iter().find(|from| permute(permutation, *from) == dim).unwrap_or(dim);
-                let same = domain.leq(&domain.rename(result, &source), &self.element(*a));
-                self.expect(Law::RenameExact, same, || {
-                    format!("{it}, renamed back, is not below {}", name(*a))
-                })
-            }
-            Step::Satisfying(_) | Step::Widen(..) | Step::Arithmetic(..) | Step::Chain(..) => Ok(()),
-        }
+    fn affirmation(&mut self, step: &Step) -> Checked {
+        self.reason_for(step)
+            .map_or(Ok(()), |(law, operation, _)| self.expect(law, operation, true, &[], |_| String::new()))
     }
 }

@@ -1,240 +1,229 @@
-//! Runs a script on a domain, and checks each operation against the points that its result must hold.
+//! Runs steps on a domain, one at a time, and keeps what it has said.
 
-use std::collections::BTreeMap;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::collections::{BTreeMap, BTreeSet};
 
-use plumbline_abstract::domain::{AnyDomain, AnyElement, Constraint, Dim, Int, Linear};
+use plumbline_abstract::domain::{AnyElement, Dim};
 
 use super::law::{Kind, Law};
-use super::script::{Operand, POWERS, Point, Script, Step, name, permute};
+use super::point::{Formula, Point, dims_of};
+use super::script::Script;
+use super::step::{Call, Operand, Reply, Step};
+use super::tested::Tested;
+use crate::check::catch_panic;
 
-/// How many of the required points are followed for each element.
-const MOST_POINTS: usize = 12;
+/// A broken law.
+#[derive(Clone)]
+pub(super) struct Breach {
+    pub law: Law,
+    /// The method at fault.
+    pub operation: &'static str,
+    pub message: String,
+    /// It ends with the step that breaks the law.
+    pub script: Script,
+    /// The reply to each step that got one.
+    pub replies: Vec<Reply>,
+}
 
-/// A chain has settled when this many inputs in a row leave it as it is.
-const QUIET_STEPS: usize = 8;
+/// Why a step did not go through.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Stop {
+    /// Its arguments do not fit its method, which was not called.
+    Void,
+    /// It broke a law that costs more than precision.
+    Broken,
+    /// The same, and earlier elements are of no more use.
+    Ruined,
+}
 
-/// A chain that has grown this often is taken to grow for ever.
-const MOST_GROWTH: usize = 200;
+pub(super) type Checked = Result<(), Stop>;
 
-/// A law, and how it was broken.
-pub(super) type Breach = (Law, String);
-
-/// What a script showed.
-#[derive(Default)]
-pub(super) struct Outcome {
-    pub checks: BTreeMap<Law, u64>,
-    /// Any imprecision, then at most one graver breach, which ended the run.
-    pub breaches: Vec<Breach>,
-    /// Top, then the result of each step that was reached.
-    pub elements: Vec<AnyElement>,
+/// The reply to a step. The rest is about an element.
+pub(super) struct Slot {
+    pub reply: Reply,
+    /// What `contains` has said.
+    pub known: BTreeMap<Point, bool>,
+    /// What `constraints` has said.
+    pub formula: Option<Formula>,
+    /// Whether a breach casts doubt on it.
+    pub is_tainted: bool,
 }
 
 pub(super) struct Run<'a> {
-    pub domain: &'a AnyDomain,
-    pub script: &'a Script,
-    /// The dimensions that the script's expressions mention.
-    pub dims: Vec<Dim>,
-    /// For each element, points that it says it holds.
-    pub points: Vec<Vec<Point>>,
-    pub outcome: Outcome,
+    pub tested: &'a Tested,
+    /// Whether a breach is to be described.
+    wanted: &'a dyn Fn(Law, &'static str) -> bool,
+    pub steps: Vec<Step>,
+    /// Top, then one for each step.
+    pub slots: Vec<Slot>,
+    pub checks: BTreeMap<Law, u64>,
+    pub breaches: Vec<Breach>,
+    /// The method that was called last.
+    pub doing: &'static str,
 }
 
-pub(super) fn run(domain: &AnyDomain, script: &Script) -> Outcome {
-    let mut run = Run {
-        domain,
-        script,
-        dims: script.dims().into_iter().collect(),
-        points: Vec::new(),
-        outcome: Outcome::default(),
-    };
-    let result = catch_unwind(AssertUnwindSafe(|| run.all())).unwrap_or_else(|payload| {
-        let message = payload.downcast_ref::<String>().map(String::as_str);
-        Err((
-            Law::Answers,
-            message.or(payload.downcast_ref::<&str>().copied()).unwrap_or("a panic").to_owned(),
-        ))
-    });
-    run.outcome.checks.insert(Law::Answers, 1);
-    run.outcome.breaches.extend(result.err());
-    run.outcome
-}
-
-impl Run<'_> {
-    /// Counts a check. A breach ends the run, unless it is only a loss of precision.
-    pub(super) fn expect(
-        &mut self,
-        law: Law,
-        kept: bool,
-        how: impl FnOnce() -> String,
-    ) -> Result<(), Breach> {
-        *self.outcome.checks.entry(law).or_default() += 1;
-        match law.kind() {
-            _ if kept => {}
-            Kind::Imprecise => self.outcome.breaches.push((law, how())),
-            _ => return Err((law, how())),
-        }
-        Ok(())
+impl<'a> Run<'a> {
+    pub fn new(tested: &'a Tested, wanted: &'a dyn Fn(Law, &'static str) -> bool) -> Self {
+        tested.forget();
+        let (steps, slots, checks, breaches) = Default::default();
+        Self { tested, wanted, steps, slots, checks, breaches, doing: "top" }
     }
 
-    pub(super) fn holds(&self, element: &AnyElement, point: &Point) -> bool {
-        self.domain.contains(element, &|dim| point.at(dim))
+    /// Runs a script up to its first failure. The last step is also checked on points that are aimed at it.
+    pub fn replay(&mut self, Script { steps, points }: &Script) -> Checked {
+        self.start(points)?;
+        steps.iter().zip(1..).try_for_each(|(step, at)| self.perform(step.clone(), points, at == steps.len()))
     }
 
-    pub(super) fn element(&self, operand: Operand) -> AnyElement {
-        self.outcome.elements[operand].clone()
-    }
-
-    fn all(&mut self) -> Result<(), Breach> {
-        let script = self.script;
-        self.admit(Law::Top, self.domain.top(), script.points.clone())?;
-        self.question(0)?;
-        for (step, at) in script.steps.iter().zip(1..) {
-            let (law, result) = self.apply(step)?;
-            let required =
-                step.image(&self.points, &|operand, point| self.holds(&self.element(operand), point));
-            self.admit(law, result, required)?;
-            self.question(at)?;
-            self.compare(step, at)?;
-        }
-        Ok(())
-    }
-
-    fn require(
-        &mut self,
-        law: Law,
-        what: &str,
-        element: &AnyElement,
-        points: &[Point],
-    ) -> Result<(), Breach> {
-        let script = self.script;
-        points.iter().try_for_each(|point| {
-            self.expect(law, self.holds(element, point), || {
-                format!("{what} must hold {}, but does not", script.show(point))
+    pub fn start(&mut self, points: &[Point]) -> Checked {
+        self.guarded(points, |run| {
+            run.add(Reply::Element(run.tested.domain.top()));
+            run.learn(0, points);
+            points.iter().try_for_each(|point| {
+                run.expect(Law::Top, "top", run.holds(0, point), &[point], |script| {
+                    format!("top must hold {}, but does not", script.show(point))
+                })
             })
         })
     }
 
-    // ANCHOR: admit
-    /// Checks that a new element holds the required points. Any other point that it claims to hold is
-    /// followed too, so a membership test that is too generous contradicts the domain's other answers.
-    fn admit(&mut self, law: Law, element: AnyElement, mut points: Vec<Point>) -> Result<(), Breach> {
-        let at = self.points.len();
-        self.outcome.elements.push(element.clone());
-        points.sort();
-        points.dedup();
-        self.require(law, &name(at), &element, &points)?;
-        if points.len() > MOST_POINTS {
-            // The extremes test the most.
-            points.drain(MOST_POINTS / 2..points.len() - MOST_POINTS / 2);
-        }
-        for probe in self.probes(&points) {
-            if !points.contains(&probe) && self.holds(&element, &probe) {
-                points.push(probe);
+    /// Makes a call, and checks the reply on these points.
+    pub fn perform(&mut self, step: Step, points: &[Point], aims: bool) -> Checked {
+        let points = Vec::from_iter(points.iter().filter(|point| point.bits() <= self.tested.bits).cloned());
+        let (at, first) = (self.slots.len(), step.operands.first().copied());
+        let is_question = step.call.is_question();
+        let result = self.guarded(&points, |run| {
+            let is_element =
+                |&it: &Operand| run.slots.get(it).is_some_and(|slot| matches!(slot.reply, Reply::Element(_)));
+            if step.operands.len() != step.call.arity() || !step.operands.iter().all(is_element) {
+                return Err(Stop::Void);
             }
-        }
-        self.points.push(points);
-        Ok(())
-    }
-    // ANCHOR_END: admit
-
-    /// The script's own points, and the neighbours of the first and last of these.
-    fn probes(&self, points: &[Point]) -> Vec<Point> {
-        let mut probes = self.script.points.clone();
-        for point in points.first().into_iter().chain(points.last()) {
-            for dim in &self.dims {
-                probes.extend([1, -1].map(|step| point.with(*dim, point.at(*dim) + step)));
+            run.steps.push(step.clone());
+            if !run.fits(&step) {
+                run.steps.pop();
+                return Err(Stop::Void);
             }
+            match &step.call {
+                Call::Chain(chain) => run.chain(step.operands[0], chain),
+                _ if is_question => run.question(&step, &points, aims),
+                _ => run.operation(&step, &points, aims),
+            }
+        });
+        if result == Err(Stop::Broken) {
+            let doubtful = if is_question { first.filter(|&it| it > 0) } else { Some(at) };
+            doubtful.into_iter().for_each(|it| self.slots[it].is_tainted = true);
         }
-        probes
+        result
     }
 
-    fn apply(&mut self, step: &Step) -> Result<(Law, AnyElement), Breach> {
-        let (domain, elements) = (self.domain, self.outcome.elements.clone());
-        Ok(match step {
-            Step::Bottom => (Law::Bottom, domain.bottom()),
-            Step::Assume(a, constraints) => match &constraints[..] {
-                [constraint] => (Law::Assume, domain.assume(&elements[*a], constraint)),
-                _ => (Law::Assume, domain.assume_all(&elements[*a], constraints)),
-            },
-            Step::Satisfying(formula) => (Law::Satisfying, domain.satisfying(formula)),
-            Step::Join(a, b) => (Law::Join, domain.join(&elements[*a], &elements[*b])),
-            Step::Meet(a, b) => (Law::Meet, domain.meet(&elements[*a], &elements[*b])),
-            Step::Narrow(a, b) => (Law::Narrow, domain.narrow(&elements[*a], &elements[*b])),
-            Step::Widen(a, b, thresholds) => {
-                let points = [&self.points[*a][..], &self.points[*b]].concat();
-                (Law::Widen, self.widen(&elements[*a], &elements[*b], &points, thresholds)?)
+    /// A panic breaks a law too.
+    pub fn guarded(&mut self, points: &[Point], work: impl FnOnce(&mut Self) -> Checked) -> Checked {
+        let crash = match catch_panic(|| work(self)) {
+            Ok(result) => {
+                *self.checks.entry(Law::Answers).or_default() += 1;
+                return result;
             }
-            Step::Project(a, dropped) => {
-                (Law::Project, domain.project(&elements[*a], &|dim| !dropped.contains(&dim)))
-            }
-            Step::Rename(a, permutation) => {
-                (Law::Rename, domain.rename(&elements[*a], &|dim| permute(permutation, dim)))
-            }
-            Step::Arithmetic(a, target, operation, left, right) => {
-                let freed = domain.project(&elements[*a], &|dim| dim != *target);
-                self.require(
-                    Law::Project,
-                    "the projection",
-                    &freed,
-                    &step.image(&self.points, &|_, _| false),
-                )?;
-                (Law::Arithmetic, domain.assume_result(&freed, *target, *operation, left, right))
-            }
-            Step::Chain(a, curve, thresholds) => (Law::Widen, self.chain(*a, curve, thresholds)?),
-        })
-    }
-
-    /// Widens `previous` by its join with `input`, which must hold the points.
-    fn widen(
-        &mut self,
-        previous: &AnyElement,
-        input: &AnyElement,
-        points: &[Point],
-        thresholds: &[Constraint],
-    ) -> Result<AnyElement, Breach> {
-        let (domain, next) = (self.domain, self.domain.join(previous, input));
-        self.require(Law::Join, "the join", &next, points)?;
-        let widened = match thresholds {
-            [] => domain.widen(previous, &next),
-            _ => domain.widen_with_thresholds(previous, &next, thresholds),
+            Err(crash) => crash,
         };
-        self.require(Law::Widen, "the widening", &widened, points)?;
-        let above = domain.leq(previous, &widened) && domain.leq(&next, &widened);
-        self.expect(Law::UpperBound, above, || "`leq` is false from an operand to the widening".to_owned())?;
-        Ok(widened)
+        let message = crash.strip_prefix("panic: ").unwrap_or(&crash).to_owned();
+        self.expect(Law::Answers, self.doing, false, &Vec::from_iter(points), |_| message)
+            .or(Err(Stop::Ruined))
     }
 
-    fn chain(
-        &mut self,
-        start: Operand,
-        curve: &[(Dim, Linear)],
-        thresholds: &[Constraint],
-    ) -> Result<AnyElement, Breach> {
-        let (domain, mut current) = (self.domain, self.element(start));
-        let (mut quiet, mut growth) = (0, 0);
-        for n in 0i64.. {
-            let powers: [_; POWERS] = [n, n * n, if n % 2 == 0 { n } else { -n }, n * n * n, n % 3];
-            let powers = Point(std::array::from_fn(|at| powers.get(at).map_or(Int::ZERO, |&it| it.into())));
-            let point = curve
-                .iter()
-                .fold(Point::default(), |point, (dim, value)| point.with(*dim, powers.value(value)));
-            let fixed =
-                curve.iter().map(|(dim, _)| Constraint::equal(&(*dim).into(), &point.at(*dim).into()));
-            let input = domain.assume_all(&domain.top(), &fixed.collect::<Vec<_>>());
-            let point = [point];
-            self.require(Law::Assume, "the chain's input", &input, &point)?;
-            let widened = self.widen(&current, &input, &point, thresholds)?;
-            (quiet, growth) =
-                if domain.leq(&widened, &current) { (quiet + 1, growth) } else { (0, growth + 1) };
-            current = widened;
-            if quiet == QUIET_STEPS || growth == MOST_GROWTH {
-                break;
+    /// Whether the step gives its method what that may rely on.
+    fn fits(&mut self, Step { call, operands }: &Step) -> bool {
+        match call {
+            Call::Widen(_) => {
+                let is_join = |step: &Step| step.call == Call::Join && step.operands.contains(&operands[0]);
+                self.doing = "leq";
+                self.step(operands[1]).is_some_and(is_join)
+                    || self.tested.domain.leq(self.element(operands[0]), self.element(operands[1]))
             }
+            Call::Result(target, _, left, right) => {
+                dims_of(left).chain(dims_of(right)).all(|dim| dim != *target)
+                    && self.is_free(operands[0], *target)
+            }
+            Call::Expand(summary, copy) => summary != copy && self.is_free(operands[0], *copy),
+            Call::Fold(summary, copy) => summary != copy,
+            _ => true,
         }
-        self.expect(Law::Stabilises, growth < MOST_GROWTH, || {
-            format!("the chain has grown {MOST_GROWTH} times")
-        })?;
-        Ok(current)
+    }
+
+    fn is_free(&mut self, operand: Operand, dim: Dim) -> bool {
+        let is_dropped = |step: &Step| matches!(&step.call, Call::Project(dropped) if dropped.contains(&dim));
+        self.doing = "dimensions";
+        self.step(operand).is_some_and(is_dropped)
+            || !self.tested.domain.dimensions(self.element(operand)).contains(&dim)
+    }
+
+    /// The step that made an element other than top.
+    pub fn step(&self, operand: Operand) -> Option<&Step> {
+        self.steps.get(operand.checked_sub(1)?)
+    }
+
+    pub fn element(&self, operand: Operand) -> &AnyElement {
+        let Reply::Element(element) = &self.slots[operand].reply else {
+            unreachable!("operands are checked")
+        };
+        element
+    }
+
+    pub fn add(&mut self, reply: Reply) -> Operand {
+        self.slots.push(Slot { reply, known: BTreeMap::new(), formula: None, is_tainted: false });
+        self.slots.len() - 1
+    }
+
+    /// Calls the method, and gives the position of its reply.
+    pub fn call(&mut self, step: &Step) -> Operand {
+        let operands = Vec::from_iter(step.operands.iter().map(|&it| self.element(it).clone()));
+        self.doing = self.tested.operation(&step.call);
+        self.add(step.call.apply(&self.tested.domain, &operands))
+    }
+
+    /// Asks, all at once, whether the element holds those of the points that it has not been asked about.
+    pub fn learn<'p>(&mut self, operand: Operand, points: impl IntoIterator<Item = &'p Point>) {
+        let is_new = |point: &&Point| !self.slots[operand].known.contains_key(point);
+        let new = Vec::from_iter(BTreeSet::from_iter(points.into_iter().filter(is_new)));
+        if !new.is_empty() {
+            self.doing = "contains";
+            let answers = self.tested.holds(self.element(operand), &new);
+            self.slots[operand].known.extend(new.into_iter().cloned().zip(answers));
+        }
+    }
+
+    /// Whether the element has said that it holds the point.
+    pub fn holds(&self, operand: Operand, point: &Point) -> bool {
+        self.slots[operand].known.get(point) == Some(&true)
+    }
+
+    /// What the domain says of an element, if it can.
+    pub fn formula(&mut self, operand: Operand) -> Option<Formula> {
+        if self.slots[operand].formula.is_none() && self.tested.may_ask("constraints") {
+            self.doing = "constraints";
+            self.slots[operand].formula = Some(self.tested.domain.constraints(self.element(operand)));
+        }
+        self.slots[operand].formula.clone()
+    }
+
+    /// Counts a check. If the law is not kept, the `points` show it.
+    pub fn expect(
+        &mut self,
+        law: Law,
+        operation: &'static str,
+        is_kept: bool,
+        points: &[&Point],
+        how: impl FnOnce(&Script) -> String,
+    ) -> Checked {
+        *self.checks.entry(law).or_default() += 1;
+        if is_kept {
+            return Ok(());
+        }
+        let is_new = |run: &Self| run.breaches.iter().all(|it| (it.law, it.operation) != (law, operation));
+        if (self.wanted)(law, operation) && is_new(self) {
+            let script =
+                Script { steps: self.steps.clone(), points: points.iter().copied().cloned().collect() };
+            let replies = self.slots.iter().skip(1).map(|slot| slot.reply.clone()).collect();
+            self.breaches.push(Breach { law, operation, message: how(&script), script, replies });
+        }
+        if law.kind() == Kind::Imprecise { Ok(()) } else { Err(Stop::Broken) }
     }
 }

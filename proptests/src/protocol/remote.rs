@@ -1,222 +1,288 @@
 //! The [`Domain`] whose operations are requests.
 
-use std::cell::{OnceCell, RefCell};
 use std::fmt;
-use std::panic::resume_unwind;
 use std::rc::Rc;
+use std::sync::Arc;
 
-use plumbline_abstract::domain::{Constraint, Dim, Domain, Int, Linear, Nonlinear, Range, linearise};
-use serde::de::DeserializeOwned;
+use plumbline_abstract::domain::{
+    Constraint, Dim, Domain, Int, Linear, Nonlinear, Range, Relation, defaults, linearise,
+};
 
-use super::wire::{self, Greeting, Name, Number, Reply, Request};
-use super::{External, Session, VERSION};
+use super::External;
+use super::link::{Link, quote};
+use super::memory::Handle;
+use super::wire::{self, Name, Number, Request, Wire};
+use crate::laws::arithmetic_name;
 
-/// How many characters of a message a finding quotes.
-const QUOTED: usize = 1000;
+/// The operations that every process has.
+const REQUIRED: [&str; 11] = [
+    "top",
+    "is_bottom",
+    "dimensions",
+    "contains",
+    "leq",
+    "join",
+    "meet",
+    "widen",
+    "assume",
+    "project",
+    "rename",
+];
 
-pub(super) struct Remote {
-    pub external: External,
-    /// Taken from the idle ones for the first request, and kept, since an element may be a handle.
-    pub session: RefCell<Option<Session>>,
+pub(crate) struct Remote(Rc<Link>);
+
+#[derive(Clone)]
+pub(crate) struct Element {
+    handle: Arc<Handle>,
+    link: Rc<Link>,
 }
 
-pub(super) struct Element {
-    text: String,
-    dimensions: OnceCell<Vec<Dim>>,
+impl Element {
+    fn text(&self) -> &str {
+        &self.handle.text
+    }
 }
 
 impl fmt::Debug for Element {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "\"{}\"", quote(&self.text))
+        if self.link.is_alive(&self.handle) && self.link.offers("show") {
+            return formatter.write_str(
+                &self.link.ask_anew(&Request::Show { a: self.text() }, |it: String| Ok(quote(&it))),
+            );
+        }
+        write!(formatter, "\"{}\"", quote(self.text()))
     }
-}
-
-/// The start of a text from outside, with nothing in it that a terminal would obey.
-fn quote(text: &str) -> String {
-    let text = text.trim_end();
-    let shown = text.chars().take(QUOTED).map(|char| if char.is_control() { ' ' } else { char });
-    shown.chain(text.chars().nth(QUOTED).map(|_| '…')).collect()
 }
 
 impl Remote {
-    /// Drops the process and unwinds, which the laws and the campaigns report as a finding.
-    fn fail(&self, complaint: &str, request: &str) -> ! {
-        let last_words = self.session.take().map(|mut session| session.process.kill()).unwrap_or_default();
-        let mut message = format!("the process {}; the request was {}", quote(complaint), quote(request));
-        if !last_words.is_empty() {
-            message += &format!("; its standard error ends with: {}", quote(&last_words));
-        }
-        resume_unwind(Box::new(message))
+    pub(super) fn new(external: External) -> Self {
+        Self(Rc::new(Link::new(external)))
     }
 
-    /// Sends a request. `decode` gives the meaning of the reply, or a complaint.
-    fn ask_for<T: DeserializeOwned, U>(
+    /// Whether the process does this itself, and no default stands in.
+    pub(crate) fn has(&self, operation: &str) -> bool {
+        if ["multiply", "divide", "modulo"].contains(&operation) {
+            return self.0.offers("assume_result")
+                && self.0.external.skipped.iter().all(|it| it != operation);
+        }
+        REQUIRED.contains(&operation) || self.0.offers(operation)
+    }
+
+    /// Drops the replies that are remembered.
+    pub(crate) fn forget(&self) {
+        self.0.forget();
+    }
+
+    /// Goes on in a new process, where no element of this one is known.
+    pub(crate) fn restart(&self) {
+        self.0.restart();
+    }
+
+    /// Whether each point is in γ(a), asked anew. The points are 0 outside `dims`.
+    pub(crate) fn contains_each<P>(
         &self,
-        request: &Request,
-        decode: impl FnOnce(T) -> Result<U, String>,
-    ) -> U {
-        let request = serde_json::to_string(request).expect("a request's maps have strings for keys");
-        let exchange = |session: &mut Session| self.external.exchange(&mut session.process, &request);
-        let line = self.session.borrow_mut().as_mut().map(exchange).expect("`connect` comes first");
-        let answer = line.and_then(|line| match serde_json::from_slice(&line) {
-            Ok(Reply::Ok(value)) => decode(value),
-            Ok(Reply::Error(error)) => Err(format!("reported an error: {error}")),
-            Err(cause) => Err(format!("answered nonsense ({cause}): {}", String::from_utf8_lossy(&line))),
-        });
-        answer.unwrap_or_else(|complaint| self.fail(&complaint, &request))
-    }
-
-    /// The optional operations of a process that is running and has been greeted.
-    fn connect(&self) -> Vec<String> {
-        let session = self.session.take().map_or_else(|| self.external.session(), Ok);
-        let session = session.unwrap_or_else(|error| resume_unwind(Box::new(error.to_string())));
-        let optional = session.optional.clone();
-        self.session.replace(Some(session));
-        optional.unwrap_or_else(|| {
-            let optional = self.ask_for(&Request::Hello { protocol: VERSION }, |greeting: Greeting| {
-                match greeting.protocol {
-                    VERSION => Ok(greeting.optional),
-                    other => Err(format!("speaks version {other} of the protocol, not {VERSION}")),
-                }
-            });
-            self.session
-                .borrow_mut()
-                .iter_mut()
-                .for_each(|session| session.optional = Some(optional.clone()));
-            optional
-        })
-    }
-
-    fn offers(&self, operation: &str) -> bool {
-        self.connect().iter().any(|offered| offered == operation)
-    }
-
-    fn ask<T: DeserializeOwned>(&self, request: &Request) -> T {
-        self.connect();
-        self.ask_for(request, Ok)
-    }
-
-    fn make(&self, request: &Request) -> Rc<Element> {
-        Rc::new(Element { text: self.ask(request), dimensions: OnceCell::new() })
-    }
-
-    fn names(&self, a: &Rc<Element>) -> impl Iterator<Item = Dim> {
-        self.dimensions(a).into_iter()
-    }
-}
-
-impl Drop for Remote {
-    fn drop(&mut self) {
-        if let Ok(mut idle) = self.external.idle.lock() {
-            idle.extend(self.session.take());
+        a: &Element,
+        dims: Vec<Dim>,
+        points: &[P],
+        at: impl Fn(&P, Dim) -> Int,
+    ) -> Vec<bool> {
+        if !self.has("contains_each") {
+            return points
+                .iter()
+                .map(|point| self.0.ask_anew(&self.membership(a, &|dim| at(point, dim)), Ok))
+                .collect();
         }
+        let mut dims = [dims, self.dimensions(a)].concat();
+        dims.sort();
+        dims.dedup();
+        let rows = points.iter().map(|point| dims.iter().map(|&dim| Number(at(point, dim))).collect());
+        let request =
+            Request::ContainsEach { a: a.text(), dimensions: dims.encode(), points: rows.collect() };
+        let whole = |answers: Vec<bool>| Some(answers).filter(|it| it.len() == points.len());
+        self.0.ask_anew(&request, |answers| whole(answers).ok_or("a list of the wrong length"))
+    }
+
+    fn membership<'a>(&self, a: &'a Element, point: &dyn Fn(Dim) -> Int) -> Request<'a> {
+        let point = self.dimensions(a).into_iter().map(|dim| (Name(dim), Number(point(dim))));
+        Request::Contains { a: a.text(), point: point.collect() }
+    }
+
+    /// The thresholds that `a` satisfies, but of those on one sum only the strongest. There are hundreds,
+    /// and most differ only in their constants.
+    fn strongest(&self, a: &Element, thresholds: &[Constraint]) -> Vec<Constraint> {
+        let mut thresholds = thresholds.to_vec();
+        thresholds.sort();
+        let is_bound = |it: &Constraint| it.relation == Relation::NonNegative;
+        let sums = thresholds
+            .chunk_by(|a, b| is_bound(a) && is_bound(b) && a.expression.terms() == b.expression.terms());
+        let strongest = |bounds: &[Constraint]| {
+            let (weakest, others) = bounds.split_last()?;
+            if let Some(low) = is_bound(weakest).then(|| self.least(a, &weakest.expression)).flatten() {
+                return bounds.iter().find(|it| &low + it.expression.constant() >= Int::ZERO).cloned();
+            }
+            let first = || others.partition_point(|it| !self.entails(a, it));
+            self.entails(a, weakest).then(|| bounds[first()].clone())
+        };
+        sums.filter_map(strongest).collect()
+    }
+
+    /// A lower bound of the expression without its constant. A sum and its negation share one request.
+    fn least(&self, a: &Element, expression: &Linear) -> Option<Int> {
+        let sum = Linear::new(expression.terms().iter().cloned(), Int::ZERO);
+        if sum > -&sum { self.bounds(a, &sum).low } else { self.bounds(a, &-&sum).high.map(|high| -high) }
+    }
+
+    fn make<const N: usize>(&self, operands: [&Element; N], request: Request) -> Element {
+        Element { handle: self.0.make(&request, &operands.map(|it| &it.handle)), link: Rc::clone(&self.0) }
     }
 }
 
 impl Domain for Remote {
-    type Element = Rc<Element>;
+    type Element = Element;
 
     fn name(&self) -> String {
-        self.external.command.clone()
+        self.0.external.command.clone()
     }
 
-    fn top(&self) -> Self::Element {
-        self.make(&Request::Top)
+    fn top(&self) -> Element {
+        self.make([], Request::Top)
     }
 
-    fn is_bottom(&self, a: &Self::Element) -> bool {
-        self.ask(&Request::IsBottom { a: &a.text })
+    fn is_bottom(&self, a: &Element) -> bool {
+        *a.handle.is_bottom.get_or_init(|| self.0.ask_anew(&Request::IsBottom { a: a.text() }, Ok))
     }
 
-    fn contains(&self, a: &Self::Element, point: &dyn Fn(Dim) -> Int) -> bool {
-        let point = self.names(a).map(|dim| (Name(dim), Number(point(dim)))).collect();
-        self.ask(&Request::Contains { a: &a.text, point })
+    fn dimensions(&self, a: &Element) -> Vec<Dim> {
+        a.handle
+            .dimensions
+            .get_or_init(|| self.0.ask_anew(&Request::Dimensions { a: a.text() }, Wire::decode))
+            .clone()
     }
 
-    fn leq(&self, a: &Self::Element, b: &Self::Element) -> bool {
-        self.ask(&Request::Leq { a: &a.text, b: &b.text })
+    fn contains(&self, a: &Element, point: &dyn Fn(Dim) -> Int) -> bool {
+        self.0.ask(&self.membership(a, point), &[&a.handle], Ok)
     }
 
-    fn join(&self, a: &Self::Element, b: &Self::Element) -> Self::Element {
-        self.make(&Request::Join { a: &a.text, b: &b.text })
+    fn leq(&self, a: &Element, b: &Element) -> bool {
+        self.0.ask(&Request::Leq { a: a.text(), b: b.text() }, &[&a.handle, &b.handle], Ok)
     }
 
-    fn meet(&self, a: &Self::Element, b: &Self::Element) -> Self::Element {
-        self.make(&Request::Meet { a: &a.text, b: &b.text })
+    fn join(&self, a: &Element, b: &Element) -> Element {
+        self.make([a, b], Request::Join { a: a.text(), b: b.text() })
     }
 
-    fn widen(&self, previous: &Self::Element, next: &Self::Element) -> Self::Element {
-        self.make(&Request::Widen { a: &previous.text, b: &next.text })
+    fn meet(&self, a: &Element, b: &Element) -> Element {
+        self.make([a, b], Request::Meet { a: a.text(), b: b.text() })
     }
 
-    fn assume(&self, a: &Self::Element, constraint: &Constraint) -> Self::Element {
-        let assume = |constraint| self.make(&Request::Assume { a: &a.text, constraint });
-        wire::Constraint::encode(constraint).map_or_else(|| a.clone(), assume)
+    fn widen(&self, a: &Element, b: &Element) -> Element {
+        self.make([a, b], Request::Widen { a: a.text(), b: b.text() })
     }
 
-    fn project(&self, a: &Self::Element, keep: &dyn Fn(Dim) -> bool) -> Self::Element {
-        self.make(&Request::Project {
-            a: &a.text,
-            keep: self.names(a).filter(|dim| keep(*dim)).map(Name).collect(),
+    fn assume(&self, a: &Element, constraint: &Constraint) -> Element {
+        self.make([a], Request::Assume { a: a.text(), constraint: constraint.encode() })
+    }
+
+    fn project(&self, a: &Element, keep: &dyn Fn(Dim) -> bool) -> Element {
+        let keep = self.dimensions(a).into_iter().filter(|dim| keep(*dim)).map(Name).collect();
+        self.make([a], Request::Project { a: a.text(), keep })
+    }
+
+    fn rename(&self, a: &Element, rename: &dyn Fn(Dim) -> Dim) -> Element {
+        let map = self.dimensions(a).into_iter().map(|dim| (Name(dim), Name(rename(dim)))).collect();
+        self.make([a], Request::Rename { a: a.text(), map })
+    }
+
+    fn bounds(&self, a: &Element, expression: &Linear) -> Range {
+        if !self.has("bounds") {
+            return defaults::bounds(expression);
+        }
+        let request = Request::Bounds { a: a.text(), expression: expression.encode() };
+        self.0.ask(&request, &[&a.handle], |wire::Range { low, high }| {
+            Ok(Range { low: low.map(|low| low.0), high: high.map(|high| high.0) })
         })
     }
 
-    fn rename(&self, a: &Self::Element, rename: &dyn Fn(Dim) -> Dim) -> Self::Element {
-        let map = self.names(a).map(|dim| (Name(dim), Name(rename(dim)))).collect();
-        self.make(&Request::Rename { a: &a.text, map })
-    }
-
-    fn dimensions(&self, a: &Self::Element) -> Vec<Dim> {
-        let ask =
-            || self.ask::<Vec<Name>>(&Request::Dimensions { a: &a.text }).iter().map(|name| name.0).collect();
-        a.dimensions.get_or_init(ask).clone()
-    }
-
-    fn bounds(&self, a: &Self::Element, expression: &Linear) -> Range {
-        if !self.offers("bounds") {
-            return expression.as_constant().cloned().map_or(Range::ALL, Range::point);
+    fn constraints(&self, a: &Element) -> Vec<Vec<Constraint>> {
+        if !self.has("constraints") {
+            return defaults::constraints(self, a);
         }
-        let wire::Range { low, high } =
-            self.ask(&Request::Bounds { a: &a.text, expression: expression.into() });
-        Range { low: low.map(|low| low.0), high: high.map(|high| high.0) }
+        self.0.ask(&Request::Constraints { a: a.text() }, &[&a.handle], Wire::decode)
+    }
+
+    fn entails(&self, a: &Element, constraint: &Constraint) -> bool {
+        if !self.has("entails") {
+            return defaults::entails(self, a, constraint);
+        }
+        self.0.ask(&Request::Entails { a: a.text(), constraint: constraint.encode() }, &[&a.handle], Ok)
+    }
+
+    fn narrow(&self, a: &Element, b: &Element) -> Element {
+        if !self.has("narrow") {
+            return self.meet(a, b);
+        }
+        self.make([a, b], Request::Narrow { a: a.text(), b: b.text() })
+    }
+
+    fn assume_all(&self, a: &Element, constraints: &[Constraint]) -> Element {
+        if constraints.len() < 2 || !self.has("assume_all") {
+            return defaults::assume_all(self, a, constraints);
+        }
+        self.make(
+            [a],
+            Request::AssumeAll { a: a.text(), constraints: constraints.iter().map(Wire::encode).collect() },
+        )
     }
 
     fn assume_result(
         &self,
-        a: &Self::Element,
+        a: &Element,
         target: Dim,
         operation: Nonlinear,
         left: &Linear,
         right: &Linear,
-    ) -> Self::Element {
-        let signs = [(Nonlinear::Multiply, "*"), (Nonlinear::Divide, "/"), (Nonlinear::Modulo, "mod")];
-        match signs.into_iter().find(|sign| sign.0 == operation && self.offers("assume_result")) {
-            Some((_, operation)) => {
-                let (target, left, right) = (Name(target), left.into(), right.into());
-                self.make(&Request::AssumeResult { a: &a.text, target, operation, left, right })
-            }
-            None => linearise(self, a, target, operation, left, right),
+    ) -> Element {
+        if !self.has(arithmetic_name(operation)) {
+            return linearise(self, a, target, operation, left, right);
         }
+        let (target, operation, left, right) =
+            (Name(target), operation.encode(), left.encode(), right.encode());
+        self.make([a], Request::AssumeResult { a: a.text(), target, operation, left, right })
     }
 
-    fn narrow(&self, widened: &Self::Element, recomputed: &Self::Element) -> Self::Element {
-        if self.offers("narrow") {
-            self.make(&Request::Narrow { a: &widened.text, b: &recomputed.text })
-        } else {
-            self.meet(widened, recomputed)
+    fn widen_with_thresholds(&self, a: &Element, b: &Element, thresholds: &[Constraint]) -> Element {
+        if !self.has("widen_with_thresholds") {
+            return self.assume_all(&self.widen(a, b), &self.strongest(b, thresholds));
         }
+        let thresholds = thresholds.iter().map(Wire::encode).collect();
+        self.make([a, b], Request::WidenWithThresholds { a: a.text(), b: b.text(), thresholds })
     }
 
-    fn constraints(&self, a: &Self::Element) -> Vec<Vec<Constraint>> {
-        if !self.offers("constraints") {
-            return (!self.is_bottom(a)).then(Vec::new).into_iter().collect();
+    fn assign(&self, a: &Element, target: Dim, value: &Linear) -> Element {
+        if !self.has("assign") {
+            return defaults::assign(self, a, target, value);
         }
-        self.ask_for(&Request::Constraints { a: &a.text }, |formula: Vec<Vec<wire::Constraint>>| {
-            let cases =
-                formula.into_iter().map(|case| case.into_iter().map(wire::Constraint::decode).collect());
-            cases
-                .collect::<Option<_>>()
-                .ok_or_else(|| "answered with a modulus that is not positive".to_owned())
-        })
+        self.make([a], Request::Assign { a: a.text(), target: Name(target), value: value.encode() })
+    }
+
+    fn substitute(&self, a: &Element, target: Dim, value: &Linear) -> Element {
+        if !self.has("substitute") {
+            return defaults::substitute(self, a, target, value);
+        }
+        self.make([a], Request::Substitute { a: a.text(), target: Name(target), value: value.encode() })
+    }
+
+    fn expand(&self, a: &Element, summary: Dim, copy: Dim) -> Element {
+        if !self.has("expand") {
+            return defaults::expand(self, a, summary, copy);
+        }
+        self.make([a], Request::Expand { a: a.text(), summary: Name(summary), copy: Name(copy) })
+    }
+
+    fn fold(&self, a: &Element, summary: Dim, copy: Dim) -> Element {
+        if !self.has("fold") {
+            return defaults::fold(self, a, summary, copy);
+        }
+        self.make([a], Request::Fold { a: a.text(), summary: Name(summary), copy: Name(copy) })
     }
 }

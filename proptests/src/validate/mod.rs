@@ -9,6 +9,7 @@
 //! ```
 
 mod precision;
+mod stage;
 
 use std::fmt;
 use std::num::NonZeroUsize;
@@ -17,7 +18,7 @@ use std::sync::atomic::Ordering;
 use plumbline_abstract::domain::{AnyDomain, Domain};
 use serde::Serialize;
 
-use crate::campaign::{self, Budget, Campaign, Finding, Progress, Soundness, Target, Trial};
+use crate::campaign::{self, Budget, Campaign, Finding, LayerTally, Progress, Soundness, Target, Trial};
 use crate::check::{self, Layer};
 use crate::generate;
 use crate::laws::{self, Kind};
@@ -59,6 +60,9 @@ pub struct Report {
     pub programs: campaign::Report,
     /// The comparison with the built-in domains. Only a domain that holds is compared.
     pub precision: Option<Precision>,
+    /// Whether no program was asked for, and the laws were tested to the end.
+    #[serde(skip)]
+    is_of_laws: bool,
 }
 
 impl Validation {
@@ -74,7 +78,7 @@ impl Validation {
         Self {
             laws: laws::Settings::default(),
             campaign,
-            target: Soundness::new(check, generate::Settings::default()),
+            target: Soundness { blames: true, ..Soundness::new(check, generate::Settings::default()) },
             compared: Self::COMPARED,
             replay: "cargo test".to_owned(),
         }
@@ -91,17 +95,37 @@ impl Validation {
         &self,
         run_campaign: impl FnOnce(&laws::Report, &Campaign, &dyn Target) -> Result<campaign::Report, E>,
     ) -> Result<Report, E> {
-        let domain = (self.target.check.domain)();
+        self.run_watched(&mut |_, _| (), run_campaign)
+    }
+
+    /// As [`Validation::run_with`], and `watch` is shown each event of the laws, with the file of a new finding.
+    #[doc(hidden)]
+    pub fn run_watched<E>(
+        &self,
+        watch: stage::Watch<'_>,
+        run_campaign: impl FnOnce(&laws::Report, &Campaign, &dyn Target) -> Result<campaign::Report, E>,
+    ) -> Result<Report, E> {
         let is_over = || self.campaign.interrupt.load(Ordering::SeqCst);
-        let (laws, name) = (laws::check_until(&domain, &self.laws, &is_over), domain.name());
-        drop(domain);
-        let mut campaign = self.campaign.clone();
+        let (mut campaign, domain) = (self.campaign.clone(), self.target.check.domain.as_ref());
+        let mut laws;
+        (laws, campaign.laws.broken) = self.test_laws(&is_over, watch);
+        let is_of_laws = campaign.budget == Budget::Programs(0) && laws.sequences > 0 && !is_over();
+        if is_of_laws && laws.holds() {
+            let facts = laws.laws.iter().map(|law| law.checks).sum();
+            campaign.laws.alone = Some(LayerTally { sound: laws.sequences, facts, ..LayerTally::default() });
+        }
         if laws.failures().any(|finding| finding.law.kind() != Kind::Unsound) {
             campaign.budget = Budget::Programs(0);
         }
         let programs = run_campaign(&laws, &campaign, self)?;
-        let mut report = Report { domain: name, laws, programs, precision: None };
-        if report.holds() && self.compared > 0 {
+        for violation in programs.violations.iter().take_while(|_| !is_over()) {
+            let cause = laws::replay(&domain(), &violation.to_source()).ok().flatten();
+            if let Some(cause) = cause.filter(|it| laws.of(it.law, it.operation).next().is_none()) {
+                laws.add(cause);
+            }
+        }
+        let mut report = Report { domain: domain().name(), laws, programs, precision: None, is_of_laws };
+        if report.holds() && !is_of_laws && self.compared > 0 {
             report.precision = precision::compare(&self.target, campaign.seed, self.compared, &is_over);
         }
         Ok(report)
@@ -117,7 +141,7 @@ impl Target for Validation {
         self.watched_trial(seed, Progress::UNWATCHED)
     }
 
-    /// `plumbline check` knows only the built-in domains, so a finding names the validation instead.
+    /// `plumbline check` knows no domain that is written in Rust, so a finding names the validation instead.
     fn watched_trial(&self, seed: u64, progress: Progress<'_>) -> Trial {
         let renamed = |mut finding: Finding| {
             finding.replay.clone_from(&self.replay);
@@ -140,9 +164,12 @@ impl Report {
         !self.laws.holds() || !self.programs.violations.is_empty()
     }
 
-    /// Whether nothing was refuted, and the programs were run to the end and tested something.
+    /// Whether nothing was refuted, and the programs were run to the end and tested something. If none
+    /// was asked for, the laws suffice.
     pub fn holds(&self) -> bool {
-        !self.is_refuted() && self.programs.finished && self.programs.tally.conclusive > 0
+        !self.is_refuted()
+            && self.programs.finished
+            && (self.is_of_laws || self.programs.tally.conclusive > 0)
     }
 
     /// `valid`, `invalid` or `inconclusive`.
@@ -176,10 +203,7 @@ impl fmt::Display for Report {
         for finding in &self.programs.violations {
             writeln!(formatter, "violation in {}: {}", finding.layer, finding.message)?;
             finding.program.trim_end().lines().try_for_each(|line| writeln!(formatter, "    {line}"))?;
-            finding
-                .details
-                .iter()
-                .try_for_each(|(label, value)| writeln!(formatter, "  {label}: {value}"))?;
+            finding.evidence().try_for_each(|(label, value)| writeln!(formatter, "  {label}: {value}"))?;
         }
         formatter.write_str(&self.summary())
     }

@@ -29,6 +29,17 @@ pub enum Fault {
     ConstraintsAreStrict,
     DimensionsSkipFirst,
     NeverBottom,
+    AssignReadsNewValue,
+    SubstituteAssigns,
+    ExpandEquates,
+    FoldDropsCopy,
+    ContainsIsOpen,
+    MeetFailsWhenWide,
+    BoundsStopAtABillion,
+    ProjectForgetsAll,
+    ProjectRevivesBottom,
+    MeetKeepsLeft,
+    AssumeSkipsPoints,
 }
 
 use Fault::*;
@@ -61,7 +72,8 @@ impl Domain for Fault {
     }
 
     fn contains(&self, a: &Self::Element, point: &dyn Fn(Dim) -> Int) -> bool {
-        *self == ContainsEverything || Intervals.contains(a, point)
+        let is_edge = || Intervals.bounds(a, &Dim(0).into()).high == Some(point(Dim(0)));
+        *self == ContainsEverything || Intervals.contains(a, point) && !(*self == ContainsIsOpen && is_edge())
     }
 
     fn leq(&self, a: &Self::Element, b: &Self::Element) -> bool {
@@ -78,7 +90,12 @@ impl Domain for Fault {
     }
 
     fn meet(&self, a: &Self::Element, b: &Self::Element) -> Self::Element {
-        if *self == MeetIsEmpty { Intervals.bottom() } else { Intervals.meet(a, b) }
+        match self {
+            MeetIsEmpty => Intervals.bottom(),
+            MeetFailsWhenWide if self.dimensions(a).len() > 16 => Intervals.bottom(),
+            MeetKeepsLeft => a.clone(),
+            _ => Intervals.meet(a, b),
+        }
     }
 
     fn widen(&self, previous: &Self::Element, next: &Self::Element) -> Self::Element {
@@ -97,7 +114,9 @@ impl Domain for Fault {
         let Constraint { expression, relation } = constraint;
         let wrapped = i128::try_from(expression.constant()).map_or(0, |constant| constant as i64);
         let wrapped = Linear::new(expression.terms().to_vec(), wrapped.into());
+        let is_fixed = |dim: &Dim| Intervals.bounds(a, &(*dim).into()).as_point().is_some();
         match self {
+            AssumeSkipsPoints if self.dimensions(a).iter().any(is_fixed) => a.clone(),
             AssumeKeepsAll if *constraint != Constraint::unsatisfiable() => a.clone(),
             AssumeIsStrict => Intervals.assume(a, &strict(constraint)),
             AssumeWrapsAround => {
@@ -108,7 +127,11 @@ impl Domain for Fault {
     }
 
     fn project(&self, a: &Self::Element, keep: &dyn Fn(Dim) -> bool) -> Self::Element {
-        Intervals.project(a, &|dim| *self == ProjectKeepsAll || keep(dim))
+        match self {
+            ProjectForgetsAll => Intervals.project(a, &|_| false),
+            ProjectRevivesBottom if self.is_bottom(a) => self.top(),
+            _ => Intervals.project(a, &|dim| *self == ProjectKeepsAll || keep(dim)),
+        }
     }
 
     fn rename(&self, a: &Self::Element, rename: &dyn Fn(Dim) -> Dim) -> Self::Element {
@@ -128,6 +151,9 @@ impl Domain for Fault {
 
     fn bounds(&self, a: &Self::Element, expression: &Linear) -> Range {
         let Range { low, high } = Intervals.bounds(a, expression);
+        let billion = Int::from(1_000_000_000);
+        let high =
+            high.map(|high| if *self == BoundsStopAtABillion && high == billion { high - 1 } else { high });
         Range { low, high: high.map(|high| high - u8::from(*self == BoundsAreOpen)) }
     }
 
@@ -145,6 +171,38 @@ impl Domain for Fault {
                 self.assume(&result, &Constraint::at_most(&0.into(), &target.into()))
             }
             _ => result,
+        }
+    }
+
+    fn assign(&self, a: &Self::Element, target: Dim, value: &Linear) -> Self::Element {
+        match self {
+            AssignReadsNewValue => {
+                self.assume(&self.project(a, &|dim| dim != target), &Constraint::equal(&target.into(), value))
+            }
+            _ => Intervals.assign(a, target, value),
+        }
+    }
+
+    fn substitute(&self, a: &Self::Element, target: Dim, value: &Linear) -> Self::Element {
+        if *self == SubstituteAssigns {
+            self.assign(a, target, value)
+        } else {
+            Intervals.substitute(a, target, value)
+        }
+    }
+
+    fn expand(&self, a: &Self::Element, summary: Dim, copy: Dim) -> Self::Element {
+        match Intervals.bounds(a, &summary.into()).low.filter(|_| *self == ExpandEquates) {
+            Some(low) => self.assume(a, &Constraint::equal(&copy.into(), &low.into())),
+            None => Intervals.expand(a, summary, copy),
+        }
+    }
+
+    fn fold(&self, a: &Self::Element, summary: Dim, copy: Dim) -> Self::Element {
+        if *self == FoldDropsCopy {
+            self.project(a, &|dim| dim != copy)
+        } else {
+            Intervals.fold(a, summary, copy)
         }
     }
 

@@ -2,8 +2,10 @@
 
 mod faulty;
 mod laws;
+mod libraries;
 mod protocol;
 mod stages;
+mod subtle;
 mod tutorial;
 mod varied;
 

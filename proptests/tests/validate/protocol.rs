@@ -1,15 +1,14 @@
 #![cfg(unix)]
 
-use std::process::Command;
+use std::collections::BTreeSet;
 use std::time::Duration;
 
-use plumbline_proptests::campaign::Budget;
+use plumbline_abstract::domain::{AnyDomain, Constraint, Dim, Linear};
 use plumbline_proptests::laws::{self, Law, Report, Settings};
 use plumbline_proptests::protocol::{Error, External};
-use plumbline_proptests::validate::Validation;
 
-const EXAMPLES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../examples");
-const PATIENT: Duration = Duration::from_secs(60);
+pub const EXAMPLES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../examples");
+pub const PATIENT: Duration = Duration::from_secs(60);
 
 fn shell(script: &str, timeout: Duration) -> External {
     External::start(&shlex::try_join(["sh", "-c", script]).unwrap(), timeout).unwrap()
@@ -53,6 +52,7 @@ fn a_crash_is_shrunk_and_shows_the_last_words() {
         finding.message,
         r#"the process ended (exit status: 7); the request was {"op":"rename","a":"top","map":{}}; its standard error ends with: out of memory"#
     );
+    assert_eq!((finding.operation, report.sequences), ("rename", 50));
 }
 
 #[test]
@@ -87,17 +87,61 @@ fn a_command_that_cannot_start_is_an_error() {
 }
 
 #[test]
-#[ignore = "needs a C++ compiler and libppl-dev"]
-fn the_ppl_adapter_is_valid() {
-    let adapter = concat!(env!("CARGO_TARGET_TMPDIR"), "/ppl-adapter");
-    let source = format!("{EXAMPLES}/ppl/adapter.cc");
-    let flags = ["-std=c++17", "-O1", "-o", adapter, &source, "-lppl", "-lgmpxx", "-lgmp"];
-    assert!(Command::new("c++").args(flags).status().unwrap().success());
-    let external = External::start(&shlex::try_quote(adapter).unwrap(), PATIENT).unwrap();
-    let mut validation = Validation::new(move || external.domain());
-    validation.laws.sequences = crate::cases(200);
-    validation.campaign.budget = Budget::Programs(crate::cases(40));
-    validation.compared = 10;
-    let report = validation.run().unwrap();
-    assert!(report.holds(), "{report}");
+fn an_operation_that_hangs_is_left_out_and_the_others_are_still_tested() {
+    let script = reachability(r#"*'"op":"meet"'*) exec sleep 100 ;; *'"op":"leq"'*) answer=true ;;"#);
+    let report = check(&shell(&script, Duration::from_secs(5)), 40);
+    assert_eq!((report.sequences, &report.left_out[..]), (40, &["meet"][..]), "{report}");
+    assert!(report.failures().any(|finding| finding.law == Law::Order), "{report}");
+}
+
+/// The requests that a script gets while `work` is done with its domain.
+fn requests(script: &str, work: impl FnOnce(&AnyDomain)) -> Vec<String> {
+    let log = tempfile::NamedTempFile::new().unwrap();
+    let logging = format!("echo \"$request\" >> {}; case $request in", log.path().display());
+    work(&shell(&script.replacen("case $request in", &logging, 1), PATIENT).domain());
+    std::fs::read_to_string(log).unwrap().lines().map(str::to_owned).collect()
+}
+
+#[test]
+fn the_same_work_under_other_names_is_asked_once() {
+    let requests = requests(&reachability(""), |domain| {
+        for dim in [3, 7].map(Dim) {
+            let bounded = domain.assume(&domain.top(), &Constraint::at_most(&0.into(), &dim.into()));
+            assert!(!domain.is_bottom(&domain.rename(&bounded, &|_| Dim(9))));
+        }
+    });
+    assert!(matches!(&requests[..], [_hello, _top, assume] if assume.contains("assume")), "{requests:?}");
+}
+
+#[test]
+fn handles_are_freed_once_and_not_used_afterwards() {
+    let script = r#"n=0; while read -r request; do case $request in
+        *hello*) echo '{"ok":{"protocol":1,"optional":["free"]}}' ;;
+        *free*) echo '{"ok":null}' ;;
+        *) n=$((n + 1)); echo "{\"ok\":\"h$n\",\"dimensions\":[],\"is_bottom\":false}" ;; esac; done"#;
+    let requests = requests(script, |domain| {
+        let (top, sum) = (domain.top(), Linear::from(Dim(0)));
+        for bound in 0..30_000 {
+            assert!(
+                !domain
+                    .is_bottom(&domain.assume(&top, &Constraint::equal(&(&sum * &2.into()), &bound.into())))
+            );
+        }
+    });
+    let freed = Vec::from_iter(
+        requests
+            .iter()
+            .filter(|it| it.contains("free"))
+            .flat_map(|it| it.split('"').filter(|it| it.starts_with('h'))),
+    );
+    assert!(freed.len() > 5_000 && !freed.contains(&"h1"));
+    assert_eq!(BTreeSet::from_iter(&freed).len(), freed.len());
+    assert!(requests.iter().all(|it| !it.contains("is_bottom")));
+}
+
+#[test]
+fn a_finding_names_only_operations_that_the_process_has() {
+    let script = reachability(r#"*'"op":"assume"'*'"relation":">="'*) answer='"bottom"' ;;"#);
+    let report = check(&shell(&script, PATIENT), 20);
+    assert!(!report.holds() && report.failures().all(|finding| finding.operation == "assume"), "{report}");
 }

@@ -36,12 +36,34 @@ fn programs_find_a_fault_without_the_laws() {
 }
 
 #[test]
+fn a_violation_is_traced_to_the_operation_at_fault() {
+    for (fault, operation) in [
+        (Fault::AssumeIsStrict, "assume"),
+        (Fault::JoinKeepsLeft, "join"),
+        (Fault::RenameDoesNothing, "rename"),
+        (Fault::ModuloIsNatural, "assume_result"),
+        (Fault::OrderSaysYes, "leq"),
+    ] {
+        let report = validate(move || AnyDomain::new(fault), 0, 300);
+        let cause = report.laws.failures().next().unwrap_or_else(|| panic!("{fault:?}: {report}"));
+        assert!(cause.operation == operation && cause.steps.len() <= 4, "{fault:?}: {report}");
+        assert!(
+            report.programs.violations[0]
+                .details
+                .iter()
+                .any(|it| it.0 == "cause" && it.1.contains(operation))
+        );
+    }
+}
+
+#[test]
 fn no_program_is_tried_on_a_domain_that_may_not_end() {
-    let report = validate(|| AnyDomain::new(Fault::OrderSaysNo), 1, 50);
+    let report = validate(|| AnyDomain::new(Fault::OrderSaysNo), 5, 50);
     assert_eq!((report.verdict(), report.programs.tally.programs), ("invalid", 0));
 }
 
 #[test]
-fn a_validation_that_tested_no_program_is_inconclusive() {
-    assert_eq!(validate(|| named("interval").unwrap(), 1, 0).verdict(), "inconclusive");
+fn the_laws_alone_can_hold_but_no_test_at_all_is_inconclusive() {
+    assert_eq!(validate(|| named("interval").unwrap(), 1, 0).verdict(), "valid");
+    assert_eq!(validate(|| named("interval").unwrap(), 0, 0).verdict(), "inconclusive");
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 use plumbline_abstract::domain::AnyDomain;
 use plumbline_proptests::campaign::{Finding, Soundness, Target, Variation, Varied};
 use plumbline_proptests::check::{self, Layer, Outcome, Subject};
-use plumbline_proptests::{generate, mutants};
+use plumbline_proptests::{generate, laws, mutants};
 use plumbline_semantics::{Options, load};
 
 use crate::faulty::Fault;
@@ -23,7 +23,12 @@ fn a_broken_law_is_a_finding_that_validate_repeats() {
     });
     assert_eq!(finding.layer, "laws");
     assert!(finding.program.contains("join("), "{finding:?}");
-    assert!(finding.replay.starts_with("plumbline validate --domain JoinKeepsLeft --seed "), "{finding:?}");
+    assert!(
+        finding.replay.starts_with("plumbline validate --replay {} --domain JoinKeepsLeft"),
+        "{finding:?}"
+    );
+    let again = laws::replay(&AnyDomain::new(Fault::JoinKeepsLeft), &finding.to_source()).unwrap();
+    assert_eq!(again.unwrap().operation, "join");
 }
 
 #[test]

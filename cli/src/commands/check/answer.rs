@@ -59,6 +59,7 @@ pub fn answer(source: &Source, checked: &Checked) -> Answer {
         let excerpt = diagnostic::excerpt(source, violation.span, &heading, &violation.message, &notes);
         let _ = write!(text, "\n\n{excerpt}");
     }
+    text.extend(checked.cause.iter().map(|cause| format!("\n\nthe cause is in the domain:\n{cause}")));
     let layers: Map<_, _> =
         report.layers.iter().map(|it| (it.layer.to_string(), layer_json(it, source, checked))).collect();
     let mut json = json!({
@@ -71,6 +72,9 @@ pub fn answer(source: &Source, checked: &Checked) -> Answer {
     });
     if let Some(reason) = without_surface {
         json["left_out"] = json!({ "surface": reason });
+    }
+    if let Some(cause) = &checked.cause {
+        json["cause"] = json!(cause);
     }
     Answer { status: report.outcome().into(), json, text }
 }
