@@ -1,9 +1,9 @@
 // A domain of Apron or ELINA, for `plumbline validate --domain-cmd 'adapter NAME'`. See docs/libraries.md.
 //
-// Every request goes to the library as it is: nothing is filtered, so what is found is the library's.
-// Only `contains` is ours. It evaluates the constraints that the library gives for an element.
+// Every request goes to the library as it is: nothing is filtered, and nothing is worked around.
+// Only `contains` is ours. It evaluates the constraints that the library gives for an element, which for a
+// zonotope are just its bounding box.
 #include <memory>
-#include <optional>
 #include <set>
 
 #include "../protocol.hh"
@@ -27,7 +27,6 @@ struct Constraint {
 struct Element {
   Names names;
   Value value;
-  std::optional<vector<Constraint>> constraints = {};
 };
 
 std::map<string, Element> elements;
@@ -171,24 +170,21 @@ Constraint integral(const AP(lincons0_t)& given, const Names& names) {
   return result;
 }
 
-const vector<Constraint>& constraints(Element& a) {
-  if (!a.constraints) {
-    const Conjunction given(AP(abstract0_to_lincons_array)(manager, a.value.get()));
-    vector<Constraint> all;
-    for (size_t at = 0; at < given.array.size; at++) all.push_back(integral(given.array.p[at], a.names));
-    a.constraints = all;
-  }
-  return *a.constraints;
+vector<Constraint> constraints(const Element& a) {
+  const Conjunction given(AP(abstract0_to_lincons_array)(manager, a.value.get()));
+  vector<Constraint> all;
+  for (size_t at = 0; at < given.array.size; at++) all.push_back(integral(given.array.p[at], a.names));
+  return all;
 }
 
-string contains(Element& a, std::map<uint64_t, mpz_class>& point) {
+string contains(const vector<Constraint>& all, std::map<uint64_t, mpz_class>& point) {
   const auto holds = [&](const Constraint& it) {
     mpz_class value = it.constant;
     for (const auto& [name, factor] : it.terms) value += factor * point[name];
     if (it.relation == "multiple") return value % it.modulus == 0;
     return it.relation == ">=" ? value >= 0 : (value == 0) == (it.relation == "=");
   };
-  return boolean(std::all_of(constraints(a).begin(), constraints(a).end(), holds));
+  return boolean(std::all_of(all.begin(), all.end(), holds));
 }
 
 string written(const Constraint& it) {
@@ -243,7 +239,7 @@ string dimensions(const Element& a) {
 string handle(const Element& a) {
   static uint64_t count = 0;
   const string name = "e" + std::to_string(count++);
-  return in_quotes(name) + ",\"dimensions\":" + dimensions(elements[name] = {a.names, a.value});
+  return in_quotes(name) + ",\"dimensions\":" + dimensions(elements[name] = a);
 }
 
 // The requests that need the operands over the dimensions of the whole request.
@@ -314,7 +310,7 @@ string answer(const Json& request) {
     for (const Json& name : request["elements"].items) elements.erase(name.text);
     return "null";
   }
-  Element& a = elements.at(request["a"].text);
+  const Element& a = elements.at(request["a"].text);
   vector<string> items;
   std::map<uint64_t, mpz_class> point;
   if (op == "is_bottom") return boolean(AP(abstract0_is_bottom)(manager, a.value.get()));
@@ -325,13 +321,14 @@ string answer(const Json& request) {
   }
   if (op == "contains") {
     for (const auto& [name, value] : request["point"].fields) point[number(name)] = mpz_class(value.text);
-    return contains(a, point);
+    return contains(constraints(a), point);
   }
   if (op == "contains_each") {
+    const vector<Constraint> all = constraints(a);
     for (const Json& row : request["points"].items) {
       for (size_t at = 0; at < row.items.size(); at++)
         point[number(request["dimensions"].items.at(at).text)] = mpz_class(row.items[at].text);
-      items.push_back(contains(a, point));
+      items.push_back(contains(all, point));
     }
     return listed(items, "[]");
   }

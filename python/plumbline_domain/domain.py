@@ -84,7 +84,7 @@ class Domain(ABC, Generic[E]):
         raise NotImplementedError
 
     def assume_result(self, a: E, target: Dim, operation: Operation, left: Linear, right: Linear) -> E:
-        """Keeps the points at which the target, which is free, is the result. A divisor is not 0."""
+        """Keeps the points at which the target, which is free, is the result. Dividing by 0 has none."""
         raise NotImplementedError
 
     def narrow(self, a: E, b: E) -> E:

@@ -153,7 +153,7 @@ fn leave_out_surface(report: &mut check::Report) -> Option<String> {
 
 fn answer(arguments: &Arguments, source: &Source) -> Result<Answer, Error> {
     let Arguments { checking, input, draws, strict, .. } = arguments;
-    if let Some(domain) = domain_of_broken_law(source, checking)? {
+    if let Some((domain, _)) = domain_of_broken_law(source, checking)? {
         return super::validate::replay(&domain, source);
     }
     let checked = checked(source, checking, Layer::without_provers(), input, draws.as_deref())?;
@@ -161,11 +161,11 @@ fn answer(arguments: &Arguments, source: &Source) -> Result<Answer, Error> {
     Ok(Answer { status: strict.status(answer.status, !checked.warnings.is_empty()), ..answer })
 }
 
-/// If the file is a finding of the laws, the domain to run its sequence on.
+/// If the file is a finding of the laws, the domain to run its sequence on, and the flags that name it.
 pub(super) fn domain_of_broken_law(
     source: &Source,
     given: &Recorded<Checking>,
-) -> Result<Option<AnyDomain>, Error> {
+) -> Result<Option<(AnyDomain, String)>, Error> {
     let replay = Replay::from_source(&source.text)?;
     let Some(mut replay) =
         replay.filter(|it| it.command.get(1..3).is_some_and(|it| it == ["validate", "--replay"]))
@@ -175,7 +175,7 @@ pub(super) fn domain_of_broken_law(
     replay.command.splice(1..3, ["check".to_owned()]);
     let checking = flags_to_replay(given, &replay)?;
     checking.analysis.start()?;
-    Ok(Some((checking.settings([]).domain)()))
+    Ok(Some(((checking.settings([]).domain)(), checking.shell_text("--layer"))))
 }
 
 /// The flags given here, and for the rest those of the finding.

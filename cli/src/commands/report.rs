@@ -6,7 +6,7 @@ use std::time::Duration;
 use clap::Args;
 use plumbline_proptests::campaign::Report;
 use plumbline_proptests::check::Layer;
-use plumbline_proptests::laws;
+use plumbline_proptests::{laws, shell};
 use serde_json::json;
 
 use super::check;
@@ -61,10 +61,11 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
 
 fn program(arguments: &Arguments, source: &Source) -> Result<Answer, Error> {
     let Arguments { checking, input, draws, timeout, .. } = arguments;
-    if let Some(domain) = check::domain_of_broken_law(source, checking)? {
+    if let Some((domain, flags)) = check::domain_of_broken_law(source, checking)? {
         let broken = laws::replay(&domain, &source.text)?.ok_or(Error::new("its sequence breaks no law"))?;
-        let report = Report::of_broken_law(broken.stored(&checking.shell_text("--layer")));
-        return write(arguments, &page::campaign(&source.name, &report));
+        let mut stored = broken.stored(&flags);
+        stored.replay = format!("plumbline validate {flags} --replay {}", shell::file(&source.path));
+        return write(arguments, &page::campaign(&source.name, &Report::of_broken_law(stored)));
     }
     let layers = Layer::TOWER.iter().copied();
     let checked = check::checked(source, checking, layers, input.as_slice(), draws.as_deref())?;

@@ -5,7 +5,6 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use clap::builder::PossibleValuesParser;
 use clap::{ArgGroup, Args, value_parser};
 use indicatif::ProgressBar;
 use plumbline_abstract::domain::{AnyDomain, Intervals};
@@ -45,9 +44,6 @@ pub struct Arguments {
     /// How many sequences of operations test the laws
     #[arg(long, value_name = "N", default_value_t = laws::Settings::default().sequences)]
     sequences: u64,
-    /// Leave these operations out of the sequences; an optional one of a process is not used at all
-    #[arg(long, value_name = "OPERATION", value_delimiter = ',', value_parser = PossibleValuesParser::new(laws::SKIPPABLE))]
-    skip: Vec<String>,
     /// The most bits of a number in a sequence; under 64, programs have no extreme constants
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(8..))]
     max_bits: Option<u16>,
@@ -148,12 +144,13 @@ pub(super) fn replay(domain: &AnyDomain, source: &Source) -> Result<Answer, Erro
 fn validation(arguments: &Arguments) -> Result<Validation, Error> {
     let (plan, mut analysis) = (&arguments.plan, arguments.analysis.clone());
     analysis.domain_timeout = analysis.domain_timeout.or(arguments.timeout);
-    analysis.domain_cmd =
-        analysis.domain_cmd.take().map(|external| external.skipping(arguments.skip.clone()));
     analysis.interrupt_by(&plan.interrupt);
     analysis.start()?;
     let mut validation = Validation::new(|| AnyDomain::new(Intervals));
-    validation.replay = format!("plumbline check {{}} --layer types {}", analysis.shell_text("--qualifiers"));
+    let timeout = arguments.timeout.map(|time| format!(" --domain-timeout {}", time.as_secs_f64()));
+    validation.law_flags = timeout.unwrap_or_default();
+    let flags = analysis.shell_text("--qualifiers") + &validation.law_flags;
+    validation.replay = format!("plumbline check {{}} --layer types {flags}");
     analysis.apply(&mut validation.target.check);
     validation.target.flags = analysis.shell_text("");
     validation.target.qualifiers = analysis.qualifiers.as_ref().map(ToString::to_string);
@@ -161,7 +158,7 @@ fn validation(arguments: &Arguments) -> Result<Validation, Error> {
         validation.target.generate.features = validation.target.generate.features.without(Feature::Extremes);
     }
     let laws = &mut validation.laws;
-    (laws.seed, laws.sequences, laws.skipped) = (plan.seed, arguments.sequences, arguments.skip.clone());
+    (laws.seed, laws.sequences, laws.skipped) = (plan.seed, arguments.sequences, analysis.skip.clone());
     laws.bits = arguments.max_bits.map_or(laws.bits, usize::from);
     laws.dimensions = arguments.max_dimensions.map_or(laws.dimensions, usize::from);
     validation.campaign.seed = plan.seed;

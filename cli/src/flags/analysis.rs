@@ -12,7 +12,7 @@ use plumbline_abstract::transformer::{Detail, Scoping, Settings, Widening};
 use plumbline_abstract::verify::Configuration;
 use plumbline_proptests::check::{self, DomainFactory};
 use plumbline_proptests::protocol::External;
-use plumbline_proptests::shell;
+use plumbline_proptests::{laws, shell};
 use plumbline_semantics::caps::Caps;
 use plumbline_semantics::fixpoint::Engine;
 use plumbline_semantics::source::read_text;
@@ -39,6 +39,10 @@ pub struct Analysis {
     /// How long that command may take for one reply [default: 10]
     #[arg(long, value_name = "SECONDS", value_parser = seconds, requires = "domain_cmd", help_heading = "Analysis")]
     pub domain_timeout: Option<Duration>,
+    /// Operations to leave out: the laws of `validate` do not test them, and optional ones of a process are not used
+    #[arg(long, value_name = "OPERATION", value_delimiter = ',', help_heading = "Analysis")]
+    #[arg(value_parser = PossibleValuesParser::new(laws::SKIPPABLE))]
+    pub skip: Vec<String>,
     /// Qualifiers, one a line, with `*` as the placeholder: for `--domain predicates`, `--method liquid` and thresholds
     #[arg(long, value_name = "FILE", value_parser = qualifiers_in, help_heading = "Analysis")]
     pub qualifiers: Option<Qualifiers>,
@@ -146,7 +150,8 @@ impl Analysis {
     fn factory(&self, usual: DomainFactory) -> DomainFactory {
         let (mut base, caps) = (self.domain.as_ref().map_or(usual, |name| self.named(&name.0)), self.caps());
         if let Some(external) = self.domain_cmd.clone() {
-            let external = external.with_timeout(self.domain_timeout.unwrap_or(REPLY_TIME));
+            let external =
+                external.with_timeout(self.domain_timeout.unwrap_or(REPLY_TIME)).skipping(self.skip.clone());
             base = Arc::new(move || external.domain());
         }
         if self.partition == Some(Partition::Branches) {

@@ -78,6 +78,19 @@ mod outside {
     }
 
     #[test]
+    fn a_replay_keeps_the_timeout_and_the_skips_and_a_resumed_report_its_broken_laws() {
+        let (folder, flags) =
+            (folder(EMPTIES), format!("{BAD} --sequences 5 --programs 0 --out found --skip meet"));
+        let ran = folder.run(&format!("validate {flags} --timeout 77"));
+        assert!(
+            ran.stdout.contains("--skip meet --domain-timeout 77\n") && ran.stdout.contains("skipped: meet"),
+            "{ran:?}"
+        );
+        let ran = folder.with("bad.sh", SOUND).run(&format!("validate {flags} --resume"));
+        assert!(ran.status == 1 && ran.stdout.ends_with(": invalid\n"), "{ran:?}");
+    }
+
+    #[test]
     fn a_damaged_sequence_is_an_error() {
         let folder = folder(EMPTIES);
         folder.run(&format!("validate {BAD} --sequences 5 --programs 0"));

@@ -24,7 +24,15 @@ impl Soundness {
     /// Those of its flags that decide the domain.
     pub(crate) fn domain_flags(&self) -> String {
         let words = shlex::split(&self.flags).unwrap_or_default();
-        let names = ["--domain", "--domain-cmd", "--domain-timeout", "--qualifiers", "--partition", "--caps"];
+        let names = [
+            "--domain",
+            "--domain-cmd",
+            "--domain-timeout",
+            "--skip",
+            "--qualifiers",
+            "--partition",
+            "--caps",
+        ];
         let flags = words.windows(2).filter(|flag| names.contains(&&*flag[0]));
         shlex::try_join(flags.flatten().map(String::as_str)).unwrap_or_default()
     }

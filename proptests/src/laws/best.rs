@@ -18,6 +18,8 @@ use crate::permutation::Permutation;
 /// The operands constrain all but the last.
 pub(super) const DIMENSIONS: usize = 3;
 const X: [Dim; DIMENSIONS] = [Dim(0), Dim(1), Dim(2)];
+/// Beyond every box.
+const FAR: [i32; 2] = [-9, 9];
 
 /// The operation that was measured, if one could be, and whether no better result was found.
 pub(super) fn trial(run: &mut Run<'_>, mut dice: Dice) -> Option<(&'static str, bool)> {
@@ -26,9 +28,14 @@ pub(super) fn trial(run: &mut Run<'_>, mut dice: Dice) -> Option<(&'static str, 
     let (mut operands, mut exact) = (Vec::new(), Vec::new());
     for _ in 0..call.arity() {
         let sides = small_box(&mut dice);
-        // A domain may hold the even numbers for 0, so it is asked about two neighbours.
-        let beyond =
-            Vec::from_iter(sides.iter().flat_map(|side| [1, 2].map(|by| beyond(&sides, side, by))).flatten());
+        // A domain may hold the even numbers for 0, so it is asked about two neighbours, at each end of each side.
+        let beyond = Vec::from_iter(
+            sides
+                .iter()
+                .flat_map(|side| [1, 2].map(|by| FAR.map(|end| beyond(&sides, side, by, end))))
+                .flatten()
+                .flatten(),
+        );
         exact.push(reference.assume_all(&reference.top(), &sides));
         let operand = made(run, Step::new(Call::Assume(sides), [0]), &beyond)?;
         operands.push(Some(operand).filter(|&it| beyond.iter().all(|point| !run.holds(it, point)))?);
@@ -36,7 +43,7 @@ pub(super) fn trial(run: &mut Run<'_>, mut dice: Dice) -> Option<(&'static str, 
     let Reply::Element(exact) = call.apply(&reference, &exact) else { return None };
     let facets = reference.constraints(&exact).pop()?;
     let bound = |form: Linear| Some(Constraint::at_most(&reference.bounds(&exact, &form).low?.into(), &form));
-    let rivals = forms().filter_map(bound).filter_map(|bound| Some((beyond(&facets, &bound, 1)?, bound)));
+    let rivals = forms().filter_map(bound).filter_map(|bound| Some((beyond(&facets, &bound, 1, 0)?, bound)));
     let (points, bounds): (Vec<_>, Vec<_>) = rivals.unzip();
     let operation = run.tested.operation(&call);
     let result = made(run, Step::new(call, operands), &points)?;
@@ -75,11 +82,15 @@ fn forms() -> impl Iterator<Item = Linear> {
     (0..DIMENSIONS).flat_map(signed).chain(sums)
 }
 
-/// A point that lies this far past a bound, and next to the set that the bound touches.
-fn beyond(set: &[Constraint], bound: &Constraint, by: i32) -> Option<Point> {
+/// A point that lies this far past a bound, and next to the set that the bound touches. It is as near
+/// to `(towards, towards)` as that allows.
+fn beyond(set: &[Constraint], bound: &Constraint, by: i32, towards: i32) -> Option<Point> {
     let face = [set, &[Constraint::equal(&bound.expression, &0.into())]].concat();
     let (dim, factor) = bound.expression.terms().first()?;
-    Some(escape(&face, &[], &Point::default())?.moved(*dim, -factor.signum() * by))
+    Some(
+        escape(&face, &[], &X.into_iter().map(|dim| (dim, towards.into())).collect())?
+            .moved(*dim, -factor.signum() * by),
+    )
 }
 
 fn small(dice: &mut Dice) -> Linear {

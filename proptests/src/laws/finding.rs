@@ -58,7 +58,15 @@ impl Finding {
         let family =
             |operation: &'static str| operation.trim_end_matches("_all").trim_end_matches("_with_thresholds");
         let (law, operation, start) = (self.law, family(self.operation), Instant::now());
-        let wanted = |other, by| (other, family(by)) == (law, operation);
+        // If an operand turns out to have changed on the way, that is the cause.
+        let has_changed = Cell::new(false);
+        let wanted = |other, by| match other {
+            Law::Persistent if law != other && law.kind() == Kind::Unsound => {
+                has_changed.set(true);
+                true
+            }
+            _ => (other, family(by)) == (law, operation) && !has_changed.get(),
+        };
         let attempts = Cell::new(if law.kind() == Kind::Imprecise { FEW_ATTEMPTS } else { ATTEMPTS });
         let is_spent = || attempts.get() == 0 || start.elapsed() > SHRINKING_TIME || is_over();
         let attempt = |script: &Script| {
@@ -143,7 +151,10 @@ impl Finding {
     /// As a finding of a campaign. `flags` are those that name the domain.
     #[doc(hidden)]
     pub fn stored(&self, flags: &str) -> campaign::Finding {
-        let steps: String = self.steps.iter().map(|step| format!("(* {step} *)\n")).collect();
+        // The name of the file goes by this text, so it must tell apart two findings with the same steps.
+        let lines =
+            self.steps.iter().cloned().chain([format!("{} breaks the law {}", self.operation, self.law)]);
+        let steps: String = lines.map(|line| format!("(* {line} *)\n")).collect();
         let replay = format!("plumbline validate --replay {{}} {flags}");
         let mut stored = campaign::Finding::new(LAYER, &steps, &self.headline(), replay.trim_end());
         stored.details = vec![

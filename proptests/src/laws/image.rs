@@ -13,7 +13,7 @@ impl Call {
     /// The duties that start from the point `p`. A dimension that becomes free gets its value from `q`.
     pub(super) fn duties(&self, p: &Point, q: &Point) -> Vec<Duty> {
         let from_first = |image: Point| (vec![(0, p.clone())], image);
-        let set = |dim: &Dim, value| p.clone().with(*dim, value);
+        let set = |dim: &Dim, value| p.with(*dim, value);
         let free = |point: Point, dim: &Dim| point.with(*dim, q.at(*dim));
         match self {
             Self::Assume(constraints) if p.satisfies(constraints) => vec![from_first(p.clone())],

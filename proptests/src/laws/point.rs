@@ -1,6 +1,6 @@
 //! Concrete points, and how large their numbers are.
 
-use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use dashu_int::ops::{BitTest, UnsignedAbs};
 use plumbline_abstract::domain::{Constraint, Dim, Int, Linear};
@@ -11,10 +11,10 @@ use crate::protocol::wire;
 /// A disjunction of conjunctions.
 pub(super) type Formula = Vec<Vec<Constraint>>;
 
-/// A value for each dimension. Only those other than 0 are stored.
+/// A value for each dimension. Only those other than 0 are stored, in order.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(from = "Stored", into = "Stored")]
-pub(super) struct Point(BTreeMap<Dim, Int>);
+pub(super) struct Point(Arc<[(Dim, Int)]>);
 
 /// A point is stored as the expression whose coefficients are its values.
 #[derive(Serialize, Deserialize)]
@@ -28,33 +28,38 @@ impl From<Stored> for Point {
 
 impl From<Point> for Stored {
     fn from(point: Point) -> Self {
-        Self(Linear::new(point.0, Int::ZERO))
+        Self(Linear::new(point.0.iter().cloned(), Int::ZERO))
     }
 }
 
 impl FromIterator<(Dim, Int)> for Point {
     fn from_iter<I: IntoIterator<Item = (Dim, Int)>>(values: I) -> Self {
-        Self(values.into_iter().filter(|(_, value)| !value.is_zero()).collect())
+        let mut values = Vec::from_iter(values.into_iter().filter(|(_, value)| !value.is_zero()));
+        values.sort_by_key(|it| it.0);
+        values.dedup_by_key(|it| it.0);
+        Self(values.into())
     }
 }
 
 impl Point {
     pub fn at(&self, dim: Dim) -> Int {
-        self.0.get(&dim).cloned().unwrap_or_default()
+        self.0.binary_search_by_key(&dim, |it| it.0).map_or(Int::ZERO, |at| self.0[at].1.clone())
     }
 
-    pub fn with(mut self, dim: Dim, value: Int) -> Self {
-        _ = if value.is_zero() { self.0.remove(&dim) } else { self.0.insert(dim, value) };
-        self
+    pub fn with(&self, dim: Dim, value: Int) -> Self {
+        let (before, after) =
+            (self.0.partition_point(|it| it.0 < dim), self.0.partition_point(|it| it.0 <= dim));
+        let own = (!value.is_zero()).then_some((dim, value));
+        Self(self.0[..before].iter().cloned().chain(own).chain(self.0[after..].iter().cloned()).collect())
     }
 
     pub fn moved(&self, dim: Dim, by: impl Into<Int>) -> Self {
-        self.clone().with(dim, self.at(dim) + by.into())
+        self.with(dim, self.at(dim) + by.into())
     }
 
     /// The dimensions at which it is not 0.
     pub fn dims(&self) -> impl Iterator<Item = Dim> {
-        self.0.keys().copied()
+        self.0.iter().map(|it| it.0)
     }
 
     pub fn rename(&self, rename: impl Fn(Dim) -> Dim) -> Self {
@@ -79,7 +84,7 @@ impl Point {
     }
 
     pub fn bits(&self) -> usize {
-        self.0.values().map(bits).max().unwrap_or(0)
+        self.0.iter().map(|it| bits(&it.1)).max().unwrap_or(0)
     }
 }
 

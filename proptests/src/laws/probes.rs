@@ -43,7 +43,7 @@ impl Theme {
                 Call::Substitute(target, value) => {
                     self.solved(&p, &(value - &p.at(*target).into()), Some(*target))
                 }
-                Call::Expand(summary, copy) => Some(p.clone().with(*copy, q.at(*summary))),
+                Call::Expand(summary, copy) => Some(p.with(*copy, q.at(*summary))),
                 Call::Meet | Call::Narrow => Some(p.dims().fold(q.clone(), |mixed, dim| {
                     match q.at(dim).is_zero() || self.dice.chance(300) {
                         true => mixed.with(dim, p.at(dim)),

@@ -86,7 +86,7 @@ impl Domain for Recorder {
     fn contains(&self, a: &Made, point: &dyn Fn(Dim) -> Int) -> bool {
         let asked = std::cell::RefCell::new(Point::default());
         let noted = |dim| {
-            asked.replace_with(|asked| std::mem::take(asked).with(dim, point(dim)));
+            asked.replace_with(|asked| asked.with(dim, point(dim)));
             point(dim)
         };
         let is_held = self.tested.domain.contains(&a.0, &noted);

@@ -5,7 +5,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::{Finding, Kind, Law};
+use super::{Finding, Kind, Law, Settings};
 
 /// How one law fared.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -49,12 +49,14 @@ pub struct Report {
     pub laws: Vec<LawReport>,
     /// Each operation that could be measured against the best one.
     pub best: BTreeMap<&'static str, Tightness>,
+    /// The operations that the settings left out.
+    pub skipped: Vec<String>,
     /// The operations that later sequences left out, since they kept crashing or hung.
     pub left_out: Vec<&'static str>,
 }
 
 impl Report {
-    pub(super) fn empty() -> Self {
+    pub(super) fn empty(settings: &Settings) -> Self {
         let fresh = |law: &Law| LawReport {
             law: *law,
             kind: law.kind(),
@@ -66,6 +68,7 @@ impl Report {
             sequences: 0,
             laws: Law::ALL.iter().map(fresh).collect(),
             best: BTreeMap::new(),
+            skipped: settings.skipped.clone(),
             left_out: Vec::new(),
         }
     }
@@ -123,6 +126,7 @@ impl Report {
                 .iter()
                 .map(|it| format!("`{it}` kept crashing or hung, so later sequences left it out")),
         );
+        lines.extend((!self.skipped.is_empty()).then(|| format!("skipped: {}", self.skipped.join(", "))));
         let shares =
             Vec::from_iter(self.best.iter().map(|(name, it)| format!("{name} {} of {}", it.best, it.trials)));
         lines.extend((!shares.is_empty()).then(|| format!("best on small boxes: {}", shares.join(", "))));

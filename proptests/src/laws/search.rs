@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use super::law::{Kind, Law};
 use super::run::{Breach, Run};
 use super::script::Script;
-use super::step::{Call, Step};
+use super::step::Call;
 use super::tested::Tested;
 use super::theme::Theme;
 use super::{Event, Finding, Report, SKIPPABLE, Settings, best, generate};
@@ -51,7 +51,7 @@ pub(super) fn run(
     watch: &mut dyn FnMut(Event<'_>),
 ) -> Report {
     let (shrunk, crashes) = Default::default();
-    let mut search = Search { tested, report: Report::empty(), shrunk, crashes, is_over, watch };
+    let mut search = Search { tested, report: Report::empty(settings), shrunk, crashes, is_over, watch };
     for index in 0..settings.sequences {
         if !search.sequence(program_seed(settings.seed, index), settings) {
             break;
@@ -67,8 +67,9 @@ impl Search<'_> {
         let (report, start) = (&self.report, Instant::now());
         let wanted =
             |law: Law, operation| law.kind() != Kind::Imprecise || report.of(law, operation).next().is_none();
-        let (mut run, mut trial) = (Run::new(self.tested, &wanted), Run::new(self.tested, &wanted));
+        let mut run = Run::new(self.tested, &wanted);
         generate::sequence(&mut run, Theme::new(Dice::new(seed), settings), self.is_over);
+        let mut trial = Run::new(self.tested, &wanted);
         let has_crashed = run.breaches.iter().any(|breach| breach.law == Law::Answers);
         let measured = (!has_crashed && settings.dimensions >= best::DIMENSIONS)
             .then(|| best::trial(&mut trial, Dice::new(!seed)))
@@ -126,12 +127,16 @@ impl Search<'_> {
 
     /// Whether the search can go on after this crash, if need be without its operation.
     fn survive(&mut self, Breach { operation, script, .. }: &Breach, time: Duration) -> bool {
-        let Some(Step { call, .. }) = script.steps.last() else { return false };
+        if *operation == "top" && script.steps.is_empty() {
+            return false;
+        }
         // `contains` is the first to look at a result, and so meets what its operation has left.
-        let culprit = match call {
-            Call::Result(..) if ["contains", "assume_result"].contains(operation) => call.label(),
-            Call::Assume(_) | Call::Bottom => operation,
-            _ if *operation == "contains" => call.operation(),
+        let culprit = match script.steps.last().map(|step| &step.call) {
+            Some(call @ Call::Result(..)) if ["contains", "assume_result"].contains(operation) => {
+                call.label()
+            }
+            Some(Call::Assume(_) | Call::Bottom) => operation,
+            Some(call) if *operation == "contains" => call.operation(),
             _ => operation,
         };
         let (count, lost) = self.crashes.entry(culprit).or_default();

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use plumbline_abstract::domain::defaults::swap;
-use plumbline_abstract::domain::{Dim, Int, Linear};
+use plumbline_abstract::domain::{Dim, Int, Linear, Relation};
 
 use super::point::{Point, bits, factor};
 use super::script::Script;
@@ -202,6 +202,15 @@ fn translated(script: &Script) -> Vec<Edit> {
     [first.clone()].into_iter().chain(shifts).map(shifted).collect()
 }
 
+fn moduli(script: &mut Script) -> Vec<&mut Int> {
+    let constraints = script.steps.iter_mut().flat_map(|step| step.call.parts().constraints);
+    constraints
+        .filter_map(
+            |it| if let Relation::MultipleOf(modulus) = &mut it.relation { Some(modulus) } else { None },
+        )
+        .collect()
+}
+
 fn smaller_numbers(script: &Script) -> Vec<Edit> {
     fn all(script: &mut Script) -> Vec<&mut Linear> {
         let parts = script.steps.iter_mut().map(|step| step.call.parts());
@@ -226,6 +235,14 @@ fn smaller_numbers(script: &Script) -> Vec<Edit> {
             replace(Linear::new(expression.terms().to_vec(), constant));
         }
     }
+    for (at, modulus) in moduli(&mut script.clone()).into_iter().enumerate() {
+        let smaller = [2, 3]
+            .map(Int::from)
+            .into_iter()
+            .chain(nearer(modulus))
+            .filter(|it| *it > Int::ZERO && it < modulus);
+        edits.extend(smaller.map(|new| edit(move |script| *moduli(script)[at] = new.clone())));
+    }
     edits
 }
 
@@ -234,7 +251,7 @@ fn nearer_points(script: &Script) -> Vec<Edit> {
     for (at, point) in script.points.iter().enumerate() {
         let changed = point
             .dims()
-            .flat_map(|dim| nearer(&point.at(dim)).into_iter().map(move |new| point.clone().with(dim, new)));
+            .flat_map(|dim| nearer(&point.at(dim)).into_iter().map(move |new| point.with(dim, new)));
         edits.extend(changed.map(|new| edit(move |script| script.points[at] = new.clone())));
     }
     edits

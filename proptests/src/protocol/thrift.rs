@@ -110,8 +110,9 @@ impl Domain for Thrifty {
         self.0.contains(&a.inner, &|name| a.names.outer(name).map_or(Int::ZERO, point))
     }
 
+    /// A renaming may add points, which is harmless only on the left.
     fn leq(&self, a: &Named, b: &Named) -> bool {
-        self.0.leq(&a.inner, &self.align(a, b).0)
+        self.0.leq(&self.align(b, a).0, &b.inner)
     }
 
     fn join(&self, a: &Named, b: &Named) -> Named {

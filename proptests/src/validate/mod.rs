@@ -44,6 +44,9 @@ pub struct Validation {
     pub compared: u64,
     /// The shell command that repeats the validation, for the files of findings.
     pub replay: String,
+    /// Flags that a broken law needs in order to be replayed, besides those of the target.
+    #[doc(hidden)]
+    pub law_flags: String,
 }
 
 /// What a validation found.
@@ -81,12 +84,18 @@ impl Validation {
             target: Soundness { blames: true, ..Soundness::new(check, generate::Settings::default()) },
             compared: Self::COMPARED,
             replay: "cargo test".to_owned(),
+            law_flags: String::new(),
         }
     }
 
-    /// Runs all three stages. It fails only if the campaign cannot write a file or start a thread.
+    /// Runs all three stages. It fails only if it cannot write a file or start a thread.
     pub fn run(&self) -> Result<Report, campaign::Error> {
-        self.run_with(|_, campaign, target| campaign.run(target))
+        let mut unsaved = None;
+        let mut watch = |_: &laws::Event<'_>, stored: Option<Result<&Finding, _>>| {
+            unsaved = unsaved.take().or(stored.and_then(Result::err));
+        };
+        let report = self.run_watched(&mut watch, |_, campaign, target| campaign.run(target))?;
+        unsaved.map_or(Ok(report), Err)
     }
 
     /// As [`Validation::run`], but `run_campaign` is shown the result of the laws and runs the
@@ -161,7 +170,7 @@ impl Target for Validation {
 impl Report {
     /// Whether a law failed or a program showed a violation.
     pub fn is_refuted(&self) -> bool {
-        !self.laws.holds() || !self.programs.violations.is_empty()
+        !self.laws.holds() || self.programs.findings().next().is_some()
     }
 
     /// Whether nothing was refuted, and the programs were run to the end and tested something. If none
@@ -193,7 +202,9 @@ impl Report {
             _ => format!("sound {counts}"),
         };
         let precision = self.precision.as_ref().map(|precision| format!("{precision}\n")).unwrap_or_default();
-        format!("programs: {programs}\n{precision}{}: {}", self.domain, self.verdict())
+        let is_earlier = self.laws.holds() && !self.programs.broken_laws.is_empty();
+        let earlier = if is_earlier { "the report that was resumed has a broken law\n" } else { "" };
+        format!("programs: {programs}\n{precision}{earlier}{}: {}", self.domain, self.verdict())
     }
 }
 

@@ -49,7 +49,7 @@ impl Validation {
     }
 
     fn stored(&self, finding: &laws::Finding) -> Finding {
-        let mut stored = finding.stored(&self.target.domain_flags());
+        let mut stored = finding.stored(&(self.target.domain_flags() + &self.law_flags));
         stored.seed = self.laws.seed;
         // No command knows a domain that is written in Rust.
         if !self.replay.starts_with("plumbline ") {

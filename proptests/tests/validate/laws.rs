@@ -33,6 +33,14 @@ fn every_basic_domain_obeys_the_laws() {
 }
 
 #[test]
+fn a_box_that_a_domain_cannot_describe_is_not_held_against_it() {
+    let mut settings = Settings::default().with_seed(2).with_sequences(300);
+    settings.dimensions = 3;
+    let report = laws::check(&named("interval").unwrap(), &settings);
+    assert_eq!(broken(&report, Law::Best), None);
+}
+
+#[test]
 fn congruences_are_exact_but_for_inequalities() {
     let report = check("congruence", 100);
     assert_eq!(report.findings().map(|finding| finding.law).collect::<Vec<_>>(), [Law::AssumeExact]);

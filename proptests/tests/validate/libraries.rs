@@ -75,6 +75,11 @@ fn the_python_tutorial_works_as_written() {
     };
     let report = validate(domain);
     assert!(report.holds(), "{report}");
+    // A renaming may lose precision, and the analysis must not take that for an inclusion.
+    let report = validate(
+        &domain.replace("a.items()}\n\n    def bounds", "a.items() if names[dim] == dim}\n\n    def bounds"),
+    );
+    assert!(report.holds() && report.laws.findings().any(|it| it.law == Law::RenameExact), "{report}");
     let report = validate(&domain.replace(diff('-'), diff('+')));
     assert!(report.laws.failures().any(|it| (it.law, it.operation) == (Law::Assume, "assume")), "{report}");
     let report = validate(&domain.replace("names[dim]", "print('noise') or names[dim + '?']"));

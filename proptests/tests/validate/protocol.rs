@@ -87,6 +87,17 @@ fn a_command_that_cannot_start_is_an_error() {
 }
 
 #[test]
+fn a_crash_on_top_does_not_end_the_search_and_has_a_file_of_its_own() {
+    let script = reachability(
+        r#"*'"op":"dimensions"'*) answer='["x0"]' ;; *'"x0":"1"}}'*) exit ;; *'"x0":"-1"}}'*) answer=false ;;"#,
+    );
+    let report = check(&shell(&script, PATIENT), 20);
+    let on_top = report.failures().filter(|it| it.steps.is_empty());
+    let files = BTreeSet::from_iter(on_top.map(|it| it.stored("").file_name()));
+    assert_eq!((report.sequences, files.len()), (20, 2), "{report}");
+}
+
+#[test]
 fn an_operation_that_hangs_is_left_out_and_the_others_are_still_tested() {
     let script = reachability(r#"*'"op":"meet"'*) exec sleep 100 ;; *'"op":"leq"'*) answer=true ;;"#);
     let report = check(&shell(&script, Duration::from_secs(5)), 40);

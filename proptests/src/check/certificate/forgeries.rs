@@ -11,7 +11,7 @@ const LISTS: [&str; 5] = ["calls", "frames", "nodes", "types", "refinements"];
 /// The heads that have no parts, in the notation of the file.
 const PLAIN_HEADS: [&str; 7] = ["int", "()", "false", "true", "[]", "function 1", "function 2"];
 /// How many bytes of forgeries one certificate gives, and the most forgeries.
-const BYTES: usize = 40_000;
+const BYTES: usize = 12_000;
 const MOST: usize = 12;
 
 /// Those edits of a certificate that can still be read.
