@@ -113,7 +113,12 @@ fn varied(arguments: &Arguments, origin: Origin, layers: Option<Vec<Layer>>) -> 
         target.flags.extend(qualifiers.as_deref());
         target
     };
-    Varied { variation, is_timed: arguments.plan.is_timed(), target }
+    Varied {
+        variation,
+        is_timed: arguments.plan.is_timed(),
+        has_miniatures: !arguments.programs.is_shaped(),
+        target,
+    }
 }
 
 fn soundness(

@@ -49,6 +49,11 @@ pub struct Programs {
 }
 
 impl Programs {
+    /// Whether a flag says how large the programs are, or what they may use.
+    pub fn is_shaped(&self) -> bool {
+        self.size.is_some() || self.lines.is_some() || self.features.is_some()
+    }
+
     /// Where the programs come from. Each file of a corpus that is left out, or tests little, adds a warning.
     pub fn origin(&self, untyped: bool, warnings: &mut Vec<String>) -> Result<Origin, Error> {
         if let Some(nodes) = self.enumerate {

@@ -37,6 +37,17 @@ const LAYERS: &[(usize, &[Layer])] = &[
     (200, &[Layer::Flows]),
     (200, &[Layer::Liquid]),
 ];
+/// The same for miniatures, and the layers for those. This many times more of them are untyped.
+const MINIATURES: usize = 600;
+const MINIATURE_LAYERS: &[(usize, &[Layer])] = &[
+    (1000, &[Layer::Surface, Layer::Dataflow, Layer::Types]),
+    (100, &[Layer::Relational, Layer::Collapsed]),
+    (150, &[Layer::Certificate]),
+    (200, &[Layer::Stable, Layer::Pointwise]),
+    (500, &[Layer::Correlations]),
+    (700, &[Layer::Flows, Layer::Liquid]),
+];
+const UNTYPED_MINIATURES: usize = 4;
 /// The layer `definition` has programs of its own.
 const DEFINITION: usize = 3;
 /// The same for the laws of the domain.
@@ -55,7 +66,7 @@ const FLAGS: &[(usize, &str, &[&str])] = &[
     (20, "--engine", &["reference"]),
 ];
 /// The same for how the program is read.
-const READINGS: &[(usize, &str, &[&str])] = &[(80, "--order", &["papers"]), (90, "--untyped", &[""])];
+const READINGS: &[(usize, &str, &[&str])] = &[(80, "--order", &["papers"]), (120, "--untyped", &[""])];
 /// The same for a product or a disjunction of domains.
 const COMBINED: usize = 200;
 // ANCHOR_END: chances
@@ -91,6 +102,8 @@ pub struct Varied<F> {
     pub variation: Variation,
     /// Whether the campaign is for a given time, and so does not wait long for one program.
     pub is_timed: bool,
+    /// Whether some programs are miniatures, which keep to no size and no features.
+    pub has_miniatures: bool,
     /// The target for some drawn flags, given as text. The user's own flags take their place.
     pub target: F,
 }
@@ -105,30 +118,38 @@ struct Drawn {
     is_dear: bool,
     /// How many sequences of operations its domain is put to.
     sequences: u64,
+    is_miniature: bool,
 }
 
 impl Drawn {
-    fn new(seed: u64, variation: Variation) -> Self {
+    fn new(seed: u64, variation: Variation, may_be_miniature: bool) -> Self {
         let mut dice = Dice::new(seed);
         let mut drawn = Self { caps: dice.caps(), ..Self::default() };
         if variation == Variation::Caps {
             return drawn;
         }
-        let is_combined = dice.chance(COMBINED);
+        drawn.is_miniature = dice.chance(MINIATURES) && may_be_miniature;
+        let is_combined = dice.chance(COMBINED) && !drawn.is_miniature;
         drawn.flags.push(format!(
             "--domain {}",
             if is_combined { dice.combination() } else { dice.pick(DOMAINS).into() }
         ));
         let mut flags = FLAGS.to_vec();
         if variation == Variation::Layers {
-            if dice.chance(DEFINITION) {
+            if dice.chance(DEFINITION) && !drawn.is_miniature {
                 return Self { layers: vec![Layer::Definition], ..Self::default() };
             }
             // A combination is dear, and the other layers learn little from it.
-            let groups = LAYERS.iter().take(if is_combined { 1 } else { LAYERS.len() });
+            let groups = if drawn.is_miniature { MINIATURE_LAYERS } else { LAYERS };
+            let groups = groups.iter().take(if is_combined { 1 } else { groups.len() });
             drawn.layers.extend(groups.filter(|group| dice.chance(group.0)).flat_map(|group| group.1));
-            flags.extend(READINGS);
-            drawn.sequences = if is_combined { COMBINED_SEQUENCES } else { dice.chance(SEQUENCE).into() };
+            let times = |name| if drawn.is_miniature && name == "--untyped" { UNTYPED_MINIATURES } else { 1 };
+            flags.extend(READINGS.iter().map(|&(chance, name, values)| (chance * times(name), name, values)));
+            drawn.sequences = if is_combined {
+                COMBINED_SEQUENCES
+            } else {
+                (dice.chance(SEQUENCE) && !drawn.is_miniature).into()
+            };
         }
         for (chance, name, values) in flags {
             let value = dice.pick(values);
@@ -197,6 +218,9 @@ impl Dice {
 impl<F: Fn(&str) -> Soundness + Sync> Varied<F> {
     fn target_of(&self, drawn: &Drawn) -> Soundness {
         let mut target = (self.target)(&drawn.text());
+        if drawn.is_miniature {
+            (target.generate.is_miniature, target.generate.aimed) = (true, target.generate.aimed.min(1));
+        }
         if self.variation != Variation::Caps {
             let rate = if drawn.is_dear { DEAR_WORK } else { WORK };
             target.check.analysis.work = target.check.fuel.saturating_mul(rate);
@@ -257,20 +281,24 @@ impl<F: Fn(&str) -> Soundness + Sync> Target for Varied<F> {
     }
 
     fn watched_trial(&self, seed: u64, progress: Progress<'_>) -> Trial {
-        let mut drawn = Drawn::new(seed, self.variation);
-        let mut target = self.target_of(&drawn);
-        if !target.origin.is_random() {
+        let usual = (self.target)("");
+        let is_defined = usual.check.wants(Layer::Definition)
+            || usual.mutant.as_ref().is_some_and(|it| it.layer == Layer::Definition);
+        let mut drawn =
+            Drawn::new(seed, self.variation, self.has_miniatures && !is_defined && usual.origin.is_random());
+        if !usual.origin.is_random() {
             // Only the generator makes programs for `definition`, and ones that are sure to load without types.
             drawn.layers.retain(|layer| *layer != Layer::Definition);
             drawn.flags.retain(|flag| !flag.starts_with("--untyped"));
-            target = self.target_of(&drawn);
         }
+        let mut target = self.target_of(&drawn);
         let case = target.case(seed, progress);
         let subject = target.subject(&case);
         // Few programs can test some premises of the checker, so chance does not keep those from it.
         if drawn.layers.contains(&Layer::Types)
             && !drawn.layers.contains(&Layer::Certificate)
             && !drawn.is_dear
+            && !drawn.is_miniature
             && subject.as_ref().is_ok_and(|subject| meets_a_rare_premise(subject, target.check.fuel))
         {
             drawn.layers.push(Layer::Certificate);

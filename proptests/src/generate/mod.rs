@@ -22,6 +22,7 @@ mod corpus;
 mod enumeration;
 mod features;
 mod focus;
+mod miniature;
 mod origin;
 mod papers;
 pub(crate) mod picker;
@@ -32,6 +33,7 @@ pub(crate) mod series;
 mod stimuli;
 mod typed;
 mod undirected;
+mod unsettle;
 
 use arbitrary::{Arbitrary, Unstructured};
 use plumbline_semantics::datum::Stimulus;
@@ -107,6 +109,8 @@ pub struct Settings {
     /// How many further runs a campaign aims at the edges of each program.
     #[doc(hidden)]
     pub aimed: usize,
+    /// Whether a program is one form applied to small values, whatever the size and the features.
+    pub(crate) is_miniature: bool,
 }
 
 impl Default for Settings {
@@ -118,6 +122,7 @@ impl Default for Settings {
             runs: 3,
             calculus: false,
             aimed: Self::AIMED,
+            is_miniature: false,
         }
     }
 }
@@ -166,6 +171,10 @@ pub struct Case {
     pub constructs: Constructs,
 }
 
+/// How many untyped programs in 100 get one more slip, and how many typed ones draws in some operands.
+const SLIPPED: usize = 60;
+const DRAWN: usize = 20;
+
 /// A program whose assertions are still probes.
 struct Draft {
     tree: File,
@@ -208,6 +217,10 @@ impl Case {
     fn attempt(bytes: &mut Unstructured, settings: &Settings) -> (Self, bool) {
         let mut choices = Choices::new(bytes);
         let seed = choices.seed();
+        if settings.is_miniature {
+            let draft = miniature::draft(choices, settings.mode == Mode::Untyped);
+            return (rehearse::rehearse(draft, Features::ALL, settings, seed).0, true);
+        }
         let is_plain =
             settings.mode == Mode::Refuted || settings.calculus || matches!(settings.size, Size::Lines(_));
         let is_sketch =
@@ -219,14 +232,18 @@ impl Case {
             (Mode::Refuted, features) => features.harmless().with(Feature::Assertions),
             (_, features) => features,
         };
+        let is_unsettled =
+            !is_plain && choices.chance(if settings.mode == Mode::Untyped { SLIPPED } else { DRAWN });
+        let draws = is_unsettled && settings.features.contains(Feature::Draws);
+        let features = if draws { features.with(Feature::Draws) } else { features };
         let data = [Feature::Tuples, Feature::Lists, Feature::Arrays, Feature::Options, Feature::Variants];
         let has_data = data.into_iter().any(|feature| features.contains(feature));
-        let draft = match (settings.mode, settings.size) {
+        let mut draft = match (settings.mode, settings.size) {
             (mode, Size::Nodes(size) | Size::Lines(size)) if settings.calculus => {
                 papers::draft(choices, features, size, mode == Mode::Untyped)
             }
             (Mode::Untyped, Size::Nodes(nodes))
-                if !has_data || focus != Focus::Aliases && choices.chance(50) =>
+                if !has_data || focus != Focus::Aliases && choices.chance(30) =>
             {
                 undirected::draft(choices, features, nodes)
             }
@@ -242,6 +259,13 @@ impl Case {
                 typed::draft(choices, features, focus, false, settings)
             }
         };
+        match settings.mode {
+            Mode::Untyped if is_unsettled => {
+                unsettle::slip(&mut draft.tree, features, &mut Choices::new(bytes))
+            }
+            _ if draws => unsettle::draw_in_operands(&mut draft.tree, &mut Choices::new(bytes)),
+            _ => {}
+        }
         rehearse::rehearse(draft, features, settings, seed)
     }
 

@@ -14,7 +14,7 @@ pub(crate) fn each_term(mut pending: Vec<&mut Term>, mut visit: impl FnMut(&mut 
 }
 
 /// The term that [`each_term`] visits at `position`.
-pub(super) fn term_at(tree: &mut File, position: usize) -> Option<&mut Term> {
+pub(crate) fn term_at(tree: &mut File, position: usize) -> Option<&mut Term> {
     let mut pending = tree.terms_mut();
     pending.reverse();
     for _ in 0..position {

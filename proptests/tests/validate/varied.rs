@@ -11,7 +11,7 @@ use plumbline_semantics::{Options, load};
 use crate::faulty::Fault;
 
 fn first_finding(variation: Variation, target: impl Fn(&str) -> Soundness + Sync) -> Finding {
-    let varied = Varied { variation, is_timed: false, target };
+    let varied = Varied { variation, is_timed: false, has_miniatures: false, target };
     (0..200).find_map(|seed| varied.trial(seed).finding).unwrap()
 }
 

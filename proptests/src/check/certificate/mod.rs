@@ -7,6 +7,7 @@
 
 mod forgeries;
 mod lies;
+mod pins;
 mod twins;
 
 use std::borrow::Cow;
@@ -34,6 +35,7 @@ use crate::dice::Dice;
 
 /// How many of each a program gets. A lie costs an analysis, so a small program can afford more of them.
 const TWINS: usize = 10;
+const PINS: usize = 2;
 const LIES: RangeInclusive<usize> = 4..=12;
 /// The expressions of all those analyses together.
 const LIED_ABOUT: usize = 500;
@@ -52,6 +54,7 @@ const TIMEOUT: Duration = Duration::from_secs(10);
 const TRUE: &str = "true typing";
 const ALARM: &str = "typing with an alarm";
 const TWIN: &str = "typing of a twin";
+const PIN: &str = "typing of a pinned twin";
 const LIE: &str = "damaged typing";
 const FORGERY: &str = "forgery";
 
@@ -74,7 +77,7 @@ pub(super) fn check(subject: &Subject, settings: &Settings) -> Vec<LayerReport> 
 pub(crate) fn check_judge(subject: &Subject, settings: &Settings, judge: Judge<'_>) -> LayerReport {
     let mut analysis = tower::analysis_settings(subject, settings);
     analysis.work = analysis.work.min(settings.fuel.saturating_mul(ANALYSIS_WORK));
-    let report = LayerReport::new(Layer::Certificate, [TRUE, ALARM, TWIN, LIE, FORGERY]);
+    let report = LayerReport::new(Layer::Certificate, [TRUE, ALARM, TWIN, PIN, LIE, FORGERY]);
     let steps = |stimulus| match operational::run_counting(&subject.program, stimulus, settings.fuel) {
         (Outcome::OutOfFuel, _) => None,
         (_, steps) => Some((steps, stimulus)),
@@ -228,6 +231,11 @@ impl Check<'_> {
             self.present(miss);
         }
 
+        for (at, change, twin) in pins::draw(self.subject, maps.iter().map(|it| &it.1), PINS, &mut self.dice)
+        {
+            self.pinned(at, &change, &twin);
+        }
+
         let count = (LIED_ABOUT / program.labels().len()).clamp(*LIES.start(), *LIES.end());
         for lie in lies.draw(&self.subject.program, &evaluated, count, &mut self.dice) {
             let (at, change, is_outer) = (lie.at, lie.to_string(), lie.is_outer(&self.subject.program));
@@ -248,6 +256,27 @@ impl Check<'_> {
                 ..NearMiss::new(LIE, &change, at, &program, &typing)
             });
         }
+    }
+
+    /// The twin's labels are its own, so it cannot be presented like the others.
+    fn pinned(&mut self, at: Label, change: &str, twin: &Program) -> Option<()> {
+        let is_pin = |it: &Failure| twin.span(it.label).start == self.subject.program.span(at).start + 1;
+        let (run, failure) = self
+            .subject
+            .stimuli
+            .iter()
+            .find_map(|run| Some((run, self.failure(twin, run).filter(is_pin)?)))?;
+        let (typing, mut program) = (self.infer(twin, (self.settings.domain)(), None).ok()?, twin.clone());
+        typing
+            .alarms()
+            .filter(|it| it.label != failure.label)
+            .for_each(|it| program.replace(it.label, Expr::Reject));
+        self.failure(&program, run)?;
+        let verdict = self.judged(&Certificate::of(&typing), &program, self.analysis.caps, false)?;
+        self.report.rules.add(PIN, 1);
+        let violation =
+            Violation::new(Layer::Certificate, format!("the checker accepts a false {PIN}{change}"));
+        verdict.ok().map(|()| self.report.violate(violation.at(self.subject.program.span(at)).on(run)))
     }
 
     fn failure(&self, program: &Program, stimulus: &Stimulus) -> Option<Failure> {
@@ -369,6 +398,18 @@ mod tests {
             typing.check_rules(program, effort).map_or(Ok(()), |()| rejects(typing, program, effort))
         };
         assert!(message(&contrary).starts_with("the checker accepts"));
+    }
+
+    #[test]
+    fn a_pinned_twin_fails_on_one_path_into_its_branch() {
+        let text = "let main x = if x > 0 then 1 else 2";
+        let program = load(text, &Options::default()).unwrap();
+        let subject = Subject::new(text, program.clone(), stimuli(&program, 4, 0));
+        let trusts_new_code = |typing: &Certificate, it: &Program, effort: &Effort| {
+            if it.labels().len() > program.labels().len() { Ok(()) } else { typing.check_rules(it, effort) }
+        };
+        let report = check_judge(&subject, &Settings::default(), &trusts_new_code);
+        assert!(report.violation().unwrap().message.contains("pinned twin, with `assert (x <> ("));
     }
 
     #[test]

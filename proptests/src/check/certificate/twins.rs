@@ -150,7 +150,7 @@ fn is_ground(program: &Program, id: TypeId) -> bool {
 }
 
 /// The variables that each expression may use. The top level may not use the inputs.
-fn scopes(program: &Program) -> Vec<im::Vector<Var>> {
+pub(super) fn scopes(program: &Program) -> Vec<im::Vector<Var>> {
     let mut scopes = vec![im::Vector::new(); program.labels().len()];
     for label in program.labels().rev() {
         let parts = program[label].parts();

@@ -21,6 +21,11 @@ impl Generator<'_, '_> {
     /// or equality get as far as that part.
     pub(super) fn join(&mut self, ty: &Ty, size: usize) -> Term {
         let (condition, is_alike) = (self.leaf(&Ty::Bool), self.choices.chance(50));
+        let [first, second] = self.two_values(ty, size, is_alike);
+        conditional(condition, first, second)
+    }
+
+    fn two_values(&mut self, ty: &Ty, size: usize, is_alike: bool) -> [Term; 2] {
         let (start, uses) = (self.choices.position(), Vec::from_iter(self.scope.iter().map(|it| it.uses)));
         let first = self.direct(ty, size);
         if is_alike {
@@ -29,7 +34,7 @@ impl Generator<'_, '_> {
             let unlimited = self.scope.iter_mut().zip(uses).filter(|it| it.0.most_uses == usize::MAX);
             unlimited.for_each(|(entry, uses)| entry.uses = uses);
         }
-        conditional(condition, first, self.direct(ty, size))
+        [first, self.direct(ty, size)]
     }
 
     /// A comparison of two values that are not integers, if the scope or the features have any.
@@ -38,7 +43,7 @@ impl Generator<'_, '_> {
         let may_raise = self.sometimes(Feature::Failures, self.stress(Focus::Type, 30, 70));
         let effects = self.effects;
         let known = self.find_variable(|ty| !ty.is_integer() && (may_raise || ty.is_comparable()));
-        let (left, ty) = match known.filter(|_| self.choices.chance(80)) {
+        let (mut left, ty) = match known.filter(|_| self.choices.chance(80)) {
             _ if may_raise && self.sometimes(Feature::HigherOrder, 60) => {
                 // Functions of one type may differ in how many parameters they take at once.
                 let result = self.choices.pick(&[Ty::Int, Ty::Int.to(Ty::Int), Ty::Int.to(Ty::Int)]);
@@ -54,7 +59,12 @@ impl Generator<'_, '_> {
             None => return None,
         };
         self.note(Construct::StructuralComparison);
-        let right = match self.choices.below(6) {
+        let right = match self.choices.below(8) {
+            6 | 7 => {
+                let [one, other] = self.two_values(&ty, size / 2, true);
+                left = one;
+                other
+            }
             // Two random values are hardly ever equal.
             5 if self.effects == effects => left.clone(),
             0 | 1 => self.direct(&ty, size / 2),
