@@ -72,7 +72,10 @@ fn a_finding_replays_by_its_command_and_by_its_folder() {
 
     let replayed =
         folder.run(&finding["replay"].as_str().unwrap().replace("plumbline ", "").replace("{}", &path));
-    assert!(replayed.status == 1 && replayed.stdout.contains("= concrete: "), "{replayed:?}");
+    assert!(
+        replayed.status == 1 && replayed.stdout.contains(finding["message"].as_str().unwrap()),
+        "{replayed:?}"
+    );
     let line = folder.run("check findings --format json").json();
     assert_eq!(
         line["layers"][finding["layer"].as_str().unwrap()]["violation"]["message"],

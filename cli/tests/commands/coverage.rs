@@ -72,7 +72,7 @@ fn a_thin_campaign_fails_under_strict_and_its_programs_can_be_listed() {
 fn a_mutant_says_which_layers_it_leaves_out() {
     let folder = Folder::new().with("a.ml", "1");
     let flags = "--mutant flows-cover-keeps-one-memento --strict --layer";
-    for command in ["check a.ml", "fuzz --programs 1 --size 1"] {
+    for command in ["check a.ml", "fuzz --programs 1 --enumerate 1"] {
         let ran = folder.run(&format!("{command} {flags} types"));
         assert!(ran.status == 3 && (ran.stdout + &ran.stderr).contains("--layer types has no effect"));
         assert_eq!(folder.run(&format!("{command} {flags} flows")).status, 0);

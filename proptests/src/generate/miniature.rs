@@ -168,7 +168,7 @@ impl Writer<'_, '_> {
                 let pattern = self.pattern(shape);
                 let body = self.value(&Int);
                 self.scope.truncate(pattern_start);
-                // Some `let`s of tuples are refused, since OCaml's order for them is not settled.
+                // Some `let`s of tuple patterns that can fail are refused.
                 if !matches!(shape, Shape::Pair(..)) && self.choices.chance(50) {
                     format!("let {pattern} = {value} in {body}")
                 } else {

@@ -171,8 +171,8 @@ pub struct Case {
     pub constructs: Constructs,
 }
 
-/// How many untyped programs in 100 get one more slip, and how many typed ones draws in some operands.
-const SLIPPED: usize = 60;
+/// How many drafts of the typed generator in 100 get one more slip if they are untyped, and else draws in some operands.
+const SLIPPED: usize = 30;
 const DRAWN: usize = 20;
 
 /// A program whose assertions are still probes.
@@ -243,9 +243,10 @@ impl Case {
                 papers::draft(choices, features, size, mode == Mode::Untyped)
             }
             (Mode::Untyped, Size::Nodes(nodes))
-                if !has_data || focus != Focus::Aliases && choices.chance(30) =>
+                if !has_data || focus != Focus::Aliases && choices.chance(50) =>
             {
-                undirected::draft(choices, features, nodes)
+                let draft = undirected::draft(choices, features, nodes);
+                return rehearse::rehearse(draft, features, settings, seed);
             }
             (_, Size::Nodes(size)) if is_sketch => {
                 let sketch = |_| typed::draft(Choices::even(bytes), features, focus, true, settings);

@@ -114,7 +114,7 @@ impl Theme {
         if self.magnitudes.is_empty() || self.dice.chance(650) {
             return self.small(small);
         }
-        (self.dice.pick(&self.magnitudes) + self.small(2)) * self.sign()
+        (self.dice.pick(&self.magnitudes) + self.dice.pick(&[0, 0, 1, -1, -1, 2, -2])) * self.sign()
     }
 
     pub fn dim(&mut self) -> Dim {

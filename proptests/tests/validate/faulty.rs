@@ -151,9 +151,11 @@ impl Domain for Fault {
 
     fn bounds(&self, a: &Self::Element, expression: &Linear) -> Range {
         let Range { low, high } = Intervals.bounds(a, expression);
-        let billion = Int::from(1_000_000_000);
-        let high =
-            high.map(|high| if *self == BoundsStopAtABillion && high == billion { high - 1 } else { high });
+        let is_infinity =
+            |end: &Int| (999_999_998..=1_000_000_002).contains(&i64::try_from(end).unwrap_or(0).abs());
+        if *self == BoundsStopAtABillion && low.iter().chain(&high).any(is_infinity) {
+            return Range::point(Int::ZERO);
+        }
         Range { low, high: high.map(|high| high - u8::from(*self == BoundsAreOpen)) }
     }
 

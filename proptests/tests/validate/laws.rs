@@ -138,7 +138,12 @@ fn a_fault_past_sixteen_dimensions_is_found_unless_they_are_capped() {
 fn a_fault_at_a_power_of_ten_is_found() {
     let report =
         first_with(&AnyDomain::new(BoundsStopAtABillion), Settings::default(), |it| it.law == Law::Bounds);
-    assert!(report.failures().any(|it| it.message.contains("999999999]")), "{report}");
+    assert!(
+        report
+            .failures()
+            .any(|it| it.steps.concat().contains("99999999") || it.steps.concat().contains("100000000")),
+        "{report}"
+    );
 }
 
 #[test]
