@@ -90,7 +90,7 @@ impl Writer<'_, '_> {
 
     fn form(&mut self, shape: &Shape) -> String {
         let list = Shape::List(shape.clone().into());
-        match self.choices.below(20) {
+        match self.choices.below(24) {
             0..=4 => {
                 let [a, b] = self.two(shape);
                 if shape.written().is_some() && !self.slips && self.choices.chance(20) {
@@ -124,7 +124,7 @@ impl Writer<'_, '_> {
                 let (scrutinee, start) = (self.value(shape), self.scope.len());
                 let arms = Vec::from_iter((0..self.choices.between(1, 3)).map(|_| {
                     let pattern = self.pattern(shape);
-                    let guard = if self.choices.chance(15) {
+                    let guard = if self.choices.chance(25) {
                         format!(" when {}", self.value(&Bool))
                     } else {
                         String::new()
@@ -133,12 +133,15 @@ impl Writer<'_, '_> {
                     self.scope.truncate(start);
                     arm
                 }));
-                let last = if self.choices.chance(75) {
+                let last = if self.choices.chance(60) {
                     format!(" | _ -> {}", self.value(&Int))
                 } else {
                     String::new()
                 };
-                format!("match {scrutinee} with {}{last}", arms.join(" | "))
+                match self.choices.chance(35) {
+                    true => format!("(function {}{last}) {scrutinee}", arms.join(" | ")),
+                    false => format!("match {scrutinee} with {}{last}", arms.join(" | ")),
+                }
             }
             15 => format!(
                 "{} {} {}",
@@ -146,6 +149,26 @@ impl Writer<'_, '_> {
                 self.choices.pick(&["+", "-", "*", "/", "mod"]),
                 self.value(&Int)
             ),
+            20 => {
+                let [a, b] = [(); 2].map(|()| self.choices.pick(&COMPARISONS));
+                format!(
+                    "if x {a} 0 then if y {b} 0 then x {} y else 0 else 0",
+                    self.choices.pick(&["*", "/", "mod"])
+                )
+            }
+            21..=23 => {
+                let (array, pair) = (Shape::Array(Int.into()), Shape::Pair(Int.into(), shape.clone().into()));
+                let (name, operand) = self.choices.pick(&[
+                    ("not", &Bool),
+                    ("assert", &Bool),
+                    ("-", &Int),
+                    ("Random.int", &Int),
+                    ("Array.length", &array),
+                    ("List.length", &list),
+                    ("snd", &pair),
+                ]);
+                format!("{name} {}", self.value(operand))
+            }
             16 => match self.choices.below(4) {
                 0 => format!(
                     "{} {} {}",

@@ -82,18 +82,28 @@ impl Finding {
             });
             best
         };
-        if law.kind() == Kind::Imprecise {
-            return smallest(self);
-        }
-        tested.restart();
-        let mut best = smallest(self);
-        if law.kind() != Kind::Unsound {
+        let mut best = smallest(self.clone());
+        if matches!(law.kind(), Kind::Imprecise | Kind::Crash) {
             return best;
+        }
+        // A library may keep something from call to call, such as a flag for an overflow.
+        if tested.restart() && attempt(&best.script).is_none() {
+            attempts.set(ATTEMPTS);
+            let Some(again) = attempt(&self.script) else {
+                let doubt = "; a new process does not do this, so it depends on earlier calls or on chance";
+                best.message.extend((!is_over()).then_some(doubt));
+                return best;
+            };
+            best = smallest(again);
         }
         // An operand may hold the right points and yet be in a bad state, such as with a stale closure.
         let (mut doubts, mut position) = (Vec::new(), 0);
-        while let Some(&operand) =
-            best.script.steps.last().and_then(|it| it.operands.get(position)).filter(|_| !is_spent())
+        while let Some(&operand) = best
+            .script
+            .steps
+            .last()
+            .and_then(|it| it.operands.get(position))
+            .filter(|_| law.kind() == Kind::Unsound && !is_spent())
         {
             position += 1;
             let Some((maker, rebuilt)) = rebuilt(tested, &best.script, operand) else { continue };
@@ -106,12 +116,6 @@ impl Finding {
             }
         }
         doubts.dedup();
-        // A library may keep something from call to call, such as a flag for an overflow.
-        if tested.restart() && attempt(&best.script).is_none() {
-            doubts = vec![
-                "; a new process does not do this, so it depends on earlier calls or on chance".to_owned(),
-            ];
-        }
         best.message.extend(doubts.into_iter().filter(|_| !is_over()));
         best
     }

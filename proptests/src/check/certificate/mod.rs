@@ -35,7 +35,7 @@ use crate::dice::Dice;
 
 /// How many of each a program gets. A lie costs an analysis, so a small program can afford more of them.
 const TWINS: usize = 10;
-const PINS: usize = 2;
+const PINS: usize = 3;
 const LIES: RangeInclusive<usize> = 4..=12;
 /// The expressions of all those analyses together.
 const LIED_ABOUT: usize = 500;

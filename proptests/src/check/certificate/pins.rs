@@ -1,8 +1,8 @@
 //! Pinned twins: a program with one more assertion, which fails only for the value that a variable had
-//! there in one run. A checker that loses some of the paths into a branch accepts their typing.
+//! there in one run. A checker that loses some of the paths into a branch, or a result of a rule, accepts their typing.
 
 use plumbline_semantics::dataflow::{ExecutionMap, Node, Value};
-use plumbline_semantics::program::{Constructor, Label, Location, Program, Role, Var};
+use plumbline_semantics::program::{Child, Constructor, Expr, Label, Location, Program, Role, Var};
 use plumbline_semantics::{Options, load};
 
 use super::twins::scopes;
@@ -17,17 +17,22 @@ pub(super) fn draw<'a>(
     dice: &mut Dice,
 ) -> Vec<(Label, String, Program)> {
     let (mut kinds, scopes) = (vec![None; program.labels().len()], scopes(program));
+    // After a `let`, it is the new variable that tests the rule of what it is bound to.
+    let mut newest = vec![None; program.labels().len()];
     for parent in program.labels() {
-        for child in program[parent]
-            .parts()
-            .into_iter()
-            .filter(|it| matches!(it.role, Role::Body | Role::Branch | Role::Arm(_)))
-        {
-            kinds[child.label.index()] = Some((
-                rule(program, parent),
-                matches!(child.role, Role::Branch),
-                matches!(child.role, Role::Body),
-            ));
+        for Child { label, role, .. } in program[parent].parts() {
+            kinds[label.index()] = match (role, &program[parent]) {
+                (Role::Rest, &Expr::Let { variable, bound, .. })
+                    if program.variables()[variable.index()].from_source =>
+                {
+                    newest[label.index()] = Some(variable);
+                    Some((rule(program, bound), "let"))
+                }
+                (Role::Body, _) => Some((rule(program, parent), "body")),
+                (Role::Branch, _) => Some((rule(program, parent), "branch")),
+                (Role::Arm(_), _) => Some((rule(program, parent), "arm")),
+                _ => None,
+            };
         }
     }
     let nodes = Vec::from_iter(runs.map(ExecutionMap::nodes));
@@ -41,8 +46,11 @@ pub(super) fn draw<'a>(
     });
     let sites = dice.spread(sites, count);
     let pinned = |(_, (label, run)): (_, (Label, &Vec<(Node, &Value)>))| {
-        let is_named =
-            |it: Var| program.variables()[it.index()].from_source && scopes[label.index()].contains(&it);
+        let is_named = |it: Var| {
+            program.variables()[it.index()].from_source
+                && scopes[label.index()].contains(&it)
+                && newest[label.index()].is_none_or(|newest| newest == it)
+        };
         let facts = run.iter().filter_map(|(node, value)| match (node.location, value) {
             (Location::Variable(it), value) if is_named(it) => Some((it, denial(program, it, value)?)),
             _ => None,
