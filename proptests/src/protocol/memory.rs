@@ -9,6 +9,8 @@ use rustc_hash::FxHashMap;
 /// Replies are kept in two generations. One is full at this many of them, or at this many bytes.
 const REPLIES: usize = 10_000;
 const BYTES: usize = 16 << 20;
+/// What an element is taken to cost its process for each pair of dimensions, as an octagon of fractions does.
+const PAIR_BYTES: usize = 256;
 /// The fewest new elements that are worth a look for unused ones.
 const FRESH: usize = 256;
 
@@ -67,7 +69,13 @@ impl Memory {
         if self.young.len() >= REPLIES || self.bytes >= BYTES {
             (self.old, self.bytes) = (mem::take(&mut self.young), 0);
         }
-        self.bytes += request.len() + if let Answer::Line(line) = &answer { line.len() } else { 0 };
+        self.bytes += request.len()
+            + match &answer {
+                Answer::Line(line) => line.len(),
+                Answer::Element(handle) => {
+                    handle.dimensions.get().map_or(0, |dims| PAIR_BYTES * dims.len().pow(2))
+                }
+            };
         self.young.insert(request, (answer, operands));
     }
 

@@ -55,6 +55,17 @@ fn untyped_programs_are_covered_too() {
 }
 
 #[test]
+fn a_layer_that_cannot_tell_a_tuple_from_its_neighbour_is_no_measure_of_the_next() {
+    let text = "let main (x : (int * bool) option) = x :: [Some (0, (x, 0))]";
+    let program =
+        plumbline_semantics::load(text, &plumbline_semantics::Options::default().with_types(false)).unwrap();
+    let inputs = plumbline_semantics::parse_inputs(&program, "(Some (1, false))").unwrap();
+    let subject =
+        Subject::new(text, program, vec![plumbline_semantics::datum::Stimulus { inputs, draws: vec![] }]);
+    assert_eq!(check::check(&subject, &Settings::default()).outcome(), &Outcome::Sound);
+}
+
+#[test]
 fn every_domain_and_option_is_sound() {
     for_seeds(50, |seed| {
         let mut digits = seed ^ (seed >> 32);

@@ -132,6 +132,15 @@ impl TypeMap {
         &mut self.cells[ty.0 as usize]
     }
 
+    /// Whether a field may be a tuple, and also of another sort. The tuple has no refinement to tell them apart.
+    pub(crate) fn has_a_blurred_field(&self) -> bool {
+        let is_tuple =
+            |cell: &Cell, case: &Case| cell.position.is_covered(case.head) && case.head.fields() > 0;
+        self.cells
+            .iter()
+            .any(|cell| cell.cases.len() > 1 && cell.cases.iter().any(|case| is_tuple(cell, case)))
+    }
+
     pub(crate) fn cells_mut(&mut self) -> &mut [Cell] {
         &mut self.cells
     }

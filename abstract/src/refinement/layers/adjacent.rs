@@ -15,12 +15,13 @@ use crate::refinement::vocabulary::Head;
 
 impl Exact<'_> {
     /// Whether no operation on its vectors had to approximate. If one had, the layer still covers the
-    /// run, but a layer above it may be more precise in places.
+    /// run, but a layer above it may be more precise in places. So it is where a field is a tuple in some
+    /// values and not in others: the vectors of those others pass for the tuple's too.
     ///
     /// It does not say that the layer holds only what the run did. One set stands for all the elements
     /// of a list or array, so the head of `[1; 2]` may be 2, and raise an alarm, while this is true.
     pub fn is_exact(&self) -> bool {
-        !self.shared.approximated.get()
+        !self.shared.approximated.get() && !self.map.has_a_blurred_field()
     }
 
     /// Tests that each vector at each node is in `upper`, which must have been computed with the same
