@@ -64,7 +64,9 @@ impl AnyElement {
         Self(Rc::new(element))
     }
 
-    pub(crate) fn try_get<T: Any>(&self) -> Option<&T> {
+    /// The element, if it is of this type.
+    #[doc(hidden)]
+    pub fn try_get<T: Any>(&self) -> Option<&T> {
         (&*self.0 as &dyn Any).downcast_ref()
     }
 

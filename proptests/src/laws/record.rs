@@ -33,7 +33,10 @@ impl Record {
         let tested = Tested::new(domain, &Settings::default());
         tested.forget();
         let recorder = AnyDomain::new(Recorder { tested, record: self.clone() });
-        if domain.try_get::<Thrifty>().is_some() { AnyDomain::new(Thrifty(recorder)) } else { recorder }
+        match domain.try_get::<Thrifty>() {
+            Some(Thrifty(_, remote)) => AnyDomain::new(Thrifty(recorder, remote.clone())),
+            None => recorder,
+        }
     }
 }
 

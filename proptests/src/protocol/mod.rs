@@ -124,7 +124,8 @@ impl External {
 
     /// The domain, with a process to itself for as long as it lives.
     pub fn domain(&self) -> AnyDomain {
-        AnyDomain::new(Thrifty(AnyDomain::new(Remote::new(self.clone()))))
+        let remote = AnyDomain::new(Remote::new(self.clone()));
+        AnyDomain::new(Thrifty(remote.clone(), remote))
     }
 
     /// The reply, or what the process did instead. After an error the process is of no more use.

@@ -1,16 +1,18 @@
 //! The [`Domain`] whose operations are requests.
 
+use std::cell::OnceCell;
 use std::fmt;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use plumbline_abstract::domain::{
-    Constraint, Dim, Domain, Int, Linear, Nonlinear, Range, Relation, defaults, linearise,
+    AnyElement, Constraint, Dim, Domain, Int, Linear, Nonlinear, Range, Relation, defaults, linearise,
 };
 
 use super::External;
 use super::link::{Link, quote};
 use super::memory::Handle;
+use super::thrift::bounds_of_sum;
 use super::wire::{self, Name, Number, Request, Wire};
 use crate::laws::arithmetic_name;
 
@@ -29,7 +31,8 @@ const REQUIRED: [&str; 11] = [
     "rename",
 ];
 
-pub(crate) struct Remote(Rc<Link>);
+/// The link, and the answer of [`Remote::has_keen_bounds`].
+pub(crate) struct Remote(Rc<Link>, OnceCell<bool>);
 
 #[derive(Clone)]
 pub(crate) struct Element {
@@ -56,7 +59,7 @@ impl fmt::Debug for Element {
 
 impl Remote {
     pub(super) fn new(external: External) -> Self {
-        Self(Rc::new(Link::new(external)))
+        Self(Rc::new(Link::new(external)), OnceCell::new())
     }
 
     /// Whether the process does this itself, and no default stands in.
@@ -66,6 +69,13 @@ impl Remote {
                 && self.0.external.skipped.iter().all(|it| it != operation);
         }
         REQUIRED.contains(&operation) || self.0.offers(operation)
+    }
+
+    /// Whether these are one element of a process.
+    pub(super) fn is_same(a: &AnyElement, b: &AnyElement) -> bool {
+        a.try_get()
+            .zip(b.try_get())
+            .is_some_and(|(a, b): (&Element, &Element)| Arc::ptr_eq(&a.handle, &b.handle))
     }
 
     /// Drops the replies that are remembered.
@@ -117,19 +127,22 @@ impl Remote {
             .chunk_by(|a, b| is_bound(a) && is_bound(b) && a.expression.terms() == b.expression.terms());
         let strongest = |bounds: &[Constraint]| {
             let (weakest, others) = bounds.split_last()?;
-            if let Some(low) = is_bound(weakest).then(|| self.least(a, &weakest.expression)).flatten() {
-                return bounds.iter().find(|it| &low + it.expression.constant() >= Int::ZERO).cloned();
-            }
             let first = || others.partition_point(|it| !self.entails(a, it));
             self.entails(a, weakest).then(|| bounds[first()].clone())
         };
         sums.filter_map(strongest).collect()
     }
 
-    /// A lower bound of the expression without its constant. A sum and its negation share one request.
-    fn least(&self, a: &Element, expression: &Linear) -> Option<Int> {
-        let sum = Linear::new(expression.terms().iter().cloned(), Int::ZERO);
-        if sum > -&sum { self.bounds(a, &sum).low } else { self.bounds(a, &-&sum).high.map(|high| -high) }
+    /// Whether `bounds` knows as much of a sum as `assume` does, to judge by a difference and by a longer one.
+    fn has_keen_bounds(&self) -> bool {
+        let sums = [&[1, -1][..], &[1, 1, -2]]
+            .map(|factors| Linear::new((0..).map(Dim).zip(factors.iter().map(|&it| it.into())), Int::ZERO));
+        let is_keen = |sum: &Linear| {
+            let constraint = Constraint::at_most(&0.into(), sum);
+            let assumed = self.assume(&self.top(), &constraint);
+            self.bounds(&assumed, sum).low.is_some() || !defaults::entails(self, &assumed, &constraint)
+        };
+        *self.1.get_or_init(|| self.has("bounds") && sums.iter().all(is_keen))
     }
 
     fn make<const N: usize>(&self, operands: [&Element; N], request: Request) -> Element {
@@ -211,6 +224,12 @@ impl Domain for Remote {
     }
 
     fn entails(&self, a: &Element, constraint: &Constraint) -> bool {
+        // One reply of `bounds` serves every constant, and both directions.
+        if constraint.relation == Relation::NonNegative && !self.has("entails") && self.has_keen_bounds() {
+            let sum = Linear::new(constraint.expression.terms().iter().cloned(), Int::ZERO);
+            let low = bounds_of_sum(&sum, |sum| self.bounds(a, sum)).low;
+            return low.is_some_and(|low| low + constraint.expression.constant() >= Int::ZERO);
+        }
         if !self.has("entails") {
             return defaults::entails(self, a, constraint);
         }

@@ -4,17 +4,21 @@
 //! from 0 up: renaming then costs nothing, and far more requests are repeats of remembered ones. The laws
 //! go around all this, since they are to test what it avoids.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::rc::Rc;
 
 use plumbline_abstract::domain::{
-    AnyDomain, AnyElement, Constraint, Dim, Domain, Int, Linear, Nonlinear, Range, Relation,
+    AnyDomain, AnyElement, Constraint, Dim, Domain, Int, Linear, Nonlinear, Range, Relation, defaults,
+    linearise,
 };
 
+use super::Remote;
+use crate::laws::arithmetic_name;
 use crate::permutation::Permutation;
 
-pub(crate) struct Thrifty(pub AnyDomain);
+/// The inner domain, and the one that says which operations are its own: the same, unless calls are being recorded.
+pub(crate) struct Thrifty(pub AnyDomain, pub AnyDomain);
 
 /// The inner name of each dimension that an element may constrain.
 #[derive(Clone, Default)]
@@ -67,6 +71,15 @@ impl Names {
     }
 }
 
+/// A sum and its negation share one request.
+pub(super) fn bounds_of_sum(sum: &Linear, ask: impl Fn(&Linear) -> Range) -> Range {
+    if *sum > -sum {
+        return ask(sum);
+    }
+    let Range { low, high } = ask(&-sum);
+    Range { low: high.map(|high| -high), high: low.map(|low| -low) }
+}
+
 impl Thrifty {
     /// `b` under names that agree with those of `a`, and the names of both.
     fn align(&self, a: &Named, b: &Named) -> (AnyElement, Names) {
@@ -112,7 +125,8 @@ impl Domain for Thrifty {
 
     /// A renaming may add points, which is harmless only on the left.
     fn leq(&self, a: &Named, b: &Named) -> bool {
-        self.0.leq(&self.align(b, a).0, &b.inner)
+        let a = self.align(b, a).0;
+        Remote::is_same(&a, &b.inner) || self.0.leq(&a, &b.inner)
     }
 
     fn join(&self, a: &Named, b: &Named) -> Named {
@@ -122,6 +136,9 @@ impl Domain for Thrifty {
 
     fn meet(&self, a: &Named, b: &Named) -> Named {
         let (other, names) = self.align(a, b);
+        if Remote::is_same(&a.inner, &other) {
+            return Named { names, ..a.clone() };
+        }
         let overlap = names.0.len() < a.names.0.len() + b.names.0.len();
         let may_be_bottom = overlap || self.is_bottom(a) || self.is_bottom(b);
         Named { inner: self.0.meet(&a.inner, &other), names, may_be_bottom }
@@ -148,12 +165,20 @@ impl Domain for Thrifty {
     }
 
     fn assume_all(&self, a: &Named, constraints: &[Constraint]) -> Named {
-        let (mut names, mut is_roomy) = (a.names.clone(), true);
-        let inner = constraints.iter().map(|constraint| {
+        let is_constant = |it: &&Constraint| it.expression.as_constant().is_some();
+        if constraints.iter().filter(is_constant).any(|it| !it.holds(&|_| Int::ZERO)) {
+            return Named { inner: self.0.bottom(), names: Names::default(), may_be_bottom: true };
+        }
+        let (mut names, mut is_roomy, mut seen) = (a.names.clone(), true, BTreeSet::new());
+        let inner = constraints.iter().filter(|it| !is_constant(it) && seen.insert(*it)).map(|constraint| {
             is_roomy &= names.leave_room_for(constraint);
             names.constraint(constraint)
         });
-        let inner = self.0.assume_all(&a.inner, &Vec::from_iter(inner));
+        let inner = Vec::from_iter(inner);
+        if inner.is_empty() {
+            return a.clone();
+        }
+        let inner = self.0.assume_all(&a.inner, &inner);
         Named { inner, names, may_be_bottom: !is_roomy || self.is_bottom(a) }
     }
 
@@ -165,6 +190,10 @@ impl Domain for Thrifty {
         left: &Linear,
         right: &Linear,
     ) -> Named {
+        // The default makes dozens of calls, and those are to be spared too.
+        if self.1.try_get::<Remote>().is_some_and(|remote| !remote.has(arithmetic_name(operation))) {
+            return linearise(self, a, target, operation, left, right);
+        }
         let mut names = a.names.clone();
         let [left, right] = [left, right].map(|side| names.expression(side));
         names.add(target, None);
@@ -191,10 +220,14 @@ impl Domain for Thrifty {
     }
 
     fn bounds(&self, a: &Named, expression: &Linear) -> Range {
-        if expression.terms().iter().any(|term| !a.names.0.contains_key(&term.0)) {
-            return Range::ALL;
+        let terms = expression.terms();
+        if terms.is_empty() || terms.iter().any(|term| !a.names.0.contains_key(&term.0)) {
+            return defaults::bounds(expression);
         }
-        self.0.bounds(&a.inner, &a.names.clone().expression(expression))
+        let sum = a.names.clone().expression(&Linear::new(terms.iter().cloned(), Int::ZERO));
+        let Range { low, high } = bounds_of_sum(&sum, |sum| self.0.bounds(&a.inner, sum));
+        let [low, high] = [low, high].map(|end| end.map(|end| end + expression.constant()));
+        Range { low, high }
     }
 
     fn constraints(&self, a: &Named) -> Vec<Vec<Constraint>> {
@@ -217,7 +250,7 @@ mod tests {
     #[test]
     fn it_obeys_the_laws_of_its_inner_domain() {
         for name in ["octagon", "congruence"] {
-            let thrifty = AnyDomain::new(Thrifty(named(name).unwrap()));
+            let thrifty = AnyDomain::new(Thrifty(named(name).unwrap(), named(name).unwrap()));
             let hidden = plumbline_abstract::domain::Disjunction::new(thrifty, std::num::NonZeroUsize::MIN);
             let report = laws::check(&AnyDomain::new(hidden), &laws::Settings::default().with_sequences(40));
             assert!(report.holds(), "{name}: {report}");
