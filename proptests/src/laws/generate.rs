@@ -82,7 +82,7 @@ impl Generator<'_, '_> {
 
     fn advance(&mut self) -> Made {
         let (a, b) = (self.operand(), self.operand());
-        let made = match self.theme.dice.below(if self.usable.len() < 3 { 14 } else { 52 }) {
+        let made = match self.theme.dice.below(if self.usable.len() < 3 { 14 } else { 54 }) {
             0..=4 if self.theme.is_wide() || self.theme.dice.chance(700) => self.fresh()?,
             0..=13 => {
                 // A library may have a path of its own for many at once.
@@ -103,7 +103,7 @@ impl Generator<'_, '_> {
                 };
                 self.perform(Call::Widen(thresholds), &[a, next])?
             }
-            17..=19 => self.arithmetic(a)?,
+            17..=19 | 52 | 53 => self.arithmetic(a)?,
             20 => self.chain(a)?,
             21 => self.bottom()?,
             22..=27 => return self.algebra(a, b),
@@ -243,10 +243,16 @@ impl Generator<'_, '_> {
     fn arithmetic(&mut self, a: Operand) -> Made {
         let operation = self.theme.dice.pick(&[Nonlinear::Multiply, Nonlinear::Divide, Nonlinear::Modulo]);
         let [left, right] = [(); 2].map(|()| match self.theme.dice.below(4) {
-            0 => self.theme.number(3).into(),
+            0 => self.theme.number(2).into(),
             1 => &self.theme.expression() + &self.theme.number(3).into(),
             _ => self.theme.dim().into(),
         });
+        // Signs are what such an operation is split by, so its operands often lie on both sides of 0.
+        let a = if self.theme.dice.chance(400) {
+            self.around_zero(dims_of(&left).chain(dims_of(&right)).take(3).collect())?
+        } else {
+            a
+        };
         let target =
             Some(self.theme.dim()).filter(|dim| dims_of(&left).chain(dims_of(&right)).all(|it| it != *dim));
         let call = Call::Result(target.unwrap_or(self.theme.spare), operation, left, right);
@@ -257,6 +263,15 @@ impl Generator<'_, '_> {
             _ => a,
         };
         self.perform(call, &[freed])
+    }
+
+    fn around_zero(&mut self, dims: Vec<Dim>) -> Made {
+        let sides = dims.into_iter().flat_map(|dim| {
+            let [low, high] = [-1, 1].map(|sign| Linear::from(sign * self.theme.dice.below(4) as i64));
+            [Constraint::at_most(&low, &dim.into()), Constraint::at_most(&dim.into(), &high)]
+        });
+        let sides = sides.collect();
+        self.perform(Call::Assume(sides), &[0])
     }
 
     fn chain(&mut self, a: Operand) -> Made {

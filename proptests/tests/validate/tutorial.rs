@@ -51,7 +51,7 @@ fn the_tutorial_works_outside_the_checkout() {
             .unwrap();
         let output = String::from_utf8_lossy(&ran.stdout);
         assert_eq!(ran.status.success(), holds, "{output}{}", String::from_utf8_lossy(&ran.stderr));
-        let report = &output[output.find("laws:").unwrap()..];
+        let report = output.split_once("running 1 test\n").unwrap().1;
         snapbox::Assert::new().normalize_paths(false).eq(report, format!("{expected}...\n"));
     }
 }
