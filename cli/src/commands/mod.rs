@@ -28,7 +28,7 @@ use crate::status::Status;
 pub enum Command {
     Run(run::Arguments),
     Check(check::Arguments),
-    Fuzz(fuzz::Arguments),
+    Fuzz(Box<fuzz::Arguments>),
     Generate(generate::Arguments),
     Verify(verify::Arguments),
     Certify(certify::Arguments),
