@@ -11,7 +11,7 @@ use super::step::{Call, Chain, Operand, Reply, Step};
 type Function = (&'static str, fn(i64) -> i64);
 
 /// The last five make stairs, on which one dimension grows at a time. A widening that closes its result
-/// gets the bound that it has dropped back from the others, and climbs them for ever (Miné 2006, §3.7).
+/// gets the bound that it has dropped back from the others, and climbs them for ever, as in Miné's example for octagons.
 pub(super) const FUNCTIONS: [Function; 10] = [
     ("n", |n| n),
     ("n^2", |n| n * n),
