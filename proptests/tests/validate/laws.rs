@@ -90,9 +90,9 @@ fn each_fault_breaks_its_law_in_a_few_steps_and_names_its_operation() {
         (ExpandEquates, Law::Expand, "expand"),
         (FoldDropsCopy, Law::Fold, "fold"),
     ] {
-        let report = check_faulty(fault);
-        let is_it = |it: &&Finding| (it.law, it.operation) == (law, operation) && it.steps.len() <= 4;
-        assert!(report.failures().any(|it| is_it(&it)), "{fault:?} keeps `{law}`: {report}");
+        let is_it = |it: &Finding| (it.law, it.operation) == (law, operation) && it.steps.len() <= 4;
+        let report = first_with(&AnyDomain::new(fault), Settings::default(), is_it);
+        assert!(report.failures().any(is_it), "{fault:?} keeps `{law}`: {report}");
     }
 }
 
