@@ -7,13 +7,12 @@ use std::collections::BTreeSet;
 
 use plumbline_abstract::domain::Dim;
 
-use super::law::{Kind, Law};
 use super::record::{Calls, Record};
 use super::run::{Run, Stop};
 use super::step::{Call, Step};
 use super::tested::Tested;
 use super::theme::Theme;
-use super::{Finding, Settings};
+use super::{Finding, Settings, is_failure};
 use crate::check::{self, Layer, Subject};
 use crate::dice::Dice;
 
@@ -38,10 +37,9 @@ pub fn blame(subject: &Subject, settings: &check::Settings, is_over: &dyn Fn() -
     let points = Vec::from_iter(BTreeSet::from_iter(points.into_iter().chain([Default::default()])));
 
     let tested = Tested::new(&(settings.domain)(), &Settings::default());
-    let wanted = |law: Law, _| law.kind() != Kind::Imprecise;
     let breach = (0..ROUNDS).find_map(|round| {
         let (mut run, mut theme) =
-            (Run::new(&tested, &wanted), Theme::over(dims.iter().copied().collect(), Dice::new(round)));
+            (Run::new(&tested, &is_failure), Theme::over(dims.iter().copied().collect(), Dice::new(round)));
         _ = run.start(&points).and_then(|()| {
             steps.iter().take_while(|_| !is_over()).try_for_each(|step| {
                 let mut probes = theme.probes(&run, step);

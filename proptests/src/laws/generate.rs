@@ -61,11 +61,7 @@ impl Generator<'_, '_> {
         }
         let step = Step::new(call, operands);
         let points = self.theme.probes(self.run, &step);
-        self.perform_on(step, &points)
-    }
-
-    fn perform_on(&mut self, step: Step, points: &[Point]) -> Made {
-        let result = self.run.perform(step, points, true);
+        let result = self.run.perform(step, &points, true);
         self.is_ruined = result == Err(Stop::Ruined);
         self.usable.retain(|it| !self.run.slots[it.0].is_tainted);
         result.ok().map(|()| self.run.steps.len())
