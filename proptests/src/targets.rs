@@ -27,9 +27,9 @@ fn read(text: &str) {
             assert!(place.is_some(), "the error `{error}` is at {:?}, which is not in the text", error.span);
         }
     }
-    let Ok(tree) = syntax::parse(text) else { return };
+    let Ok(tree) = syntax::tree::parse(text) else { return };
     let printed = tree.to_string();
-    match syntax::parse(&printed) {
+    match syntax::tree::parse(&printed) {
         Ok(again) => assert!(again == tree, "this printed text parses to another tree:\n{printed}"),
         Err(error) => panic!("this printed text does not parse ({error}):\n{printed}"),
     }

@@ -35,9 +35,9 @@ mod error;
 pub use error::{Error, ErrorKind};
 
 mod load;
-#[doc(hidden)]
-pub use load::load_entry;
 pub use load::{Options, Order, load, load_definitions, load_tree, parse_inputs};
+#[doc(hidden)]
+pub use load::{load_entry, load_file};
 
 /// An unbounded integer.
 pub type Int = dashu_int::IBig;

@@ -13,7 +13,7 @@ use plumbline_semantics::operational::{Observer, Outcome, Shape, View, observe};
 use plumbline_semantics::program::{Failure, FailureKind, Label, Program};
 use plumbline_semantics::source::position;
 use plumbline_semantics::stack::Stack;
-use plumbline_semantics::syntax::{ItemKind, Pattern, PatternKind};
+use plumbline_semantics::syntax::tree::{ItemKind, Pattern, PatternKind};
 use regex::{Regex, RegexBuilder};
 use rustc_hash::FxHashMap;
 
@@ -265,7 +265,7 @@ impl Target for Analyzer {
 
 /// Whether `main` has parameters, each with the comment by which Drift knows it as an input.
 fn has_commented_main(case: &Case) -> bool {
-    let Some(ItemKind::Let(last)) = case.tree.items.last().map(|item| &item.kind) else { return false };
+    let Some(ItemKind::Let(last)) = case.source.items.last().map(|item| &item.kind) else { return false };
     let commented = |parameter: &Pattern| {
         matches!(&parameter.kind, PatternKind::Refined(inner, _)
             if matches!(&inner.kind, PatternKind::Annotated(name, _) if matches!(name.kind, PatternKind::Variable(_))))

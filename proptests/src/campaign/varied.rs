@@ -256,7 +256,7 @@ fn case_of(finding: &Finding, target: &Soundness) -> Option<Case> {
         Some(Stimulus { inputs: parse_inputs(&program, input).ok()?, draws })
     };
     let stimuli = finding.runs.iter().map(stimulus).collect::<Option<_>>()?;
-    Some(Case::new(syntax::parse(&finding.program).ok()?, typed, stimuli))
+    Some(Case::of(syntax::tree::parse(&finding.program).ok()?, typed, stimuli))
 }
 
 impl<F: Fn(&str) -> Soundness + Sync> Target for Varied<F> {

@@ -7,7 +7,7 @@ use plumbline_semantics::operational::{Integers, Limit, Observer, Outcome, View,
 use plumbline_semantics::program::{Expr, FailureKind, Label, Program, Span};
 use plumbline_semantics::stack::Stack;
 use plumbline_semantics::surface::{self, Ending, Evaluation, Record, Standing, WATCHED_PARTS};
-use plumbline_semantics::syntax::{File, PatternKind, TermKind, parse};
+use plumbline_semantics::syntax::tree::{File, PatternKind, TermKind, parse};
 use plumbline_semantics::{ErrorKind, source};
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -1,6 +1,6 @@
 //! Short names for the forms of the surface tree.
 
-use plumbline_semantics::syntax::{Binding, Definition, Pattern, Term, TermKind};
+use plumbline_semantics::syntax::tree::{Binding, Definition, Pattern, Term, TermKind};
 
 pub(crate) const COMPARISONS: [&str; 6] = ["<=", "<", ">=", ">", "=", "<>"];
 

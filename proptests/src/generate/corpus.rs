@@ -4,8 +4,8 @@
 
 use arbitrary::Unstructured;
 use plumbline_semantics::program::Program;
-use plumbline_semantics::syntax::{File, Pattern, PatternKind, Term, TermKind, parse};
-use plumbline_semantics::{Error, Options, load, load_tree};
+use plumbline_semantics::syntax::tree::{File, Pattern, PatternKind, Term, TermKind, parse};
+use plumbline_semantics::{Error, Options, load, load_file};
 
 use super::build::{COMPARISONS, assertion, call, conditional, int, offset, sequence, unit};
 use super::choices::{Choices, bytes_of_seed};
@@ -77,7 +77,7 @@ impl Corpus {
             let Some(last) = trees.last().filter(|_| trees.len() <= changes) else { break };
             let mut changed = last.clone();
             change(&mut changed, &mut choices);
-            if changed != *last && load_tree(&changed, &options).is_ok() {
+            if changed != *last && load_file(&changed, &options).is_ok() {
                 trees.push(changed);
             }
         }

@@ -3,7 +3,7 @@
 //! The terms of each type, size and scope are counted first. A program is then built straight from its
 //! number, so a shard or a resumed campaign makes no program but its own.
 
-use plumbline_semantics::syntax::{File, parse};
+use plumbline_semantics::syntax::tree::{File, parse};
 use rustc_hash::FxHashMap;
 
 use super::Feature::{self, *};

@@ -3,7 +3,7 @@
 //! A rule has a case for each shape of each operand, and a fault may lie in any one pair of them. In a whole
 //! program that pair is one chance in thousands. A miniature costs far less, and is about nothing else.
 
-use plumbline_semantics::syntax::parse;
+use plumbline_semantics::syntax::tree::parse;
 
 use super::Draft;
 use super::build::COMPARISONS;

@@ -38,7 +38,7 @@ mod unsettle;
 use arbitrary::{Arbitrary, Unstructured};
 use plumbline_semantics::datum::Stimulus;
 use plumbline_semantics::program::Program;
-use plumbline_semantics::syntax::{File, ItemKind, Term};
+use plumbline_semantics::syntax::{self, tree::File};
 use plumbline_semantics::{Error, Options, load};
 
 pub use calculus::{Constraint, TermCase};
@@ -157,8 +157,11 @@ impl Settings {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Case {
-    /// The program.
-    pub tree: File,
+    /// The program. It is empty if the program has a form that this tree lacks.
+    pub tree: syntax::File,
+    /// The program, whatever its forms.
+    #[doc(hidden)]
+    pub source: File,
     /// The tree, printed.
     pub text: String,
     /// Whether it is loaded with type inference.
@@ -186,9 +189,23 @@ struct Draft {
 
 impl Case {
     /// A case for any program, such as one to shrink.
-    pub fn new(tree: File, typed: bool, stimuli: Vec<Stimulus>) -> Self {
-        let (text, constructs) = (tree.to_string(), Constructs::default());
-        Self { tree, text, typed, stimuli, features: Features::ALL, constructs }
+    pub fn new(tree: syntax::File, typed: bool, stimuli: Vec<Stimulus>) -> Self {
+        Self::of(File::of_released(&tree).unwrap_or_default(), typed, stimuli)
+    }
+
+    /// As [`Case::new`], from a tree of the whole language.
+    #[doc(hidden)]
+    pub fn of(source: File, typed: bool, stimuli: Vec<Stimulus>) -> Self {
+        let (text, constructs) = (source.to_string(), Constructs::default());
+        Self {
+            tree: source.to_released().unwrap_or_default(),
+            source,
+            text,
+            typed,
+            stimuli,
+            features: Features::ALL,
+            constructs,
+        }
     }
 
     /// The case of a seed. It is the same on every platform.
@@ -280,17 +297,12 @@ impl Case {
 
     /// The number of expressions in the surface tree.
     pub fn nodes(&self) -> usize {
-        nodes(&self.tree)
+        nodes(&self.source)
     }
 }
 
 fn nodes(tree: &File) -> usize {
-    let outermost = tree.items.iter().flat_map(|item| match &item.kind {
-        ItemKind::Let(definition) => definition.bindings.iter().map(|binding| &binding.value).collect(),
-        ItemKind::Term(term) => vec![term],
-        ItemKind::Type(_) | ItemKind::Exception(_) => vec![],
-    });
-    let mut pending: Vec<&Term> = outermost.collect();
+    let mut pending = tree.terms();
     std::iter::from_fn(|| pending.pop().map(|term| pending.extend(term.children()))).count()
 }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use plumbline_semantics::operational::{Outcome, run};
-use plumbline_semantics::syntax::File;
+use plumbline_semantics::syntax::tree::File;
 
 use super::{Case, Corpus, Enumeration, Mode, Settings, stimuli};
 
@@ -54,7 +54,7 @@ impl Origin {
 
 /// A case for this tree, and whether it loads and has a run that ends. Runs that end are preferred.
 pub(super) fn with_runs(tree: File, seed: u64, settings: &Settings) -> (Case, bool) {
-    let mut case = Case::new(tree, settings.mode != Mode::Untyped, Vec::new());
+    let mut case = Case::of(tree, settings.mode != Mode::Untyped, Vec::new());
     let Ok(program) = case.load() else { return (case, false) };
     let ends =
         |stimulus: &_| matches!(run(&program, stimulus, FUEL), Outcome::Value(_) | Outcome::Failure(_));

@@ -5,7 +5,7 @@
 
 use std::rc::Rc;
 
-use plumbline_semantics::syntax::{Definition, File, ItemKind, Pattern, Term, TermKind};
+use plumbline_semantics::syntax::tree::{Definition, File, ItemKind, Pattern, Term, TermKind};
 
 use super::build::{
     COMPARISONS, assertion, binding, call, conditional, define_in, definition, int, lambda, let_in, offset,

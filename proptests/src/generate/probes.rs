@@ -7,7 +7,7 @@
 use std::collections::BTreeSet;
 
 use plumbline_semantics::Int;
-use plumbline_semantics::syntax::{File, Pattern, PatternKind, Term, TermKind};
+use plumbline_semantics::syntax::tree::{File, Pattern, PatternKind, Term, TermKind};
 
 use super::build::{assertion, call, conditional, let_in, offset, unit};
 use super::choices::Choices;

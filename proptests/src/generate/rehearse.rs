@@ -7,7 +7,7 @@ use plumbline_semantics::datum::Stimulus;
 use plumbline_semantics::operational::{Observer, Outcome, Shape, View, observe};
 use plumbline_semantics::program::{Constructor, Expr, Label, Program};
 use plumbline_semantics::stack::Stack;
-use plumbline_semantics::{Int, Options, load_tree};
+use plumbline_semantics::{Int, Options, load_file};
 
 use super::choices::{Choices, bytes_of_seed};
 use super::picker::Picker;
@@ -71,7 +71,7 @@ pub(super) fn rehearse(draft: Draft, features: Features, settings: &Settings, se
     let (mut seen, mut further) = (vec![unseen; probes.len()], None);
     let (mut diverges, mut is_lively) = (false, true);
     // A draft that does not load is a fault, which `Case::load` reports to whoever uses the case.
-    if let Ok(program) = load_tree(&tree, &Options::default().with_types(typed)) {
+    if let Ok(program) = load_file(&tree, &Options::default().with_types(typed)) {
         let subjects = subjects(&program);
         let mut bytes = Unstructured::new(for_stimuli);
         let mut picker = Picker::new(&program, Choices::new(&mut bytes));
@@ -117,7 +117,7 @@ pub(super) fn rehearse(draft: Draft, features: Features, settings: &Settings, se
     }
     further.into_iter().for_each(|further| generalise(&mut seen, further));
     probes.write(&mut tree, &seen, &mut choices);
-    (Case { features, constructs, ..Case::new(tree, typed, stimuli) }, is_lively)
+    (Case { features, constructs, ..Case::of(tree, typed, stimuli) }, is_lively)
 }
 
 /// Adds the values of further runs to the true claims. A bound that far inputs move is taken to be none.

@@ -4,7 +4,7 @@
 //! and stays while the shrinker takes other parts away.
 
 use plumbline_semantics::program::Span;
-use plumbline_semantics::syntax::{File, PatternKind, TermKind, parse, token_places};
+use plumbline_semantics::syntax::tree::{File, PatternKind, TermKind, parse, token_places};
 use plumbline_semantics::{Int, word};
 
 use super::series::program_seed;

@@ -3,7 +3,7 @@
 //! Terms that are wholly random nearly all go wrong at their first step. So each term is made with a
 //! guess at the sort that its context wants, which it mostly respects.
 
-use plumbline_semantics::syntax::{Definition, File, ItemKind, Pattern, Term, TermKind};
+use plumbline_semantics::syntax::tree::{Definition, File, ItemKind, Pattern, Term, TermKind};
 
 use super::build::{
     COMPARISONS, assertion, binding, call, conditional, define_in, definition, int, lambda, let_in, offset,

@@ -6,8 +6,8 @@
 use std::collections::BTreeMap;
 use std::mem::{discriminant, take};
 
-use plumbline_semantics::syntax::{File, Pattern, Term, TermKind};
-use plumbline_semantics::{Options, load_tree};
+use plumbline_semantics::syntax::tree::{File, Pattern, Term, TermKind};
+use plumbline_semantics::{Options, load_file};
 
 use super::build::{call, conditional, construct, int, lambda, let_in, unit};
 use super::choices::Choices;
@@ -89,7 +89,7 @@ fn change(
     let among = choices.pick(&Vec::from_iter(forms.into_values()));
     let (mut changed, position) = (tree.clone(), choices.pick(&among));
     term_at(&mut changed, position).into_iter().for_each(|term| edit(operands(term), choices));
-    if load_tree(&changed, &Options::default().with_types(is_typed)).is_ok() {
+    if load_file(&changed, &Options::default().with_types(is_typed)).is_ok() {
         *tree = changed;
     }
 }

@@ -1,8 +1,8 @@
 //! Faults in lowering and in parsing. The core is made from a damaged tree, which keeps the places of the text.
 
 use plumbline_semantics::program::Program;
-use plumbline_semantics::syntax::{self, Case, File, Pattern, PatternKind, Term, TermKind};
-use plumbline_semantics::{Options, Order, load_tree};
+use plumbline_semantics::syntax::tree::{self, Case, File, Pattern, PatternKind, Term, TermKind};
+use plumbline_semantics::{Options, Order, load_file};
 
 use super::Mutant;
 use crate::check::{Layer, Subject, ocaml, surface};
@@ -163,10 +163,10 @@ fn mutant(layer: Layer, (name, description, damage): (&'static str, &'static str
 
 /// The core of the damaged tree, if that loads and takes the same inputs.
 fn lowered(subject: &Subject, damage: Damage, order: Order) -> Option<Program> {
-    let mut file = syntax::parse(&subject.text).ok()?;
+    let mut file = tree::parse(&subject.text).ok()?;
     damage(&mut file);
     let program =
-        load_tree(&file, &Options::default().with_types(subject.program.is_typed()).with_order(order))
+        load_file(&file, &Options::default().with_types(subject.program.is_typed()).with_order(order))
             .ok()?;
     let [ours, theirs] = [&program, &subject.program].map(|it| it.inputs().iter().map(|input| &input.sort));
     ours.eq(theirs).then_some(program)

@@ -4,7 +4,7 @@
 use std::hash::{BuildHasher, Hash};
 
 use plumbline_semantics::program::Span;
-use plumbline_semantics::syntax::{Definition, File, ItemKind, Pattern, Term, TermKind};
+use plumbline_semantics::syntax::tree::{Definition, File, ItemKind, Pattern, Term, TermKind};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::walk::{binds, each_term};

@@ -1,7 +1,7 @@
 //! Changes that touch a definition and all its uses at once.
 
 use plumbline_semantics::datum::{Datum, Stimulus};
-use plumbline_semantics::syntax::{Binding, File, ItemKind, Pattern, PatternKind, Term, TermKind};
+use plumbline_semantics::syntax::tree::{Binding, File, ItemKind, Pattern, PatternKind, Term, TermKind};
 use rustc_hash::FxHashMap;
 
 use super::terms::without_one;

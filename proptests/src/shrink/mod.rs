@@ -26,8 +26,8 @@ use plumbline_semantics::datum::Stimulus;
 use plumbline_semantics::operational::{Observer, Outcome, Shape, View, observe};
 use plumbline_semantics::program::{Label, Program, Span};
 use plumbline_semantics::stack::Stack;
-use plumbline_semantics::syntax::{File, PatternKind, TermKind, parse};
-use plumbline_semantics::{Int, Options, load_tree};
+use plumbline_semantics::syntax::tree::{File, PatternKind, TermKind, parse};
+use plumbline_semantics::{Int, Options, load_file};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::generate::{Case, stimuli as fresh_stimuli};
@@ -89,7 +89,7 @@ fn shrink_as(
         tests,
         candidates: tests.saturating_mul(CANDIDATES_PER_TEST),
         refused: FxHashSet::default(),
-        size: Size::of(&mut case.tree.clone()),
+        size: Size::of(&mut case.source.clone()),
         best: case.clone(),
         values: FxHashMap::default(),
         program,
@@ -186,7 +186,7 @@ impl Shrinker<'_> {
             let (kept, others) = (self.best.stimuli.clone(), fresh_stimuli(&self.program, 6, 0));
             let mut wider = kept.clone();
             wider.extend(others.into_iter().filter(|other| !kept.contains(other)));
-            let widened = wider.len() > kept.len() && self.attempt(self.best.tree.clone(), wider);
+            let widened = wider.len() > kept.len() && self.attempt(self.best.source.clone(), wider);
             if widened && self.pass() {
                 continue;
             }
@@ -201,7 +201,7 @@ impl Shrinker<'_> {
             }
         }
         (self.tests, self.candidates) = (reserve, reserve);
-        self.attempt(definitions::tidied(&self.best.tree), self.best.stimuli.clone());
+        self.attempt(definitions::tidied(&self.best.source), self.best.stimuli.clone());
     }
 
     fn spent(&self) -> bool {
@@ -219,7 +219,7 @@ impl Shrinker<'_> {
         let mut progress = false;
         while self.prunes && !self.spent() {
             let (mut tree, mut pieces) =
-                dead::pruned(&self.best.tree, &self.reached, &|it| !self.needed.contains(&it));
+                dead::pruned(&self.best.source, &self.reached, &|it| !self.needed.contains(&it));
             if pieces.is_empty() {
                 break;
             }
@@ -233,7 +233,7 @@ impl Shrinker<'_> {
                     break;
                 }
                 pieces.truncate(pieces.len() / 2);
-                tree = dead::pruned(&self.best.tree, &self.reached, &|it| pieces.contains(&it)).0;
+                tree = dead::pruned(&self.best.source, &self.reached, &|it| pieces.contains(&it)).0;
             }
         }
         progress
@@ -241,13 +241,13 @@ impl Shrinker<'_> {
 
     fn items(&mut self) -> bool {
         let mut progress = false;
-        for index in (0..self.best.tree.items.len()).rev() {
-            if self.spent() || index >= self.best.tree.items.len() {
+        for index in (0..self.best.source.items.len()).rev() {
+            if self.spent() || index >= self.best.source.items.len() {
                 continue;
             }
-            progress |= self.first_of(definitions::without_item(&self.best.tree, index))
-                || definitions::ending_at(&self.best.tree, index).is_some_and(|tree| {
-                    let program = Case::new(tree.clone(), self.best.typed, vec![]).load();
+            progress |= self.first_of(definitions::without_item(&self.best.source, index))
+                || definitions::ending_at(&self.best.source, index).is_some_and(|tree| {
+                    let program = Case::of(tree.clone(), self.best.typed, vec![]).load();
                     program.is_ok_and(|program| self.smaller(tree, fresh_stimuli(&program, 4, 0)))
                 });
         }
@@ -256,19 +256,19 @@ impl Shrinker<'_> {
 
     fn terms(&mut self) -> bool {
         let (mut progress, mut position) = (false, 0);
-        let mut names = definitions::bound_names(&mut self.best.tree);
+        let mut names = definitions::bound_names(&mut self.best.source);
         while !self.spent()
-            && let Some(term) = term_at(&mut self.best.tree, position)
+            && let Some(term) = term_at(&mut self.best.source, position)
         {
             let values = self.values.get(&term.span).map_or(&[][..], Vec::as_slice);
             let kept =
                 terms::smaller_terms(term, values, &names[..names.len().min(10)]).into_iter().any(|term| {
-                    let mut tree = self.best.tree.clone();
+                    let mut tree = self.best.source.clone();
                     *term_at(&mut tree, position).expect("the copy has the same terms") = term;
                     self.first_of([tree])
                 });
             if kept {
-                (progress, names) = (true, definitions::bound_names(&mut self.best.tree));
+                (progress, names) = (true, definitions::bound_names(&mut self.best.source));
             } else {
                 position += 1;
             }
@@ -277,25 +277,25 @@ impl Shrinker<'_> {
     }
 
     fn parameters(&mut self) -> bool {
-        definitions::parameters(&self.best.tree).into_iter().fold(false, |progress, (function, index)| {
+        definitions::parameters(&self.best.source).into_iter().fold(false, |progress, (function, index)| {
             let variants =
-                definitions::without_parameter(&self.best.tree, &self.best.stimuli, (&function, index));
+                definitions::without_parameter(&self.best.source, &self.best.stimuli, (&function, index));
             variants.into_iter().any(|(tree, stimuli)| self.smaller(tree, stimuli)) || progress
         })
     }
 
     fn definitions(&mut self) -> bool {
-        !self.spent() && self.first_of(definitions::smaller_definitions(&self.best.tree))
+        !self.spent() && self.first_of(definitions::smaller_definitions(&self.best.source))
     }
 
     fn patterns(&mut self) -> bool {
         let (mut progress, mut position) = (false, 0);
         while !self.spent() {
             let mut all = Vec::new();
-            each_pattern(&mut self.best.tree, |pattern| all.push(pattern.clone()));
+            each_pattern(&mut self.best.source, |pattern| all.push(pattern.clone()));
             let Some(pattern) = all.get(position) else { break };
             let kept = terms::smaller_patterns(pattern).into_iter().any(|smaller| {
-                let (mut tree, mut visited) = (self.best.tree.clone(), 0);
+                let (mut tree, mut visited) = (self.best.source.clone(), 0);
                 each_pattern(&mut tree, |pattern| {
                     if visited == position {
                         *pattern = smaller.clone();
@@ -315,7 +315,7 @@ impl Shrinker<'_> {
         let mut progress = false;
         while smaller(&self.best.stimuli)
             .into_iter()
-            .any(|stimuli| self.attempt(self.best.tree.clone(), stimuli))
+            .any(|stimuli| self.attempt(self.best.source.clone(), stimuli))
         {
             progress = true;
         }
@@ -343,10 +343,10 @@ impl Shrinker<'_> {
         }
         self.candidates -= 1;
         // Most candidates fail here, before the cost of printing and parsing.
-        if load_tree(&tree, &Options::default().with_types(self.best.typed)).is_err() {
+        if load_file(&tree, &Options::default().with_types(self.best.typed)).is_err() {
             return false;
         }
-        let mut case = Case::new(tree, self.best.typed, stimuli);
+        let mut case = Case::of(tree, self.best.typed, stimuli);
         case.features = self.best.features;
         let Ok(program) = case.load() else { return false };
         case.stimuli.iter_mut().for_each(|stimulus| stimuli::fit(stimulus, &program));
@@ -355,7 +355,7 @@ impl Shrinker<'_> {
             return false;
         }
         self.refused.remove(&hash);
-        (self.size, self.best, self.program) = (Size::of(&mut case.tree), case, program);
+        (self.size, self.best, self.program) = (Size::of(&mut case.source), case, program);
         self.watch();
         true
     }
@@ -364,7 +364,7 @@ impl Shrinker<'_> {
     /// Records the values of the best case, and gives its tree the spans by which they are found.
     fn watch(&mut self) {
         if let Ok(tree) = parse(&self.best.text) {
-            self.best.tree = tree;
+            self.best.source = tree;
         }
         self.values.clear();
         self.reached.clear();

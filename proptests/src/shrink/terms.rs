@@ -2,7 +2,7 @@
 
 use plumbline_abstract::stimuli::Shrink;
 use plumbline_semantics::Int;
-use plumbline_semantics::syntax::{Case, Definition, Pattern, PatternKind, Term, TermKind};
+use plumbline_semantics::syntax::tree::{Case, Definition, Pattern, PatternKind, Term, TermKind};
 
 use super::walk::{name_of, substitute, value_of};
 use crate::generate::build::{assertion, conditional, define_in, let_in, sequence, unit};

@@ -1,6 +1,6 @@
 //! Traversals of the surface tree.
 
-use plumbline_semantics::syntax::{
+use plumbline_semantics::syntax::tree::{
     Binding, Definition, File, ItemKind, Pattern, PatternKind, Term, TermKind,
 };
 
@@ -50,6 +50,7 @@ pub(crate) fn each_pattern(tree: &mut File, mut visit: impl FnMut(&mut Pattern))
                 Construct(_, Some(p)) | Alias(p, _) | Annotated(p, _) | Refined(p, _) => pending.push(p),
                 Cons(p, q) | Or(p, q) => pending.extend([&mut **q, p]),
                 Tuple(parts) | List(parts) => pending.extend(parts.iter_mut().rev()),
+                _ => {}
             }
         }
     };

@@ -1,7 +1,7 @@
 //! The stored formats. A numbered fixture stands for the files that users keep: never change it.
 
 use plumbline_proptests::campaign::{Budget, Campaign, Error, Finding, Replay, Report, Run};
-use plumbline_semantics::syntax::parse;
+use plumbline_semantics::syntax::tree::parse;
 
 use crate::Arithmetic;
 

@@ -18,7 +18,7 @@ fn cases(count: u64, settings: Settings) -> impl Iterator<Item = Case> {
 
 /// A typed case of this text, with stimuli picked for it.
 fn written(text: &str, runs: usize) -> Case {
-    let mut case = Case::new(plumbline_semantics::syntax::parse(text).unwrap(), true, vec![]);
+    let mut case = Case::of(plumbline_semantics::syntax::tree::parse(text).unwrap(), true, vec![]);
     case.stimuli = plumbline_proptests::generate::stimuli(&loaded(&case), runs, 0);
     case
 }

@@ -4,7 +4,7 @@ use plumbline_proptests::generate::{Case, Construct, Feature, Features, Mode, Se
 use plumbline_semantics::operational::{Observer, Outcome, View, observe, run};
 use plumbline_semantics::program::{Constructor, Expr, FailureKind, Label, Operator};
 use plumbline_semantics::stack::Stack;
-use plumbline_semantics::syntax::parse;
+use plumbline_semantics::syntax::tree::parse;
 use quickcheck::{Gen, QuickCheck};
 
 use crate::{cases, loaded};
@@ -28,7 +28,7 @@ fn fails_with(outcome: &Outcome, kind: FailureKind) -> bool {
 fn typed_programs_load_print_faithfully_and_never_meet_a_wrong_sort() {
     let mut unused = Construct::ALL.to_vec();
     for case in cases(600, Settings::default()) {
-        assert_eq!(parse(&case.text).as_ref(), Ok(&case.tree), "{}", case.text);
+        assert_eq!(parse(&case.text).as_ref(), Ok(&case.source), "{}", case.text);
         let outcomes = outcomes(&case);
         assert!((1..=3).contains(&outcomes.len()), "{}", case.text);
         assert!(!outcomes.iter().any(|outcome| fails_with(outcome, FailureKind::WrongSort)), "{}", case.text);

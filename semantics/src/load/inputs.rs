@@ -4,7 +4,8 @@ use crate::Error;
 use crate::datum::Datum;
 use crate::limits::Depth;
 use crate::program::{Constructor, Input, Program, Sort, Span};
-use crate::syntax::{Term, TermKind, parse_arguments};
+use crate::syntax::parse_arguments;
+use crate::syntax::tree::{Term, TermKind};
 
 /// Reads one value for each input of `program`, written as the arguments of a call: `(-4) [1; 2] true`.
 ///

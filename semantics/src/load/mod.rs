@@ -10,7 +10,8 @@ pub use inputs::parse_inputs;
 
 use crate::caps::Caps;
 use crate::program::Program;
-use crate::syntax::{self, File, ItemKind, PatternKind};
+use crate::syntax;
+use crate::syntax::tree::{File, ItemKind, PatternKind};
 use crate::{Error, limits};
 
 /// How to read a program.
@@ -25,6 +26,9 @@ pub struct Options {
     /// The sizes at which matches are lowered in another way.
     #[doc(hidden)]
     pub caps: Caps,
+    /// Whether the core computes what the program prints. Such a core is for the machine alone.
+    #[doc(hidden)]
+    pub output: bool,
 }
 
 impl Options {
@@ -40,6 +44,13 @@ impl Options {
         Self { order, ..self }
     }
 
+    /// These options, with or without the output.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_output(self, output: bool) -> Self {
+        Self { output, ..self }
+    }
+
     /// These options with other caps.
     #[doc(hidden)]
     #[must_use]
@@ -50,7 +61,7 @@ impl Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { typed: true, order: Order::Ocaml, caps: Caps::USUAL }
+        Self { typed: true, order: Order::Ocaml, caps: Caps::USUAL, output: false }
     }
 }
 
@@ -94,7 +105,7 @@ impl<'a> Entry<'a> {
 /// The text is not a well-typed program of the supported subset, or is past a limit.
 pub fn load(text: &str, options: &Options) -> Result<Program, Error> {
     let (file, declared) = syntax::parse_with_entry(text)?;
-    let plain = load_tree(&file, options);
+    let plain = load_file(&file, options);
     let Some(name) = declared.filter(|_| !defines(&file, "main")).filter(|name| defines(&file, name)) else {
         return plain;
     };
@@ -106,7 +117,7 @@ pub fn load(text: &str, options: &Options) -> Result<Program, Error> {
 /// Like [`load`], but the inputs go to `entry`. Preconditions on other functions are comments.
 #[doc(hidden)]
 pub fn load_entry(text: &str, options: &Options, entry: &str) -> Result<Program, Error> {
-    elaborate(&syntax::parse(text)?, options, Entry::Named(entry))
+    elaborate(&syntax::tree::parse(text)?, options, Entry::Named(entry))
 }
 
 fn defines(file: &File, name: &str) -> bool {
@@ -129,7 +140,13 @@ fn defines(file: &File, name: &str) -> bool {
 ///
 /// # Errors
 /// As for [`load`].
-pub fn load_tree(file: &File, options: &Options) -> Result<Program, Error> {
+pub fn load_tree(file: &syntax::File, options: &Options) -> Result<Program, Error> {
+    load_file(&File::of_released(file)?, options)
+}
+
+/// Like [`load_tree`], from a tree of the whole language.
+#[doc(hidden)]
+pub fn load_file(file: &File, options: &Options) -> Result<Program, Error> {
     elaborate(file, options, Entry::Default)
 }
 
@@ -139,7 +156,7 @@ pub fn load_tree(file: &File, options: &Options) -> Result<Program, Error> {
 /// # Errors
 /// As for [`load`].
 pub fn load_definitions(text: &str, options: &Options) -> Result<Program, Error> {
-    elaborate(&syntax::parse(text)?, options, Entry::None)
+    elaborate(&syntax::tree::parse(text)?, options, Entry::None)
 }
 
 fn elaborate(file: &File, options: &Options, entry: Entry) -> Result<Program, Error> {

@@ -43,6 +43,8 @@ pub struct Execution {
     pub drawn: usize,
     /// The first operation whose result is not the one on unbounded integers.
     pub overflow: Option<Label>,
+    /// What it printed, if the program was loaded with [`crate::Options::output`].
+    pub output: Vec<u8>,
 }
 
 /// Runs a program for at most `fuel` steps.
@@ -54,5 +56,6 @@ pub fn execute(program: &Program, stimulus: &Stimulus, fuel: u64, integers: Inte
         outcome => outcome,
     };
     let spent = if outcome == Outcome::OutOfFuel { fuel } else { fuel - machine.fuel };
-    Execution { outcome, limit: machine.limit, spent, drawn: machine.drawn, overflow: machine.overflow }
+    let Machine { limit, drawn, overflow, output, .. } = machine;
+    Execution { outcome, limit, spent, drawn, overflow, output }
 }

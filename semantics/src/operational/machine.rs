@@ -46,6 +46,7 @@ pub(super) struct Machine<'a> {
     pub(super) limit: Limit,
     pub(super) overflow: Option<Label>,
     pub(super) sharing: Sharing,
+    pub(super) output: Vec<u8>,
 }
 
 pub(super) fn fail(label: Label, kind: FailureKind) -> Outcome {
@@ -84,6 +85,7 @@ impl<'a> Machine<'a> {
             limit: Limit::Fuel,
             overflow: None,
             sharing: Sharing::default(),
+            output: Vec::new(),
         }
     }
 
@@ -227,7 +229,8 @@ impl<'a> Machine<'a> {
             }
             Expr::Fail(kind) => return Err(fail(label, *kind)),
             Expr::Input(index) => {
-                let input = self.stimulus.inputs.get(*index).and_then(|input| self.heap.import(input));
+                let input = self.stimulus.inputs.get(*index).filter(|input| self.program.admits(input));
+                let input = input.and_then(|input| self.heap.import(input));
                 State::Return(self.given(input.ok_or(Outcome::Rejected)?))
             }
             Expr::Reject => return Err(Outcome::Rejected),

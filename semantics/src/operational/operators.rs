@@ -32,6 +32,9 @@ impl Machine<'_> {
             Operator::ListLength => {
                 let length = self.heap.elements(self.list(at, operands[0])?).count();
                 self.spend(length as u64)?;
+                if self.program.annex().prints.binary_search(&at).is_ok() {
+                    self.print(at, operands[0])?;
+                }
                 Object::Int(length.into())
             }
             Operator::ArrayMake => self.make_array(at, operands[0], operands[1])?,
@@ -64,6 +67,14 @@ impl Machine<'_> {
             self.spend(bits as u64 / 64)?;
         }
         Ok(self.place(object))
+    }
+
+    fn print(&mut self, at: Label, codes: Value) -> Step<()> {
+        for code in self.heap.elements(codes) {
+            let byte = u8::try_from(self.int(at, code)?).or(Err(fail(at, FailureKind::WrongSort)))?;
+            self.output.push(byte);
+        }
+        Ok(())
     }
 
     fn wrap(&mut self, at: Label, result: &mut Int) {

@@ -2,6 +2,7 @@
 
 mod annex;
 mod data;
+mod declared;
 mod digest;
 mod expr;
 mod inference;
@@ -21,6 +22,7 @@ pub use types::{MlType, TypeId};
 pub use {
     annex::Annex,
     data::{DataRow, Former, Measure},
+    declared::{Declared, RAISED, RETURNED, RecordField, Recursion},
     inference::{CoreTypes, Generalise},
     operators::{Effect, Signature, Slot},
     parts::{Child, Role},
@@ -107,18 +109,28 @@ pub enum Sort {
     List(Box<Sort>),
     /// An array with these elements.
     Array(Box<Sort>),
-    /// `unit`, `bool`, a tuple or a variant: each constructor with the sorts of its fields.
+    /// `unit`, `bool`, a tuple or a variant: each constructor with the sorts of its fields. Read those
+    /// through [`Program::unfold`].
     Data(Vec<(Constructor, Vec<Sort>)>),
 }
 
 impl Sort {
-    pub(crate) fn has_array(&self) -> bool {
-        match self {
-            Self::Int => false,
-            Self::Array(_) => true,
-            Self::List(element) => element.has_array(),
-            Self::Data(forms) => forms.iter().flat_map(|form| &form.1).any(Self::has_array),
+    /// As [`Program::sorts_within`], with the table of the `recursive` sorts.
+    pub(crate) fn within<'a>(&'a self, recursive: &'a [Self]) -> Vec<&'a Self> {
+        let (mut all, mut pending, mut is_met) = (Vec::new(), vec![self], vec![false; recursive.len()]);
+        while let Some(sort) = pending.pop() {
+            match (sort.fold(), sort) {
+                (Some(index), _) => {
+                    pending.extend((!std::mem::replace(&mut is_met[index], true)).then(|| &recursive[index]));
+                    continue;
+                }
+                (None, Self::Int) => {}
+                (None, Self::List(element) | Self::Array(element)) => pending.push(element),
+                (None, Self::Data(forms)) => pending.extend(forms.iter().flat_map(|form| &form.1)),
+            }
+            all.push(sort);
         }
+        all
     }
 }
 
@@ -130,6 +142,12 @@ pub struct VariantType {
     pub name: String,
     /// Its constructors with their names, in the order of their tags.
     pub constructors: Vec<(String, Variant)>,
+    /// What it stands for.
+    #[doc(hidden)]
+    pub declared: Declared,
+    /// How it contains itself, if it does.
+    #[doc(hidden)]
+    pub recursion: Option<Recursion>,
 }
 
 impl Program {

@@ -5,7 +5,7 @@ use super::value::{Function, Scope, Value, WRONG_SORT};
 use super::{Ending, Interpreter, Step};
 use crate::Order;
 use crate::program::Span;
-use crate::syntax::{Case, Term, TermKind};
+use crate::syntax::tree::{Case, Term, TermKind};
 
 /// The function in a call.
 #[derive(Clone, Copy)]

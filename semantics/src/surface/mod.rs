@@ -16,7 +16,7 @@ mod value;
 use crate::datum::{Datum, Stimulus};
 use crate::program::{FailureKind, Program, Span};
 use crate::resources::{LARGE_STACK, on_stack};
-use crate::syntax::File;
+use crate::syntax::tree::File;
 use crate::{Int, Order};
 pub use record::{Evaluation, Standing, WATCHED_PARTS, without_namesakes};
 use value::{Declarations, Heap};

@@ -3,7 +3,7 @@
 use super::value::{Scope, Value, WRONG_SORT};
 use super::{Ending, Interpreter, Step, Stop, leniently};
 use crate::program::FailureKind;
-use crate::syntax::{Case, Pattern, PatternKind};
+use crate::syntax::tree::{Case, Pattern, PatternKind};
 
 /// A pattern without the annotations and preconditions around it.
 pub(super) fn plain(mut pattern: &Pattern) -> &Pattern {
@@ -104,6 +104,7 @@ impl<'a> Interpreter<'a> {
             ) => {
                 return Err(WRONG_SORT);
             }
+            _ => return Err(Ending::Unknown("the interpreter has no rule for a form").into()),
         })
     }
 

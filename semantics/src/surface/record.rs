@@ -4,7 +4,7 @@ use super::value::{Value, WRONG_SORT};
 use super::{Interpreter, Step};
 use crate::datum::Datum;
 use crate::program::{Constructor, Program, Span, Variant};
-use crate::syntax::{Term, TermKind};
+use crate::syntax::tree::{Term, TermKind};
 
 /// A value of more parts than this is not recorded, unless it is the result.
 pub const WATCHED_PARTS: usize = 32;

@@ -5,7 +5,7 @@ use super::patterns::{has_constructor, plain};
 use super::value::{Function, Scope, Value};
 use super::{Interpreter, Step, Stop, leniently};
 use crate::program::FailureKind;
-use crate::syntax::{Binding, Definition, Pattern, PatternKind, Term, TermKind};
+use crate::syntax::tree::{Binding, Definition, Pattern, PatternKind, Term, TermKind};
 use crate::{Int, Order};
 
 /// A term without the annotations around it.
@@ -74,6 +74,7 @@ impl<'a> Interpreter<'a> {
             }
             TermKind::Assert(_) => Err(Stop::Fails(FailureKind::Assertion)),
             TermKind::Annotated(inner, _) => self.evaluate(inner, scope),
+            _ => Err(super::Ending::Unknown("the interpreter has no rule for a form").into()),
         }
     }
 

@@ -5,7 +5,7 @@ use super::terms::bare;
 use super::value::{Declarations, Scope, Value};
 use super::{Ending, Interpreter, Step, Stop};
 use crate::datum::Datum;
-use crate::syntax::{Binding, File, ItemKind, Pattern, PatternKind, Precondition, Term, TermKind};
+use crate::syntax::tree::{Binding, File, ItemKind, Pattern, PatternKind, Precondition, Term, TermKind};
 
 impl<'a> Interpreter<'a> {
     pub(super) fn file(&mut self, file: &'a File, inputs: &'a [Datum]) -> Step<Datum> {
@@ -27,6 +27,7 @@ impl<'a> Interpreter<'a> {
                 }
                 ItemKind::Term(term) => last_term = Some(self.evaluate(term, scope)?),
                 ItemKind::Type(_) | ItemKind::Exception(_) => {}
+                _ => return Err(Ending::Unknown("the interpreter has no rule for a form").into()),
             }
         }
         self.in_top_level = false;

@@ -8,7 +8,7 @@ use typed_arena::Arena;
 use super::{Ending, Step, Stop};
 use crate::Int;
 use crate::program::{FailureKind, Span};
-use crate::syntax::{Case, File, ItemKind, Pattern, Term, TypeBody};
+use crate::syntax::tree::{Case, File, ItemKind, Pattern, Term, TypeBody};
 
 pub(super) const WRONG_SORT: Stop = Stop::Fails(FailureKind::WrongSort);
 
@@ -176,7 +176,7 @@ impl<'a> Declarations<'a> {
                     Some(all.iter().map(|it| (it.name.as_str(), !it.fields.is_empty())).collect())
                 })),
                 ItemKind::Exception(declaration) => exceptions.push(&declaration.name),
-                ItemKind::Let(_) | ItemKind::Term(_) => {}
+                _ => {}
             }
         }
         Self { types, exceptions }

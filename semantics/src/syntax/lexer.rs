@@ -4,7 +4,7 @@
 use nom::branch::alt;
 use nom::bytes::complete::{tag, tag_no_case, take_till, take_until, take_while, take_while_m_n};
 use nom::character::complete::{anychar, char, multispace0, none_of, one_of, satisfy};
-use nom::combinator::{opt, recognize};
+use nom::combinator::{opt, recognize, verify};
 use nom::multi::{many0_count, separated_list1};
 use nom::sequence::{delimited, preceded};
 use nom::{IResult, Offset, Parser};
@@ -15,7 +15,12 @@ use crate::program::Span;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
     Integer,
+    Char,
     String,
+    /// `{|text|}`.
+    QuotedString,
+    /// `~name:` or `?name:`.
+    Label,
     Lowercase,
     Capitalised,
     TypeVariable,
@@ -121,7 +126,7 @@ impl<'a> Lexer<'a> {
                     attribute_brackets.push(text);
                 }
                 _ if attribute_brackets.is_empty() => self.push(kind, text),
-                "[" | "[|" | "[%" | ".[" => attribute_brackets.push(text),
+                "[" | "[|" | "[%" => attribute_brackets.push(text),
                 "]" | "|]" => drop(attribute_brackets.pop()),
                 _ => {}
             }
@@ -208,9 +213,13 @@ fn token(input: &str) -> Lexed<'_, Kind> {
         word.map(word_kind),
         number,
         string.map(|_| Kind::String),
-        character.map(|_| Kind::Unsupported("characters")),
+        character.map(|text| {
+            if text.is_ascii() { Kind::Char } else { Kind::Unsupported("characters outside ASCII") }
+        }),
         preceded(char('\''), word).map(|_| Kind::TypeVariable),
-        alt((quoted_string, quote_opening)).map(|_| Kind::Unsupported("quoted strings")),
+        quoted_string.map(|text| if text.starts_with("{%") { symbol_kind("[%") } else { Kind::QuotedString }),
+        (one_of("~?"), verify(word, |name| word_kind(name) == Kind::Lowercase), char(':'))
+            .map(|_| Kind::Label),
         symbol.map(symbol_kind),
     ))
     .parse(input)
@@ -230,14 +239,14 @@ fn word_kind(word: &str) -> Kind {
         | "exception" | "false" | "for" | "fun" | "function" | "if" | "in" | "land" | "let" | "lor"
         | "lsl" | "lsr" | "lxor" | "match" | "mod" | "of" | "or" | "rec" | "then" | "to" | "true"
         | "type" | "when" | "while" | "with" => Kind::Symbol,
-        "try" => Kind::Unsupported("exception handlers (`try`)"),
+        "external" | "include" | "module" | "mutable" | "open" | "sig" | "struct" | "try" | "val" => {
+            Kind::Symbol
+        }
         "lazy" => Kind::Unsupported("lazy values"),
-        "external" => Kind::Unsupported("`external` declarations"),
-        "mutable" => Kind::Unsupported("records"),
         "constraint" | "nonrec" | "private" => {
             Kind::Unsupported("`constraint`, `nonrec` and `private` types")
         }
-        "functor" | "include" | "module" | "open" | "sig" | "struct" | "val" => Kind::Unsupported("modules"),
+        "functor" => Kind::Unsupported("functors"),
         "class" | "inherit" | "initializer" | "method" | "new" | "object" | "virtual" => {
             Kind::Unsupported("objects and classes")
         }
@@ -291,24 +300,18 @@ fn character(input: &str) -> Lexed<'_> {
 }
 
 fn symbol(input: &str) -> Lexed<'_> {
-    let pair = alt(["[|", "|]", "[@", "[%", ";;", "::", ":=", ":>", ".[", ".."].map(tag));
+    let pair = alt(["[|", "|]", "[@", "[%", ";;", "::", ":=", ":>", ".."].map(tag));
     let operator = (one_of("!$%&*+-/<=>?@^|~#"), take_while(|c| "!$%&*+-./:<=>?@^|~".contains(c)));
     alt((pair, recognize(operator), recognize(one_of("()[]{},;:.`")))).parse(input)
 }
 
 fn symbol_kind(symbol: &str) -> Kind {
     Kind::Unsupported(match symbol {
-        "!" | ":=" => "references",
-        "{" | "}" => "records",
-        "+." | "-." | "*." | "/." | "**" => "floats",
+        "+." | "-." | "*." | "/." | "**" | "~-." => "floats",
         "`" => "polymorphic variants",
-        "~" | "?" => "labelled and optional arguments",
         "[%" => "extension nodes",
         ":>" => "coercions",
-        ".[" => "indexed strings",
-        ".." => "ranges and extensible types",
         _ if symbol.starts_with('#') => "directives and method calls",
-        _ if symbol.starts_with(['!', '~', '?']) && symbol != "!=" => "prefix operators",
         _ => return Kind::Symbol,
     })
 }

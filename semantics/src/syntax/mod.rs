@@ -4,13 +4,14 @@ mod lexer;
 mod operator;
 mod parser;
 mod printer;
-mod tree;
-
+mod released;
+mod text;
 #[doc(hidden)]
-pub use lexer::token_places;
-pub use parser::parse;
+pub mod tree;
+
 pub(crate) use parser::{parse_arguments, parse_with_entry};
-pub use tree::{
+pub use released::{
     Binding, Case, ConstructorDeclaration, Definition, File, Item, ItemKind, Pattern, PatternKind,
-    Precondition, Spanned, Term, TermKind, Type, TypeBody, TypeDeclaration, TypeKind,
+    Precondition, Term, TermKind, Type, TypeBody, TypeDeclaration, TypeKind, parse,
 };
+pub use tree::Spanned;

@@ -4,6 +4,7 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Level {
     Sequence,
+    Assign,
     Or,
     And,
     Comparison,
@@ -25,6 +26,15 @@ pub(super) struct Fixity {
     pub(super) right: Level,
 }
 
+/// Whether `name` is an operator that stands before its operand, such as `!` or `~-`.
+pub(super) fn is_prefix(name: &str) -> bool {
+    match name.as_bytes() {
+        b"!=" | b"~" | b"?" => false,
+        [b'!' | b'~' | b'?', rest @ ..] => rest.iter().all(u8::is_ascii_punctuation),
+        _ => false,
+    }
+}
+
 /// The fixity of `name`, if it is an infix operator. Most take it from their first character.
 pub(super) fn fixity(name: &str) -> Option<Fixity> {
     use Level::*;
@@ -32,6 +42,7 @@ pub(super) fn fixity(name: &str) -> Option<Fixity> {
     let to_right = |level, left| Some(Fixity { level, left, right: level });
     match name {
         "|" | "|]" | "->" | "<-" => None,
+        ":=" => to_right(Assign, Or),
         "||" | "or" => to_right(Or, And),
         "&&" | "&" => to_right(And, Comparison),
         "!=" => to_left(Comparison, Append),

@@ -2,6 +2,9 @@
 
 use std::hash::{Hash, Hasher};
 
+pub use super::lexer::token_places;
+pub use super::parser::parse;
+pub use super::text::{escaped, string_bytes};
 use crate::Int;
 use crate::program::Span;
 
@@ -33,7 +36,7 @@ impl<Kind> From<Kind> for Spanned<Kind> {
     }
 }
 
-/// A phrase of the top level.
+/// A phrase of the top level, of a module or of a signature.
 pub type Item = Spanned<ItemKind>;
 /// An expression.
 pub type Term = Spanned<TermKind>;
@@ -42,7 +45,7 @@ pub type Pattern = Spanned<PatternKind>;
 /// A type, as written in an annotation or a declaration.
 pub type Type = Spanned<TypeKind>;
 
-/// A source file. It prints as OCaml that [`parse`](super::parse) reads back as the same tree.
+/// A source file. It prints as OCaml that [`parse`] reads back as the same tree.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct File {
     /// Its phrases, in order.
@@ -51,6 +54,7 @@ pub struct File {
 
 /// The forms of an [`Item`].
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum ItemKind {
     /// `let x = … and y = …`.
     Let(Definition),
@@ -60,6 +64,44 @@ pub enum ItemKind {
     Exception(ConstructorDeclaration),
     /// `;; term`.
     Term(Term),
+    /// `module M = …`. With `module M : S = …` the module is [`Module::Constrained`].
+    Module(String, Module),
+    /// `module type S = …`.
+    ModuleType(String, Signature),
+    /// `open …`.
+    Open(Module),
+    /// `include …`.
+    Include(Module),
+    /// `external name : t = "primitive"`.
+    External(String, Type, String),
+    /// In a signature, `val name : t`.
+    Value(String, Type),
+    /// In a signature, `module M : S`.
+    Submodule(String, Signature),
+}
+
+/// A module.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Module {
+    /// `M` or `M.N`.
+    Path(String),
+    /// `struct … end`.
+    Structure(Vec<Item>),
+    /// `(M : S)`.
+    Constrained(Box<Module>, Signature),
+}
+
+/// The type of a module.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Signature {
+    /// `S` or `M.S`.
+    Path(String),
+    /// `sig … end`.
+    Items(Vec<Item>),
+    /// `S with type t = … and type u = …`.
+    With(Box<Signature>, Vec<TypeDeclaration>),
 }
 
 /// `type ('a, 'b) name = …`.
@@ -75,11 +117,33 @@ pub struct TypeDeclaration {
 
 /// The right side of a [`TypeDeclaration`].
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum TypeBody {
     /// `A | B of int`.
     Variant(Vec<ConstructorDeclaration>),
     /// Another name for a type.
     Alias(Type),
+    /// `{ a : int; mutable b : int }`.
+    Record(Vec<FieldDeclaration>),
+    /// Nothing: the declaration has no `=`.
+    Abstract,
+}
+
+/// `mutable name : t`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[allow(missing_docs, reason = "the line above explains the fields")]
+pub struct FieldDeclaration {
+    pub is_mutable: bool,
+    pub name: String,
+    pub ty: Type,
+}
+
+/// `~name` or `?name`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[allow(missing_docs, reason = "the line above explains the fields")]
+pub struct ArgumentLabel {
+    pub name: String,
+    pub is_optional: bool,
 }
 
 /// `Name` or `Name of t₁ * … * tₙ`.
@@ -125,6 +189,7 @@ pub struct Case {
 /// The forms of a [`Term`].
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 #[allow(missing_docs, reason = "each variant's line explains its fields")]
+#[non_exhaustive]
 pub enum TermKind {
     /// `()`.
     #[default]
@@ -175,10 +240,29 @@ pub enum TermKind {
     Assert(Box<Term>),
     /// `(a : t)`.
     Annotated(Box<Term>, Type),
+    /// `'a'`.
+    Char(u8),
+    /// `string.[index]`.
+    Character { string: Box<Term>, index: Box<Term> },
+    /// `!a`, and likewise every other prefix operator but `-`.
+    Prefix(String, Box<Term>),
+    /// `{ a = x; b = y }` or `{ base with a = x }`, with at least one field.
+    Record { base: Option<Box<Term>>, fields: Vec<(String, Term)> },
+    /// `record.name`.
+    Field(Box<Term>, String),
+    /// `record.name <- value`.
+    SetField(Box<Term>, String, Box<Term>),
+    /// `try body with cases`, with at least one case.
+    Try(Box<Term>, Vec<Case>),
+    /// `M.(a)` or `let open M in a`.
+    Open(String, Box<Term>),
+    /// `~name:a` or `?name:a`, as an argument.
+    Labelled(ArgumentLabel, Box<Term>),
 }
 
 /// The forms of a [`Pattern`].
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum PatternKind {
     /// `_`.
     #[default]
@@ -207,6 +291,18 @@ pub enum PatternKind {
     Annotated(Box<Pattern>, Type),
     /// A parameter with a precondition: `(n : int (*-:{v:Int | v > 0}*))`.
     Refined(Box<Pattern>, Box<Precondition>),
+    /// `'a' .. 'z'`, or `'a'` if both ends are that.
+    Chars(u8, u8),
+    /// A string literal, as in [`TermKind::String`].
+    String(String),
+    /// `[|p; q|]`.
+    Array(Vec<Pattern>),
+    /// `{ a = p; b = q }`, with at least one field. Other fields may be anything.
+    Record(Vec<(String, Pattern)>),
+    /// `exception p`, as a case of a `match`.
+    Exception(Box<Pattern>),
+    /// `~name:p`, `?name:p` or `?name:(p = default)`, as a parameter.
+    Labelled(ArgumentLabel, Box<Pattern>, Option<Box<Term>>),
 }
 
 /// `(*-:{variable:sort | condition}*)`.
@@ -222,6 +318,7 @@ pub struct Precondition {
 
 /// The forms of a [`Type`].
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum TypeKind {
     /// `_`.
     Wildcard,
@@ -233,6 +330,10 @@ pub enum TypeKind {
     Tuple(Vec<Type>),
     /// `t -> u`.
     Arrow(Box<Type>, Box<Type>),
+    /// `name:t` or `?name:t`, before an arrow.
+    Labelled(ArgumentLabel, Box<Type>),
+    /// `{ a : int }`, as the only field of a constructor.
+    Record(Vec<FieldDeclaration>),
 }
 
 impl Term {
@@ -264,7 +365,13 @@ macro_rules! children {
         let mut all: Vec<&$($unique)? Term> = Vec::new();
         let mut cases = None;
         match $kind {
-            Unit | Bool(_) | Integer(_) | String(_) | Variable(_) | Construct(_, None) => {}
+            Unit | Bool(_) | Integer(_) | Char(_) | String(_) | Variable(_) | Construct(_, None) => {}
+            Prefix(_, a) | Field(a, _) | Open(_, a) | Labelled(_, a) => all.push(a),
+            Character { string: a, index: b } | SetField(a, _, b) => all.extend([&$($unique)? **a, b]),
+            Record { base, fields } => {
+                all.extend(base.into_iter().map(|base| &$($unique)? **base));
+                all.extend(fields.into_iter().map(|(_, value)| value));
+            }
             Construct(_, Some(a)) | Negate(a) | Fun(_, a) | Assert(a) | Annotated(a, _) => all.push(a),
             Tuple(parts) | List(parts) | Array(parts) => all.extend(parts),
             Apply(function, arguments) => {
@@ -282,7 +389,7 @@ macro_rules! children {
                 all.push(body);
             }
             Function(arms) => cases = Some(arms),
-            Match(scrutinee, arms) => {
+            Match(scrutinee, arms) | Try(scrutinee, arms) => {
                 all.push(scrutinee);
                 cases = Some(arms);
             }
@@ -296,7 +403,7 @@ macro_rules! children {
 }
 
 impl Term {
-    /// The direct subterms, from left to right. Preconditions are not among them.
+    /// The direct subterms, from left to right. Preconditions and defaults are not among them.
     pub fn children(&self) -> Vec<&Self> {
         children!(&self.kind,)
     }
@@ -314,7 +421,6 @@ impl Pattern {
     }
 
     /// Whether it binds a name that is `wanted`.
-    #[doc(hidden)]
     pub fn binds(&self, wanted: &dyn Fn(&str) -> bool) -> bool {
         matches!(&self.kind, PatternKind::Variable(name) | PatternKind::Alias(_, name) if wanted(name))
             || self.children().into_iter().any(|inner| inner.binds(wanted))
@@ -325,9 +431,12 @@ impl Pattern {
         use PatternKind::*;
         match &self.kind {
             Wildcard | Variable(_) | Unit | Bool(_) | Integer(_) | Construct(_, None) => vec![],
+            Chars(..) | String(_) => vec![],
             Construct(_, Some(p)) | Alias(p, _) | Annotated(p, _) | Refined(p, _) => vec![p],
+            Exception(p) | Labelled(_, p, _) => vec![p],
+            Record(fields) => fields.iter().map(|field| &field.1).collect(),
             Cons(p, q) | Or(p, q) => vec![p, q],
-            Tuple(parts) | List(parts) => parts.iter().collect(),
+            Tuple(parts) | List(parts) | Array(parts) => parts.iter().collect(),
         }
     }
 }
@@ -339,15 +448,39 @@ impl Type {
     }
 }
 
+/// The outermost terms of `$items`, by shared or by unique reference.
+macro_rules! outermost {
+    ($items:expr, $iter:ident, $($unique:tt)?) => {{
+        let (mut terms, mut pending) = (Vec::new(), Vec::from_iter($items.$iter().rev()));
+        while let Some(item) = pending.pop() {
+            match &$($unique)? item.kind {
+                ItemKind::Let(it) => terms.extend(it.bindings.$iter().map(|Binding { value, .. }| value)),
+                ItemKind::Term(term) => terms.push(term),
+                ItemKind::Module(_, module) | ItemKind::Open(module) | ItemKind::Include(module) => {
+                    let mut module = module;
+                    while let Module::Constrained(inner, _) = module {
+                        module = inner;
+                    }
+                    if let Module::Structure(items) = module {
+                        pending.extend(items.$iter().rev());
+                    }
+                }
+                _ => {}
+            }
+        }
+        terms
+    }};
+}
+
 impl File {
-    /// The outermost terms: the value of each binding, and each term that is a phrase.
+    /// The outermost terms, also in modules: the value of each binding, and each term that is a phrase.
+    pub fn terms(&self) -> Vec<&Term> {
+        outermost!(self.items, iter,)
+    }
+
+    /// The same terms as [`File::terms`], for rewriting.
     pub fn terms_mut(&mut self) -> Vec<&mut Term> {
-        let terms = self.items.iter_mut().flat_map(|item| match &mut item.kind {
-            ItemKind::Let(definition) => definition.bindings.iter_mut().map(|b| &mut b.value).collect(),
-            ItemKind::Term(term) => vec![term],
-            ItemKind::Type(_) | ItemKind::Exception(_) => vec![],
-        });
-        terms.collect()
+        outermost!(self.items, iter_mut, mut)
     }
 }
 

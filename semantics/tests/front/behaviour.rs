@@ -6,7 +6,7 @@ use std::process::{Command, Stdio};
 use plumbline_semantics::datum::Stimulus;
 use plumbline_semantics::operational::{Outcome, run};
 use plumbline_semantics::surface::{self, Ending};
-use plumbline_semantics::syntax::parse;
+use plumbline_semantics::syntax::tree::parse;
 use plumbline_semantics::{ErrorKind, Options, load};
 
 const PREAMBLE: &str = "

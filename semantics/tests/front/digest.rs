@@ -4,8 +4,8 @@ use std::collections::HashSet;
 use std::mem::discriminant;
 
 use plumbline_semantics::program::Expr;
-use plumbline_semantics::syntax::{File, ItemKind, Term};
-use plumbline_semantics::{Int, Options, load, load_tree};
+use plumbline_semantics::syntax::tree::{File, ItemKind, Term};
+use plumbline_semantics::{Int, Options, load, load_file};
 
 /// Each line is a digest, `typed` or `untyped`, and a program.
 const RELEASED: &str = include_str!("digest.txt");
@@ -41,6 +41,6 @@ fn long_integers_keep_their_released_digests() {
         (power(10, 50) - 1, 0x46dd_c01b_ecc5_c208),
     ] {
         let file = File { items: vec![ItemKind::Term(Term::integer(value)).into()] };
-        assert_eq!(load_tree(&file, &Options::default()).unwrap().digest(), digest, "{file}");
+        assert_eq!(load_file(&file, &Options::default()).unwrap().digest(), digest, "{file}");
     }
 }

@@ -1,7 +1,7 @@
 //! Large programs load, and larger ones are refused, on the 2 MB stack of a test thread.
 
 use plumbline_semantics::limits::{LITERAL_DIGITS, NESTING, SOURCE_BYTES, WIDTH};
-use plumbline_semantics::syntax::parse;
+use plumbline_semantics::syntax::tree::parse;
 use plumbline_semantics::{ErrorKind, Options, load};
 
 /// A text as `before`, `opening` many times, `middle`, then `closing` as many times.

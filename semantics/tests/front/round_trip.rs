@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use plumbline_semantics::syntax::parse;
+use plumbline_semantics::syntax::tree::parse;
 use plumbline_semantics::{Options, Order, load};
 
 /// Forms by the letter of their hole: `E` for an expression, `P` a pattern, `T` a type, `O` an operator.

@@ -6,7 +6,7 @@ mod session;
 use std::fmt::Write;
 
 use plumbline_semantics::program::Program;
-use plumbline_semantics::syntax::parse;
+use plumbline_semantics::syntax::tree::parse;
 use plumbline_semantics::{Options, Order, load_entry};
 
 use super::{Layer, LayerReport, Settings, Subject, Violation, reason};

@@ -3,7 +3,7 @@
 use plumbline_semantics::datum::{Datum, Stimulus};
 use plumbline_semantics::operational::{Execution, Integers, Outcome, execute};
 use plumbline_semantics::program::{Expr, Failure, FailureKind, Operator, Program};
-use plumbline_semantics::syntax::{ItemKind, parse};
+use plumbline_semantics::syntax::tree::{ItemKind, parse};
 use plumbline_semantics::word;
 
 use super::session::{self, Unavailable};

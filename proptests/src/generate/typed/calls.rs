@@ -1,6 +1,6 @@
 //! Calls, with as many arguments as the wanted type leaves room for.
 
-use plumbline_semantics::syntax::{Term, TermKind};
+use plumbline_semantics::syntax::tree::{Term, TermKind};
 
 use super::Generator;
 use super::scope::Entry;

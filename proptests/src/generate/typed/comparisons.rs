@@ -1,6 +1,6 @@
 //! Conditions that relate several values: comparisons of data, and linear constraints.
 
-use plumbline_semantics::syntax::Term;
+use plumbline_semantics::syntax::tree::Term;
 
 use super::Generator;
 use super::types::Ty;

@@ -1,6 +1,6 @@
 //! Making tuples, lists, options, variants and arrays, and using the cells of arrays.
 
-use plumbline_semantics::syntax::{Pattern, Term, TermKind};
+use plumbline_semantics::syntax::tree::{Pattern, Term, TermKind};
 
 use super::Generator;
 use super::types::Ty;

@@ -1,6 +1,6 @@
 //! Terms that do something: assertions, writes, loops and failures, as statements and inside operands.
 
-use plumbline_semantics::syntax::{Case, Pattern, Term, TermKind};
+use plumbline_semantics::syntax::tree::{Case, Pattern, Term, TermKind};
 
 use super::Generator;
 use super::types::Ty;

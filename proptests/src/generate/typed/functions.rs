@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use plumbline_semantics::syntax::{Binding, Case, Definition, Pattern, PatternKind, Term, TermKind};
+use plumbline_semantics::syntax::tree::{Binding, Case, Definition, Pattern, PatternKind, Term, TermKind};
 
 use super::Generator;
 use super::patterns::cons;

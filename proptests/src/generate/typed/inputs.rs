@@ -1,6 +1,6 @@
 //! The parameters of `main`, and their preconditions.
 
-use plumbline_semantics::syntax::{Pattern, PatternKind, Precondition, Term, TermKind};
+use plumbline_semantics::syntax::tree::{Pattern, PatternKind, Precondition, Term, TermKind};
 
 use super::Generator;
 use super::scope::Entry;

@@ -5,7 +5,7 @@
 
 use std::sync::LazyLock;
 
-use plumbline_semantics::syntax::{ItemKind, Type, TypeBody, TypeKind, parse};
+use plumbline_semantics::syntax::tree::{ItemKind, Type, TypeBody, TypeKind, parse};
 
 use super::Generator;
 use super::scope::Entry;
@@ -62,6 +62,7 @@ fn instance(ty: &Type, variable: &dyn Fn(&str) -> Ty) -> Ty {
             "option" => part(&arguments[0]).option(),
             _ => Ty::Int,
         },
+        _ => unreachable!("the table has no such type"),
     }
 }
 

@@ -1,6 +1,6 @@
 //! Matches: rows that cover the outermost forms of a value, among any others.
 
-use plumbline_semantics::syntax::{Case, Pattern, Term, TermKind};
+use plumbline_semantics::syntax::tree::{Case, Pattern, Term, TermKind};
 
 use super::Generator;
 use super::types::Ty;

@@ -17,7 +17,7 @@ mod sketch;
 mod terms;
 mod types;
 
-use plumbline_semantics::syntax::{
+use plumbline_semantics::syntax::tree::{
     ConstructorDeclaration, File, Item, ItemKind, Pattern, PatternKind, Term, TermKind, Type, TypeBody,
     TypeDeclaration,
 };

@@ -1,6 +1,6 @@
 //! Integers and the conditions on them.
 
-use plumbline_semantics::syntax::{Term, TermKind};
+use plumbline_semantics::syntax::tree::{Term, TermKind};
 
 use super::Generator;
 use super::types::Ty;

@@ -1,6 +1,6 @@
 //! Patterns. Their variables come into scope as they are made.
 
-use plumbline_semantics::syntax::{Pattern, PatternKind};
+use plumbline_semantics::syntax::tree::{Pattern, PatternKind};
 
 use super::Generator;
 use super::types::Ty;
@@ -25,6 +25,7 @@ fn rename(pattern: &mut Pattern, old: &str, new: Option<&str>) {
         (Construct(_, Some(p)) | Alias(p, _) | Annotated(p, _) | Refined(p, _), _) => rename(p, old, new),
         (Cons(p, q) | Or(p, q), _) => [p, q].into_iter().for_each(|part| rename(part, old, new)),
         (Tuple(parts) | List(parts), _) => parts.iter_mut().for_each(|part| rename(part, old, new)),
+        _ => {}
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use plumbline_semantics::syntax::{Definition, Pattern, Term, TermKind};
+use plumbline_semantics::syntax::tree::{Definition, Pattern, Term, TermKind};
 
 use super::Generator;
 use super::types::Ty;

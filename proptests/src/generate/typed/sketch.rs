@@ -3,7 +3,7 @@
 //! Most faults show in a dozen nodes, if they are the right ones. The layers are checked at every
 //! node, so a value need not be worked into the result, and a sketch costs a fraction of a program.
 
-use plumbline_semantics::syntax::{ItemKind, Term};
+use plumbline_semantics::syntax::tree::{ItemKind, Term};
 
 use super::Generator;
 use super::types::Ty;

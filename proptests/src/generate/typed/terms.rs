@@ -1,6 +1,6 @@
 //! Terms of any type: the forms that bind, branch and call. `size` is a rough number of nodes.
 
-use plumbline_semantics::syntax::{Term, TermKind};
+use plumbline_semantics::syntax::tree::{Term, TermKind};
 
 use super::Generator;
 use super::scope::Entry;

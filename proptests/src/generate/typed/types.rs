@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use plumbline_semantics::syntax::{Type, TypeKind};
+use plumbline_semantics::syntax::tree::{Type, TypeKind};
 
 use super::Generator;
 use crate::generate::focus::Focus;

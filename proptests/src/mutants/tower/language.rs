@@ -8,7 +8,7 @@ use plumbline_semantics::fixpoint::Engine;
 use plumbline_semantics::operational::{self, Outcome, Trace};
 use plumbline_semantics::program::{Constructor, Program};
 use plumbline_semantics::stack::Stack;
-use plumbline_semantics::syntax::{self, Term, TermKind};
+use plumbline_semantics::syntax::tree::{self, Term, TermKind};
 use plumbline_semantics::{Options, Order, load};
 
 use crate::check::{Layer, LayerReport, Settings, Subject, Violation};
@@ -41,7 +41,7 @@ fn left_to_right(text: &str) -> Option<Program> {
 }
 
 fn or_first(text: &str) -> Option<Program> {
-    let mut file = syntax::parse(text).ok()?;
+    let mut file = tree::parse(text).ok()?;
     walk::each_term(file.terms_mut(), |term| {
         if let TermKind::Infix(or, a, rest) = &term.kind
             && let TermKind::Infix(and, b, c) = &rest.kind

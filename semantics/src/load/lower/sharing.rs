@@ -24,7 +24,11 @@ impl Lowering<'_> {
     /// Each `Array.make` in the values of the top level, and in the functions that those mention.
     pub(super) fn shared_arrays(&self, top_level: &[Link]) -> Vec<Label> {
         let writes = |it: &Located| it.expr.effect() == Effect::Write;
-        if !self.typing.inputs.iter().any(|input| input.sort.has_array())
+        if !self
+            .typing
+            .inputs
+            .iter()
+            .any(|input| input.sort.within(&[]).iter().any(|it| matches!(it, crate::program::Sort::Array(_))))
             || !self.expressions.iter().any(writes)
         {
             return Vec::new();

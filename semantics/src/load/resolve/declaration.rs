@@ -8,7 +8,7 @@ use crate::limits::Depth;
 use crate::load::resolved::{Family, Written};
 use crate::program::unify::Demand;
 use crate::program::{Former, Span, Variant, VariantType};
-use crate::syntax::{ConstructorDeclaration, Type, TypeBody, TypeDeclaration, TypeKind};
+use crate::syntax::tree::{ConstructorDeclaration, Type, TypeBody, TypeDeclaration, TypeKind};
 
 #[derive(Clone, Copy)]
 pub(super) enum TypeName {
@@ -48,6 +48,7 @@ impl<'a> Resolver<'a> {
                     self.out.aliases.push(written);
                     TypeName::Alias(self.out.aliases.len() - 1, parameters.len())
                 }
+                TypeBody::Record(_) | TypeBody::Abstract => return Err(Error::unsupported(span, "records")),
                 TypeBody::Variant(constructors) => {
                     let mut seen = FxHashSet::default();
                     if let Some(twin) =
@@ -89,7 +90,12 @@ impl<'a> Resolver<'a> {
             constructors.push((declaration.name.clone(), variant));
         }
         self.out.families.push(Family { parameters: parameters.len(), fields });
-        self.out.variant_types.push(VariantType { name: name.to_owned(), constructors });
+        self.out.variant_types.push(VariantType {
+            name: name.to_owned(),
+            constructors,
+            declared: Default::default(),
+            recursion: None,
+        });
         Ok(Former::Variant(family))
     }
 
@@ -162,6 +168,9 @@ impl<'a> Resolver<'a> {
             (TypeKind::Variable(name), None) => {
                 self.type_variable_count += 1;
                 Written::Named(*self.type_variables.entry(name).or_insert(self.type_variable_count))
+            }
+            (TypeKind::Labelled(..) | TypeKind::Record(_), _) => {
+                return Err(Error::unsupported(source.span, "these forms"));
             }
             (TypeKind::Tuple(parts), _) => tuple(self.all_written(parts, parameters, depth)?),
             (TypeKind::Arrow(from, to), _) => {

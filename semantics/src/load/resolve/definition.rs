@@ -6,7 +6,7 @@ use crate::Error;
 use crate::limits::Depth;
 use crate::load::resolved::{Id, Node, Shape, Statement};
 use crate::program::{Constructor, Span};
-use crate::syntax::{Binding, Definition, Pattern, Term, TermKind, Type};
+use crate::syntax::tree::{Binding, Definition, Pattern, Term, TermKind, Type};
 
 impl<'a> Resolver<'a> {
     /// A chain of `let … in` and `… ;`.

@@ -9,14 +9,16 @@ use crate::limits::Depth;
 use crate::load::resolved::{Id, Node, Statement, Written};
 use crate::program::unify::Demand;
 use crate::program::{Comparison, Constructor, FailureKind, Former, Operator, Span};
-use crate::syntax::{self, Definition, File, ItemKind, PatternKind, Term, TermKind};
+use crate::syntax;
+use crate::syntax::tree::{Definition, File, ItemKind, PatternKind, Term, TermKind};
 use crate::{Error, ErrorKind};
 
-static PRELUDE: LazyLock<Result<File, Error>> = LazyLock::new(|| syntax::parse(include_str!("prelude.ml")));
+static PRELUDE: LazyLock<Result<File, Error>> =
+    LazyLock::new(|| syntax::tree::parse(include_str!("prelude.ml")));
 
 /// Each definition of the prelude, by the name that programs use and the name that it binds.
 static LIBRARY: LazyLock<FxHashMap<String, (&str, &Definition)>> = LazyLock::new(|| {
-    let entry = |item: &'static syntax::Item| {
+    let entry = |item: &'static syntax::tree::Item| {
         let ItemKind::Let(definition) = &item.kind else { return None };
         let PatternKind::Variable(name) = &definition.bindings.first()?.pattern.kind else { return None };
         Some((qualified(name), (name.as_str(), definition)))
@@ -145,7 +147,7 @@ impl<'a> Resolver<'a> {
             match &item.kind {
                 ItemKind::Type(group) => self.declare_types(group, Span::default(), depth)?,
                 ItemKind::Exception(declaration) => self.declare_exception(declaration, depth)?,
-                ItemKind::Let(_) | ItemKind::Term(_) => {}
+                _ => {}
             }
         }
         Ok(())

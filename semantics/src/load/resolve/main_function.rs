@@ -6,7 +6,7 @@ use crate::limits::{Depth, WIDTH};
 use crate::load::Entry;
 use crate::load::resolved::{Case, Id, Main, Name, Node, Parameter, Shape};
 use crate::program::{Constructor, Former, Span};
-use crate::syntax::{Binding, Definition, Pattern, PatternKind, Precondition, Term, TermKind};
+use crate::syntax::tree::{Binding, Definition, Pattern, PatternKind, Precondition, Term, TermKind};
 
 /// A pattern without the annotations and preconditions around it, and those preconditions.
 fn unwrap(mut pattern: &Pattern) -> (&Pattern, Vec<&Precondition>) {

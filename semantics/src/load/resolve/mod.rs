@@ -16,7 +16,7 @@ use super::{Entry, Options, Order};
 use crate::Error;
 use crate::limits::{CORE_SIZE, Depth};
 use crate::program::{Former, Span, Variable};
-use crate::syntax::{File, ItemKind, Precondition, Term};
+use crate::syntax::tree::{File, ItemKind, Precondition, Term};
 use declaration::{Builder, TypeName};
 use scope::Scope;
 
@@ -86,6 +86,13 @@ impl<'a> Resolver<'a> {
                     self.defined_after.extend(self.values.since(mark).map(|name| (name.0, statements.len())));
                     self.link_main(definition);
                 }
+                ItemKind::Module(..)
+                | ItemKind::ModuleType(..)
+                | ItemKind::Open(_)
+                | ItemKind::Include(_)
+                | ItemKind::External(..)
+                | ItemKind::Value(..)
+                | ItemKind::Submodule(..) => return Err(Error::unsupported(item.span, "modules")),
                 ItemKind::Term(term) => {
                     let value = self.term(term, depth)?;
                     if index + 1 == file.items.len() && self.values.get(self.entry.name()).is_none() {

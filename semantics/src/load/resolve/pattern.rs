@@ -9,7 +9,7 @@ use crate::limits::Depth;
 use crate::load::Entry;
 use crate::load::resolved::{Name, Pat, Shape};
 use crate::program::{Constructor, Span};
-use crate::syntax::{Pattern, PatternKind};
+use crate::syntax::tree::{Pattern, PatternKind};
 
 /// The variables of the patterns of one binding construct.
 #[derive(Default)]
@@ -114,6 +114,7 @@ impl<'a> Resolver<'a> {
                 }
                 return Ok(parts[0]);
             }
+            _ => return Err(Error::unsupported(span, "these forms")),
         };
         Ok(self.shape(shape, span))
     }

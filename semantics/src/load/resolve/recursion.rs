@@ -7,7 +7,7 @@ use crate::limits::Depth;
 use crate::load::Order;
 use crate::load::resolved::{Id, Name, Node, Pat, Resolved, Shape, Statement};
 use crate::program::{Constructor, Operator};
-use crate::syntax::Binding;
+use crate::syntax::tree::Binding;
 
 impl<'a> Resolver<'a> {
     /// Values that are not functions cannot use the group, and are defined ahead of it.

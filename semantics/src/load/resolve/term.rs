@@ -7,7 +7,7 @@ use crate::Error;
 use crate::limits::Depth;
 use crate::load::resolved::{Case, Id, Name, Node, Shape, Statement, Written};
 use crate::program::{Comparison, Constructor, FailureKind, Former, Operator, Span};
-use crate::syntax::{self, Term, TermKind};
+use crate::syntax::tree::{self, Term, TermKind};
 
 impl<'a> Resolver<'a> {
     pub(super) fn term(&mut self, term: &'a Term, depth: Depth) -> Result<Id, Error> {
@@ -86,7 +86,8 @@ impl<'a> Resolver<'a> {
                 let units = [self.unit(span), self.unit(span)];
                 Node::Block(Vec::new(), self.repetition(parameter, units, parts[0], parts[1], span))
             }
-            _ => Node::Construct(Constructor::Unit, parts),
+            TermKind::Unit => Node::Construct(Constructor::Unit, parts),
+            _ => return Err(Error::unsupported(span, "these forms")),
         })
     }
 
@@ -125,7 +126,7 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    fn cases(&mut self, cases: &'a [syntax::Case], depth: Depth) -> Result<Vec<Case>, Error> {
+    fn cases(&mut self, cases: &'a [tree::Case], depth: Depth) -> Result<Vec<Case>, Error> {
         let mut all = Vec::new();
         for case in cases {
             let mark = self.values.mark();
@@ -140,7 +141,7 @@ impl<'a> Resolver<'a> {
     fn matching(
         &mut self,
         scrutinee: &'a Term,
-        cases: &'a [syntax::Case],
+        cases: &'a [tree::Case],
         depth: Depth,
     ) -> Result<Node, Error> {
         Ok(Node::Match(self.term(scrutinee, depth)?, self.cases(cases, depth)?))
@@ -148,7 +149,7 @@ impl<'a> Resolver<'a> {
 
     fn matching_function(
         &mut self,
-        cases: &'a [syntax::Case],
+        cases: &'a [tree::Case],
         span: Span,
         depth: Depth,
     ) -> Result<Node, Error> {

@@ -1,34 +1,37 @@
-//! The top level, definitions and types.
+//! The top level and definitions.
 
 use super::Parser;
 use crate::Error;
 use crate::limits::Depth;
 use crate::syntax::lexer::Kind;
-use crate::syntax::{
-    Binding, ConstructorDeclaration, Definition, File, ItemKind, PatternKind, TermKind, Type, TypeBody,
-    TypeDeclaration, TypeKind,
-};
+use crate::syntax::tree::{Binding, Definition, File, Item, ItemKind, PatternKind, TermKind};
 
 impl Parser<'_> {
     pub(super) fn file(&mut self, depth: Depth) -> Result<File, Error> {
         let mut file = File::default();
+        self.items(&mut file.items, depth)?;
+        if self.peek().kind == Kind::End { Ok(file) } else { Err(self.unexpected("a definition or `;;`")) }
+    }
+
+    /// Phrases, up to an `end` or the end of the text.
+    pub(super) fn items(&mut self, items: &mut Vec<Item>, depth: Depth) -> Result<(), Error> {
         loop {
-            let mut term_allowed = file.items.is_empty();
+            let mut term_allowed = items.is_empty();
             while self.eat(";;") {
                 term_allowed = true;
             }
-            if self.peek().kind == Kind::End {
-                return Ok(file);
+            if self.peek().kind == Kind::End || self.at("end") {
+                return Ok(());
             }
             let start = self.peek().span;
             let item = self.item(term_allowed, depth)?;
-            file.items.push(self.since(start, item));
+            items.push(self.since(start, item));
         }
     }
 
     fn item(&mut self, term_allowed: bool, depth: Depth) -> Result<ItemKind, Error> {
         let start = self.peek().span;
-        if self.at("let") {
+        if self.at("let") && self.ahead(1).text != "open" {
             let opens_with_attribute = self.ahead(1).after_attribute;
             let definition = self.definition(depth)?;
             if !self.at("in") {
@@ -42,10 +45,10 @@ impl Parser<'_> {
             self.advance();
             let body = self.sequence(depth)?;
             Ok(ItemKind::Term(self.since(start, TermKind::Let(definition, Box::new(body)))))
-        } else if self.eat("type") {
-            self.separated("and", |parser| parser.type_declaration(depth)).map(ItemKind::Type)
-        } else if self.eat("exception") {
-            self.constructor_declaration(depth).map(ItemKind::Exception)
+        } else if let Some(declaration) = self.declaration(depth)? {
+            Ok(declaration)
+        } else if ["module", "open", "include"].contains(&self.peek().text) {
+            self.module_item(depth)
         } else if term_allowed {
             self.sequence(depth).map(ItemKind::Term)
         } else {
@@ -53,11 +56,31 @@ impl Parser<'_> {
         }
     }
 
+    /// A phrase that reads alike in a module and in a signature, if one is there.
+    pub(super) fn declaration(&mut self, depth: Depth) -> Result<Option<ItemKind>, Error> {
+        Ok(Some(if self.eat("type") {
+            ItemKind::Type(self.separated("and", |parser| parser.type_declaration(depth))?)
+        } else if self.eat("exception") {
+            let declaration = self.constructor_declaration(depth)?;
+            if self.at("=") {
+                return Err(Error::unsupported(self.peek().span, "other names for exceptions"));
+            }
+            ItemKind::Exception(declaration)
+        } else if self.eat("external") {
+            let (name, ty) = self.typed_name(depth)?;
+            self.expect("=")?;
+            ItemKind::External(name, ty, self.string()?)
+        } else {
+            return Ok(None);
+        }))
+    }
+
     /// `let [rec] … and …`.
     pub(super) fn definition(&mut self, depth: Depth) -> Result<Definition, Error> {
         self.advance();
         match self.peek().text {
             "exception" => return Err(Error::unsupported(self.peek().span, "local exceptions")),
+            "module" => return Err(Error::unsupported(self.peek().span, "local modules")),
             "*" | "+" => return Err(Error::unsupported(self.peek().span, "binding operators")),
             _ => {}
         }
@@ -73,96 +96,5 @@ impl Parser<'_> {
         let result = self.annotation(depth)?;
         self.expect("=")?;
         Ok(Binding { pattern, parameters, result, value: self.sequence(depth)? })
-    }
-
-    fn type_declaration(&mut self, depth: Depth) -> Result<TypeDeclaration, Error> {
-        let parameter =
-            |parser: &mut Self| Ok(parser.name(Kind::TypeVariable, "a type variable")?.split_off(1));
-        let mut parameters = Vec::new();
-        if self.eat("(") {
-            parameters = self.separated(",", parameter)?;
-            self.expect(")")?;
-        } else if self.peek().kind == Kind::TypeVariable {
-            parameters.push(parameter(self)?);
-        }
-        let span = self.peek().span;
-        let name = self.name(Kind::Lowercase, "the name of a type")?;
-        if !self.eat("=") {
-            return Err(Error::unsupported(span, "types without `=` and a definition"));
-        }
-        let body = if self.eat("|") || self.peek().kind == Kind::Capitalised {
-            TypeBody::Variant(self.separated("|", |parser| parser.constructor_declaration(depth))?)
-        } else {
-            TypeBody::Alias(self.arrow_type(depth)?)
-        };
-        Ok(TypeDeclaration { name, parameters, body })
-    }
-
-    fn constructor_declaration(&mut self, depth: Depth) -> Result<ConstructorDeclaration, Error> {
-        let name = self.constructor()?;
-        if self.at(":") {
-            return Err(Error::unsupported(self.peek().span, "generalised algebraic data types"));
-        }
-        let fields =
-            if self.eat("of") { self.separated("*", |parser| parser.applied_type(depth))? } else { vec![] };
-        Ok(ConstructorDeclaration { name, fields })
-    }
-
-    pub(super) fn constructor(&mut self) -> Result<String, Error> {
-        if self.ahead(1).text == "." {
-            return Err(Error::unsupported(self.peek().span, "modules"));
-        }
-        self.name(Kind::Capitalised, "a constructor")
-    }
-
-    /// `: type`, if it is there.
-    pub(super) fn annotation(&mut self, depth: Depth) -> Result<Option<Type>, Error> {
-        if !self.eat(":") {
-            return Ok(None);
-        }
-        let annotation = self.arrow_type(depth)?;
-        if self.at(".") || self.peek().kind == Kind::TypeVariable {
-            return Err(Error::unsupported(annotation.span, "explicitly polymorphic annotations"));
-        }
-        Ok(Some(annotation))
-    }
-
-    fn arrow_type(&mut self, depth: Depth) -> Result<Type, Error> {
-        let start = self.peek().span;
-        let depth = depth.deeper(start)?;
-        let mut parts = self.separated("*", |parser| parser.applied_type(depth))?;
-        let left = if parts.len() == 1 { parts.remove(0) } else { self.since(start, TypeKind::Tuple(parts)) };
-        if !self.eat("->") {
-            return Ok(left);
-        }
-        let right = self.arrow_type(depth)?;
-        Ok(self.since(start, TypeKind::Arrow(Box::new(left), Box::new(right))))
-    }
-
-    /// `int`, `'a list option` or `(t, u) pair`.
-    pub(super) fn applied_type(&mut self, depth: Depth) -> Result<Type, Error> {
-        self.growing(depth, |parser| {
-            let first = parser.peek();
-            let mut arguments = Vec::new();
-            if parser.eat("(") {
-                arguments = parser.separated(",", |parser| parser.arrow_type(depth))?;
-                parser.close(first, ")")?;
-            } else if parser.eat("_") {
-                arguments.push(parser.since(first.span, TypeKind::Wildcard));
-            } else if first.kind == Kind::TypeVariable {
-                parser.advance();
-                arguments.push(parser.since(first.span, TypeKind::Variable(first.text[1..].to_owned())));
-            }
-            while parser.peek().kind == Kind::Lowercase {
-                parser.sink(first.span)?;
-                let name = parser.advance().text.to_owned();
-                arguments = vec![parser.since(first.span, TypeKind::Named(name, arguments))];
-            }
-            match (parser.peek().kind, parser.ahead(1).text) {
-                (Kind::Capitalised, ".") => Err(Error::unsupported(parser.peek().span, "modules")),
-                _ if arguments.len() == 1 => Ok(arguments.remove(0)),
-                _ => Err(parser.unexpected("a type")),
-            }
-        })
     }
 }

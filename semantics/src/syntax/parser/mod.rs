@@ -2,12 +2,16 @@
 //! twice, so the time is linear.
 
 mod item;
+mod module;
+mod path;
 mod pattern;
 mod term;
+mod types;
 
 use super::lexer::{self, Kind, Token};
-use super::operator::fixity;
-use super::{File, Spanned, Term};
+use super::operator::{fixity, is_prefix};
+use super::text;
+use super::tree::{File, Spanned, Term};
 use crate::limits::{self, Depth, LITERAL_DIGITS, WIDTH};
 use crate::program::Span;
 use crate::{Error, Int, word};
@@ -118,7 +122,7 @@ impl<'a> Parser<'a> {
                 return Error::syntax(span, "a precondition must follow a parameter of `main`");
             }
             Kind::End => "the end of the text".to_owned(),
-            Kind::String => "a string".to_owned(),
+            Kind::String | Kind::QuotedString => "a string".to_owned(),
             _ => format!("`{text:.40}`"),
         };
         Error::syntax(span, format!("syntax error: expected {wanted}, found {found}"))
@@ -185,11 +189,24 @@ impl<'a> Parser<'a> {
         part: impl Fn(&mut Self) -> Result<T, Error>,
     ) -> Result<Vec<T>, Error> {
         let opening = self.advance();
-        let mut parts = Vec::new();
-        if !self.at(closing) {
-            parts.push(part(self)?);
-            parts = self.repeat(parts, |parser| parser.eat(";") && !parser.at(closing), part)?;
-        }
+        if self.eat(closing) { Ok(Vec::new()) } else { self.up_to(opening, closing, part) }
+    }
+
+    /// `{ a; b }` or `{ a; b; }`.
+    fn braced<T>(&mut self, part: impl Fn(&mut Self) -> Result<T, Error>) -> Result<Vec<T>, Error> {
+        let opening = self.advance();
+        self.up_to(opening, "}", part)
+    }
+
+    /// One or more of `part` with `;` between them, and the partner of `opening`.
+    fn up_to<T>(
+        &mut self,
+        opening: &Token,
+        closing: &str,
+        part: impl Fn(&mut Self) -> Result<T, Error>,
+    ) -> Result<Vec<T>, Error> {
+        let first = part(self)?;
+        let parts = self.repeat(vec![first], |parser| parser.eat(";") && !parser.at(closing), part)?;
         self.close(opening, closing)?;
         Ok(parts)
     }
@@ -201,7 +218,8 @@ impl<'a> Parser<'a> {
             return Some((self.peek().text, 1));
         }
         let section = self.at("(") && self.ahead(2).text == ")" && operator.kind == Kind::Symbol;
-        (section && operator.text != "::" && fixity(operator.text).is_some()).then_some((operator.text, 3))
+        let is_name = operator.text != "::" && (fixity(operator.text).is_some() || is_prefix(operator.text));
+        (section && is_name).then_some((operator.text, 3))
     }
 
     fn variable(&mut self) -> Option<String> {
@@ -231,6 +249,22 @@ impl<'a> Parser<'a> {
             return Err(Error::syntax(span, "this literal is outside the range of OCaml's integers"));
         }
         Ok(self.literal(if negative { -value } else { value }))
+    }
+
+    fn character(&mut self) -> Result<u8, Error> {
+        let span = self.peek().span;
+        let text = self.name(Kind::Char, "a character")?;
+        Ok(text::string_bytes(&text[1..text.len() - 1], span)?[0])
+    }
+
+    /// What would stand between the quotes of the string at this token.
+    fn string(&mut self) -> Result<String, Error> {
+        if self.peek().kind == Kind::QuotedString {
+            let text = self.advance().text;
+            let opening = text.find('|').map_or(0, |bar| bar + 1);
+            return Ok(text[opening..text.len() - opening].replace('\\', "\\\\").replace('"', "\\\""));
+        }
+        self.name(Kind::String, "a string").map(|text| text[1..text.len() - 1].to_owned())
     }
 
     fn literal(&self, value: Int) -> Int {

@@ -1,11 +1,12 @@
 //! Patterns, parameters and preconditions.
 
 use super::Parser;
+use super::path::pun;
 use crate::Error;
 use crate::limits::Depth;
 use crate::program::Span;
 use crate::syntax::lexer::{Kind, PRECONDITION_END, precondition_header};
-use crate::syntax::{Pattern, PatternKind, Precondition};
+use crate::syntax::tree::{ArgumentLabel, Pattern, PatternKind, Precondition, Type};
 
 /// How tightly a pattern binds, from loosest to tightest.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -54,6 +55,10 @@ impl Parser<'_> {
 
     fn constructed_pattern(&mut self, depth: Depth) -> Result<Pattern, Error> {
         let start = self.peek().span;
+        if self.eat("exception") {
+            let raised = self.constructed_pattern(depth.deeper(start)?)?;
+            return Ok(self.since(start, PatternKind::Exception(Box::new(raised))));
+        }
         if self.peek().kind != Kind::Capitalised {
             return self.atomic_pattern(depth);
         }
@@ -64,8 +69,9 @@ impl Parser<'_> {
     }
 
     fn at_pattern(&self) -> bool {
-        matches!(self.peek().kind, Kind::Integer | Kind::String | Kind::Lowercase | Kind::Capitalised)
-            || matches!(self.peek().text, "_" | "(" | "[" | "[|" | "true" | "false" | "-" | "+")
+        use Kind::{Capitalised, Char, Integer, Lowercase, QuotedString, String};
+        matches!(self.peek().kind, Integer | Char | String | QuotedString | Lowercase | Capitalised)
+            || matches!(self.peek().text, "_" | "(" | "[" | "[|" | "{" | "true" | "false" | "-" | "+")
     }
 
     fn atomic_pattern(&mut self, depth: Depth) -> Result<Pattern, Error> {
@@ -79,14 +85,77 @@ impl Parser<'_> {
             (_, "true" | "false") => PatternKind::Bool(self.advance().text == "true"),
             (_, "[") => PatternKind::List(self.bracketed("]", |parser| parser.pattern(depth))?),
             (_, "(") => return self.parenthesised_pattern(depth),
-            (Kind::String, _) => return Err(Error::unsupported(first.span, "string patterns")),
-            (_, "[|") => return Err(Error::unsupported(first.span, "array patterns")),
-            (_, "exception") => return Err(Error::unsupported(first.span, "exception handlers")),
+            (Kind::Char, _) => {
+                let from = self.character()?;
+                let to = if self.eat("..") { self.character()? } else { from };
+                PatternKind::Chars(from.min(to), from.max(to))
+            }
+            (Kind::String | Kind::QuotedString, _) => PatternKind::String(self.string()?),
+            (_, "[|") => PatternKind::Array(self.bracketed("|]", |parser| parser.pattern(depth))?),
+            (_, "{") => self.record_pattern(depth)?,
+            (_, "module") => return Err(Error::unsupported(first.span, "first-class modules")),
             (_, "type") => return Err(Error::unsupported(first.span, "locally abstract types")),
             _ if self.eat("_") => PatternKind::Wildcard,
             _ => return Err(self.unexpected("a pattern")),
         };
         Ok(self.since(first.span, kind))
+    }
+
+    fn constructor(&mut self) -> Result<String, Error> {
+        let start = self.peek().span;
+        self.qualified(Kind::Capitalised, "a constructor").map_err(|error| match self.peek().text {
+            "(" | "{" | "[" | "[|" => Error::unsupported(start, "local opens in patterns"),
+            _ => error,
+        })
+    }
+
+    /// `{ a = p; b; _ }`.
+    fn record_pattern(&mut self, depth: Depth) -> Result<PatternKind, Error> {
+        let fields = self.braced(|parser| {
+            if parser.tokens[parser.next - 1].text == ";" && parser.ahead(1).text != "=" && parser.eat("_") {
+                return if parser.at("}") || parser.ahead(1).text == "}" {
+                    Ok(None)
+                } else {
+                    Err(parser.unexpected("`}`"))
+                };
+            }
+            let (start, field) = (parser.peek().span, parser.qualified(Kind::Lowercase, "a field")?);
+            let (pun, annotation) =
+                (parser.since(start, PatternKind::Variable(pun(&field))), parser.annotation(depth)?);
+            let pattern = if parser.eat("=") { parser.pattern(depth)? } else { pun };
+            Ok(Some((field, parser.annotated_pattern(start, pattern, annotation))))
+        })?;
+        Ok(PatternKind::Record(fields.into_iter().flatten().collect()))
+    }
+
+    fn annotated_pattern(&self, start: Span, pattern: Pattern, annotation: Option<Type>) -> Pattern {
+        match annotation {
+            Some(annotation) => self.since(start, PatternKind::Annotated(Box::new(pattern), annotation)),
+            None => pattern,
+        }
+    }
+
+    /// `~x`, `~(x : t)`, `~label:p`, and the same with `?`, where parentheses may hold a default.
+    fn labelled_parameter(&mut self, depth: Depth) -> Result<PatternKind, Error> {
+        let label = if self.peek().kind == Kind::Label {
+            self.label()
+        } else {
+            let is_optional = self.advance().text == "?";
+            let name = self.ahead(usize::from(self.at("(")));
+            if name.kind != Kind::Lowercase {
+                return Err(self.unexpected("a label"));
+            }
+            ArgumentLabel { name: name.text.to_owned(), is_optional }
+        };
+        if !(label.is_optional && self.at("(") && self.ahead(1).text != ")") {
+            return Ok(PatternKind::Labelled(label, Box::new(self.atomic_pattern(depth)?), None));
+        }
+        let (opening, start) = (self.advance(), self.peek().span);
+        let (pattern, annotation) = (self.pattern(depth)?, self.annotation(depth)?);
+        let pattern = self.annotated_pattern(start, pattern, annotation);
+        let default = if self.eat("=") { Some(Box::new(self.sequence(depth)?)) } else { None };
+        self.close(opening, ")")?;
+        Ok(PatternKind::Labelled(label, Box::new(pattern), default))
     }
 
     fn parenthesised_pattern(&mut self, depth: Depth) -> Result<Pattern, Error> {
@@ -95,11 +164,8 @@ impl Parser<'_> {
             return Ok(self.since(opening.span, PatternKind::Unit));
         }
         let start = self.peek().span;
-        let mut pattern = self.pattern(depth)?;
-        if let Some(annotation) = self.annotation(depth)? {
-            pattern = self.since(start, PatternKind::Annotated(Box::new(pattern), annotation));
-        }
-        pattern = self.refined(start, pattern, depth)?;
+        let (pattern, annotation) = (self.pattern(depth)?, self.annotation(depth)?);
+        let pattern = self.refined(start, self.annotated_pattern(start, pattern, annotation), depth)?;
         self.close(opening, ")")?;
         Ok(pattern)
     }
@@ -107,9 +173,12 @@ impl Parser<'_> {
     pub(super) fn parameters(&mut self, depth: Depth) -> Result<Vec<Pattern>, Error> {
         self.repeat(
             Vec::new(),
-            |parser| parser.at_pattern(),
+            |parser| parser.at_pattern() || parser.at_label(),
             |parser| {
                 let start = parser.peek().span;
+                if parser.at_label() {
+                    return parser.labelled_parameter(depth).map(|kind| parser.since(start, kind));
+                }
                 let pattern = parser.atomic_pattern(depth)?;
                 parser.refined(start, pattern, depth)
             },

@@ -1,11 +1,12 @@
 //! Expressions. `let`, `fun`, `match`, `if` and `<-` may be any operand, and reach as far right as they can.
 
 use super::Parser;
+use super::path::pun;
 use crate::Error;
 use crate::limits::Depth;
 use crate::syntax::lexer::Kind;
-use crate::syntax::operator::{Level, fixity};
-use crate::syntax::{Case, Definition, PatternKind, Term, TermKind};
+use crate::syntax::operator::{Level, fixity, is_prefix};
+use crate::syntax::tree::{ArgumentLabel, Case, Definition, PatternKind, Term, TermKind};
 
 /// What comes before the rest of a chain.
 enum Link {
@@ -37,6 +38,14 @@ impl Parser<'_> {
         let mut links = Vec::new();
         let mut term = loop {
             let start = self.peek().span;
+            if self.at("let") && self.ahead(1).text == "open" {
+                self.next += 2;
+                self.eat("!");
+                let module = self.qualified(Kind::Capitalised, "a module")?;
+                self.expect("in")?;
+                let body = self.sequence(depth.deeper(start)?)?;
+                break self.since(start, TermKind::Open(module, Box::new(body)));
+            }
             if self.at("let") {
                 let opens_with_attribute = self.ahead(1).after_attribute;
                 let definition = self.definition(depth.deeper(start)?)?;
@@ -86,29 +95,34 @@ impl Parser<'_> {
     }
 
     fn at_term(&self) -> bool {
-        let starters = ["let", "fun", "function", "match", "if", "for", "while", "assert", "-", "+"];
+        let starters = ["let", "fun", "function", "match", "try", "if", "for", "while", "assert", "-", "+"];
         self.at_atom() || starters.contains(&self.peek().text)
     }
 
     fn at_atom(&self) -> bool {
         !matches!(self.peek().kind, Kind::Symbol | Kind::TypeVariable | Kind::Precondition | Kind::End)
-            || matches!(self.peek().text, "(" | "[" | "[|" | "begin" | "true" | "false")
+            || matches!(self.peek().text, "(" | "[" | "[|" | "{" | "begin" | "true" | "false")
+            || is_prefix(self.peek().text)
     }
 
     fn at_argument(&self) -> bool {
-        self.at_atom() && !self.peek().after_attribute
+        (self.at_atom() || self.at_label()) && !self.peek().after_attribute
     }
 
     /// An expression that stops at `;`.
     fn tuple(&mut self, depth: Depth) -> Result<Term, Error> {
         let start = self.peek().span;
-        let first = self.infix(Level::Or, depth)?;
-        if !self.at(",") {
-            return Ok(first);
+        let mut left = self.infix(Level::Or, depth)?;
+        if self.at(",") {
+            let component = |parser: &mut Self| parser.infix(Level::Or, depth);
+            let parts = self.repeat(vec![left], |parser| parser.eat(","), component)?;
+            left = self.since(start, TermKind::Tuple(parts));
         }
-        let parts =
-            self.repeat(vec![first], |parser| parser.eat(","), |parser| parser.infix(Level::Or, depth))?;
-        Ok(self.since(start, TermKind::Tuple(parts)))
+        if !self.eat(":=") {
+            return Ok(left);
+        }
+        let right = self.tuple(depth.deeper(start)?)?;
+        Ok(self.since(start, TermKind::Infix(":=".to_owned(), Box::new(left), Box::new(right))))
     }
 
     /// An attribute is a postfix operator between `@` and `::`: `a + b [@x] * c` is `(a + b) * c`.
@@ -136,7 +150,7 @@ impl Parser<'_> {
         let rule = match first.text {
             "let" => return self.chain(1, depth),
             "fun" => Self::fun,
-            "function" | "match" => Self::matching,
+            "function" | "match" | "try" => Self::matching,
             "if" => Self::conditional,
             "for" => Self::for_loop,
             "while" => Self::while_loop,
@@ -171,10 +185,12 @@ impl Parser<'_> {
     }
 
     fn matching(&mut self, depth: Depth) -> Result<TermKind, Error> {
-        let scrutinee = if self.advance().text == "match" { Some(self.until("with", depth)?) } else { None };
+        let keyword = self.advance().text;
+        let scrutinee = if keyword != "function" { Some(self.until("with", depth)?) } else { None };
         self.eat("|");
         let cases = self.separated("|", |parser| parser.case(depth))?;
         Ok(match scrutinee {
+            Some(body) if keyword == "try" => TermKind::Try(body, cases),
             Some(scrutinee) => TermKind::Match(scrutinee, cases),
             None => TermKind::Function(cases),
         })
@@ -184,6 +200,9 @@ impl Parser<'_> {
         let pattern = self.pattern(depth)?;
         let guard = if self.eat("when") { Some(self.sequence(depth)?) } else { None };
         self.expect("->")?;
+        if self.at(".") {
+            return Err(Error::unsupported(self.peek().span, "refutation cases"));
+        }
         Ok(Case { pattern, guard, body: self.sequence(depth)? })
     }
 
@@ -246,17 +265,39 @@ impl Parser<'_> {
             TermKind::Get { array, index } if head.span.start == first.span.start && self.eat("<-") => {
                 TermKind::Set { array, index, value: Box::new(self.tuple(depth)?) }
             }
+            TermKind::Field(record, name) if head.span.start == first.span.start && self.eat("<-") => {
+                TermKind::SetField(record, name, Box::new(self.tuple(depth)?))
+            }
+            TermKind::Character { .. } if self.at("<-") => {
+                return Err(Error::unsupported(head.span, "writes to strings"));
+            }
             _ if !self.at_argument() => return Ok(head),
-            TermKind::Construct(name, None) if first.kind == Kind::Capitalised => {
+            TermKind::Construct(name, None) if first.kind == Kind::Capitalised && !self.at_label() => {
                 TermKind::Construct(name, Some(Box::new(self.indexed(depth)?)))
             }
             _ => {
                 let arguments =
-                    self.repeat(Vec::new(), |parser| parser.at_argument(), |parser| parser.indexed(depth))?;
+                    self.repeat(Vec::new(), |parser| parser.at_argument(), |parser| parser.argument(depth))?;
                 TermKind::Apply(Box::new(head), arguments)
             }
         };
         Ok(self.since(first.span, kind))
+    }
+
+    /// `a`, `~label:a` or `~x`, and the same with `?`.
+    fn argument(&mut self, depth: Depth) -> Result<Term, Error> {
+        let first = self.peek();
+        let (label, value) = match first.text {
+            _ if first.kind == Kind::Label => (self.label(), self.indexed(depth)?),
+            "~" | "?" => {
+                self.advance();
+                let (start, name) = (self.peek().span, self.name(Kind::Lowercase, "a label")?);
+                let value = self.since(start, TermKind::Variable(name.clone()));
+                (ArgumentLabel { name, is_optional: first.text == "?" }, value)
+            }
+            _ => return self.indexed(depth),
+        };
+        Ok(self.since(first.span, TermKind::Labelled(label, Box::new(value))))
     }
 
     /// Arguments up to the end of the text. A negative one needs no parentheses.
@@ -277,12 +318,16 @@ impl Parser<'_> {
             let start = parser.peek().span;
             let mut term = parser.atom(depth)?;
             while parser.eat(".") {
-                if !parser.eat("(") {
-                    return Err(Error::unsupported(parser.tokens[parser.next - 1].span, "records"));
-                }
                 parser.sink(start)?;
-                let index = parser.until(")", depth)?;
-                term = parser.since(start, TermKind::Get { array: Box::new(term), index });
+                let whole = Box::new(term);
+                let kind = if parser.eat("(") {
+                    TermKind::Get { array: whole, index: parser.until(")", depth)? }
+                } else if parser.eat("[") {
+                    TermKind::Character { string: whole, index: parser.until("]", depth)? }
+                } else {
+                    TermKind::Field(whole, parser.qualified(Kind::Lowercase, "a field")?)
+                };
+                term = parser.since(start, kind);
             }
             Ok(term)
         })
@@ -295,25 +340,65 @@ impl Parser<'_> {
             "begin" => return self.parenthesised("end", depth),
             "[" => self.bracketed("]", |parser| parser.tuple(depth)).map(TermKind::List),
             "[|" => self.bracketed("|]", |parser| parser.tuple(depth)).map(TermKind::Array),
+            "{" => self.record(depth),
+            "module" => Err(Error::unsupported(first.span, "first-class modules")),
+            operator if is_prefix(operator) => {
+                self.advance();
+                Ok(TermKind::Prefix(operator.to_owned(), Box::new(self.atom(depth.deeper(first.span)?)?)))
+            }
+            _ if self.at_path() => self.in_module(depth),
             _ => self.leaf(),
         }?;
         Ok(self.since(first.span, kind))
+    }
+
+    /// `M.x`, `M.C`, or `M.` and a term in brackets.
+    fn in_module(&mut self, depth: Depth) -> Result<TermKind, Error> {
+        let (start, mut path) = (self.peek().span, self.path());
+        if let Some(name) = self.variable() {
+            Ok(TermKind::Variable(path + &name))
+        } else if matches!(self.peek().text, "(" | "[" | "[|" | "{") {
+            path.pop();
+            Ok(TermKind::Open(path, Box::new(self.atom(depth.deeper(start)?)?)))
+        } else {
+            Ok(TermKind::Construct(path + &self.name(Kind::Capitalised, "a name")?, None))
+        }
+    }
+
+    /// `{ a = x; b }` or `{ base with a = x }`.
+    fn record(&mut self, depth: Depth) -> Result<TermKind, Error> {
+        let opening = self.advance();
+        let depth = depth.deeper(opening.span)?;
+        let after_name = (1..)
+            .step_by(2)
+            .find(|&count| self.ahead(count).text != "." || self.ahead(count - 1).kind != Kind::Capitalised);
+        let mut base = None;
+        if !matches!(self.ahead(after_name.unwrap_or(0)).text, "=" | ";" | ":" | "}") {
+            base = Some(Box::new(self.indexed(depth)?));
+            self.expect("with")?;
+        }
+        let fields = self.up_to(opening, "}", |parser| {
+            let (start, field) = (parser.peek().span, parser.qualified(Kind::Lowercase, "a field")?);
+            let (pun, annotation) =
+                (parser.since(start, TermKind::Variable(pun(&field))), parser.annotation(depth)?);
+            let value = if parser.eat("=") { parser.tuple(depth)? } else { pun };
+            Ok(match annotation {
+                Some(annotation) => {
+                    (field, parser.since(start, TermKind::Annotated(Box::new(value), annotation)))
+                }
+                None => (field, value),
+            })
+        })?;
+        Ok(TermKind::Record { base, fields })
     }
 
     fn leaf(&mut self) -> Result<TermKind, Error> {
         let first = self.peek();
         Ok(match first.kind {
             Kind::Integer => TermKind::Integer(self.integer()?),
-            Kind::String => TermKind::String(self.advance().text[1..first.text.len() - 1].to_owned()),
-            Kind::Capitalised if self.ahead(1).text == "." => {
-                let mut path = String::new();
-                while self.peek().kind == Kind::Capitalised && self.ahead(1).text == "." {
-                    path.extend([self.advance().text, self.advance().text]);
-                }
-                let name = self.name(Kind::Lowercase, "a name");
-                TermKind::Variable(path + &name.map_err(|_| Error::unsupported(first.span, "modules"))?)
-            }
-            Kind::Capitalised => TermKind::Construct(self.constructor()?, None),
+            Kind::Char => TermKind::Char(self.character()?),
+            Kind::String | Kind::QuotedString => TermKind::String(self.string()?),
+            Kind::Capitalised => TermKind::Construct(self.advance().text.to_owned(), None),
             _ if self.at("true") || self.at("false") => TermKind::Bool(self.advance().text == "true"),
             _ => TermKind::Variable(self.variable().ok_or_else(|| self.unexpected("an expression"))?),
         })

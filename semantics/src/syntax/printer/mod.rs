@@ -1,6 +1,7 @@
 //! From the surface tree to OCaml text. Tuples always get parentheses; anything else gets them only
 //! where the parser would otherwise read another tree.
 
+mod item;
 mod pattern;
 mod term;
 
@@ -9,8 +10,8 @@ use std::fmt::{self, Display, Formatter};
 
 use pretty::{Arena, DocAllocator, DocBuilder};
 
-use super::operator::fixity;
-use super::{ConstructorDeclaration, File, Item, ItemKind, Pattern, Term, Type, TypeBody, TypeDeclaration};
+use super::operator::{fixity, is_prefix};
+use super::tree::{File, Item, ItemKind, Pattern, Term, Type};
 use crate::limits::{SHALLOW, with_full_depth};
 use pattern::{PatternLevel, TypeLevel};
 
@@ -95,7 +96,16 @@ impl<'a> Printer<'a> {
     }
 
     fn variable(&self, name: &str) -> Doc<'a> {
-        if fixity(name).is_some() { self.text(format_args!("( {name} )")) } else { self.text(name) }
+        let mut own = name;
+        while own.starts_with(char::is_uppercase)
+            && let Some((_, rest)) = own.split_once('.')
+        {
+            own = rest;
+        }
+        if fixity(own).is_none() && !is_prefix(own) {
+            return self.text(name);
+        }
+        self.text(format_args!("{}( {own} )", &name[..name.len() - own.len()]))
     }
 
     fn indent(&self, columns: isize, doc: Doc<'a>) -> Doc<'a> {
@@ -118,33 +128,5 @@ impl<'a> Printer<'a> {
     /// `parts`, with `separator` and a possible line break between them.
     fn joined(&self, parts: impl IntoIterator<Item = Doc<'a>>, separator: &'static str) -> Doc<'a> {
         self.arena.intersperse(parts, self.arena.text(separator).append(self.arena.line()))
-    }
-
-    fn item(&self, item: &Item) -> Doc<'a> {
-        match &item.kind {
-            ItemKind::Let(definition) => self.definition(definition),
-            ItemKind::Term(term) => self.whole(term),
-            ItemKind::Exception(declaration) => self.text("exception ").append(self.constructor(declaration)),
-            ItemKind::Type(declarations) => {
-                let each = declarations.iter().map(|declaration| self.type_declaration(declaration));
-                self.text("type ").append(self.arena.intersperse(each, self.arena.hardline().append("and ")))
-            }
-        }
-    }
-
-    fn type_declaration(&self, TypeDeclaration { name, parameters, body }: &TypeDeclaration) -> Doc<'a> {
-        let parameters = parameters.iter().map(|parameter| self.text(format_args!("'{parameter}"))).collect();
-        let body = match body {
-            TypeBody::Alias(alias) => self.annotation(alias, TypeLevel::Arrow),
-            TypeBody::Variant(constructors) => {
-                let each = constructors.iter().map(|constructor| self.constructor(constructor));
-                self.arena.intersperse(each, self.arena.line().append("| "))
-            }
-        };
-        self.applied_type(parameters, name).append(" =").append(self.below(body)).group()
-    }
-
-    fn constructor(&self, ConstructorDeclaration { name, fields }: &ConstructorDeclaration) -> Doc<'a> {
-        self.text(name).append(if fields.is_empty() { "" } else { " of " }).append(self.product(fields))
     }
 }

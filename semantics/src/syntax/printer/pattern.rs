@@ -3,7 +3,7 @@
 use pretty::DocAllocator;
 
 use super::{Doc, Printer};
-use crate::syntax::{Pattern, PatternKind, Precondition, Type, TypeKind};
+use crate::syntax::tree::{ArgumentLabel, Pattern, PatternKind, Precondition, Type, TypeKind, escaped};
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(super) enum PatternLevel {
@@ -51,6 +51,26 @@ impl<'a> Printer<'a> {
                 PatternKind::Alias(inner, name) => {
                     (Alias, self.pattern(inner, Alias).append(" as ").append(self.variable(name)))
                 }
+                PatternKind::Chars(from, to) if from == to => (Atom, self.character(*from)),
+                PatternKind::Chars(from, to) => {
+                    (Construct, self.character(*from).append(" .. ").append(self.character(*to)))
+                }
+                PatternKind::String(text) => (Atom, self.text(text).double_quotes()),
+                PatternKind::Array(parts) => (Atom, self.enclosed("[|", each(parts, Alias, ";"), "|]")),
+                PatternKind::Record(fields) => {
+                    let field = |(name, part): &(String, _)| {
+                        self.text(name).append(" = ").append(self.pattern(part, Alias))
+                    };
+                    (Atom, self.enclosed("{ ", self.joined(fields.iter().map(field), ";"), "; _ }"))
+                }
+                PatternKind::Exception(raised) => {
+                    (Construct, self.text("exception ").append(self.pattern(raised, Construct)))
+                }
+                PatternKind::Labelled(label, inner, default) => {
+                    let default =
+                        default.as_ref().map(|default| self.text(" = ").append(self.whole(default)));
+                    (Atom, self.label(label).append(self.annotated(inner).append(default).parens()))
+                }
                 PatternKind::Annotated(..) => (Atom, self.annotated(pattern).parens()),
                 PatternKind::Refined(inner, precondition) => {
                     (Atom, self.annotated(inner).append(self.precondition(precondition)).parens())
@@ -58,6 +78,14 @@ impl<'a> Printer<'a> {
             };
             self.parenthesised_if(level < loosest, doc)
         })
+    }
+
+    pub(super) fn character(&self, code: u8) -> Doc<'a> {
+        self.text(escaped(&[code], b'\'')).single_quotes()
+    }
+
+    pub(super) fn label(&self, ArgumentLabel { name, is_optional }: &ArgumentLabel) -> Doc<'a> {
+        self.text(format_args!("{}{name}:", if *is_optional { '?' } else { '~' }))
     }
 
     /// A pattern that stands alone between parentheses.
@@ -88,6 +116,11 @@ impl<'a> Printer<'a> {
                 )
             }
             TypeKind::Tuple(parts) => self.parenthesised_if(Product < loosest, self.product(parts)),
+            TypeKind::Labelled(ArgumentLabel { name, is_optional }, inner) => {
+                let label = self.text(format_args!("{}{name}:", if *is_optional { "?" } else { "" }));
+                label.append(self.annotation(inner, Product))
+            }
+            TypeKind::Record(fields) => self.field_declarations(fields),
             TypeKind::Arrow(from, to) => {
                 let arrow = self.annotation(from, Product).append(" -> ").append(self.annotation(to, Arrow));
                 self.parenthesised_if(Arrow < loosest, arrow)

@@ -6,7 +6,7 @@ use super::pattern::{PatternLevel, TypeLevel};
 use super::{Doc, Printer};
 use crate::Int;
 use crate::syntax::operator::{Fixity, Level, fixity};
-use crate::syntax::{Binding, Case, Definition, Pattern, Term, TermKind};
+use crate::syntax::tree::{Binding, Case, Definition, Pattern, Term, TermKind};
 
 /// The token after a term. A form that reaches to the right needs parentheses if it would take it in.
 #[derive(Clone, Copy, PartialEq)]
@@ -22,11 +22,11 @@ enum Next {
 fn takes_in(term: &Term, next: Next) -> bool {
     match term.kind {
         TermKind::Let(..) | TermKind::Fun(..) => matches!(next, Next::Semicolon | Next::Operator),
-        TermKind::Match(..) | TermKind::Function(_) => {
+        TermKind::Match(..) | TermKind::Try(..) | TermKind::Function(_) => {
             matches!(next, Next::Bar | Next::Semicolon | Next::Operator)
         }
         TermKind::If(_, _, None) => matches!(next, Next::Else | Next::Operator),
-        TermKind::If(..) | TermKind::Set { .. } => next == Next::Operator,
+        TermKind::If(..) | TermKind::Set { .. } | TermKind::SetField(..) => next == Next::Operator,
         _ => false,
     }
 }
@@ -48,6 +48,8 @@ fn level(term: &Term) -> Level {
         | Let(..)
         | If(..)
         | Match(..)
+        | Try(..)
+        | SetField(..)
         | For { .. }
         | While(..) => Level::Prefix,
         Apply(..) | Construct(_, Some(_)) | Assert(_) => Level::Application,
@@ -88,6 +90,19 @@ impl<'a> Printer<'a> {
             TermKind::Infix(operator, left, right) => self.infix(operator, left, right, next),
             TermKind::Negate(operand) => self.negation(operand, next),
             TermKind::Get { array, index } => self.cell(array, index),
+            TermKind::Char(code) => self.character(*code),
+            TermKind::Character { string, index } => {
+                self.before_dot(string).append(self.between(".[", index, "]"))
+            }
+            TermKind::Field(record, name) => self.field(record, name),
+            TermKind::SetField(record, name, value) => {
+                self.hang(self.field(record, name).append(" <-"), self.term(value, Level::Or, next))
+            }
+            TermKind::Prefix(operator, operand) => self.prefix(operator, operand),
+            TermKind::Record { base, fields } => self.record(base.as_deref(), fields),
+            TermKind::Try(body, cases) => self.cases(self.between("try ", body, " with"), cases, next),
+            TermKind::Open(module, inner) => self.text(module).append(self.between(".(", inner, ")")),
+            TermKind::Labelled(label, value) => self.label(label).append(self.atom(value)),
             TermKind::Set { array, index, value } => {
                 self.hang(self.cell(array, index).append(" <-"), self.term(value, Level::Or, next))
             }
@@ -156,21 +171,50 @@ impl<'a> Printer<'a> {
         left.append(self.arena.line()).append(right).group()
     }
 
-    /// `-(1)` is not the literal `-1`, and `--` would be another operator.
+    /// `-(1)` is not the literal `-1`, and `--` or `-!` would be another operator.
     fn negation(&self, operand: &Term, next: Next) -> Doc<'a> {
+        let mut leftmost = std::iter::successors(Some(operand), |term| term.children().first().copied());
+        let mut has_operator = || leftmost.any(|term| matches!(term.kind, TermKind::Prefix(..)));
         match operand.kind {
             TermKind::Integer(_) | TermKind::Negate(_) => self.between("-(", operand, ")"),
+            _ if has_operator() => self.between("-(", operand, ")"),
             _ => self.text("-").append(self.term(operand, Level::Prefix, next)),
         }
     }
 
     /// `1.(i)` would start with a float, and `A.(i)` with a module.
+    fn before_dot(&self, whole: &Term) -> Doc<'a> {
+        match whole.kind {
+            TermKind::Integer(_) | TermKind::Construct(..) => self.between("(", whole, ")"),
+            _ => self.atom(whole),
+        }
+    }
+
     fn cell(&self, array: &Term, index: &Term) -> Doc<'a> {
-        let array = match array.kind {
-            TermKind::Integer(_) | TermKind::Construct(..) => self.between("(", array, ")"),
-            _ => self.atom(array),
+        self.before_dot(array).append(self.between(".(", index, ")"))
+    }
+
+    fn field(&self, record: &Term, name: &str) -> Doc<'a> {
+        self.before_dot(record).append(".").append(self.text(name))
+    }
+
+    /// `!a.b` is `(!a).b`, and `!!a` has another operator.
+    fn prefix(&self, operator: &str, operand: &Term) -> Doc<'a> {
+        use TermKind::{Character, Field, Get, Prefix};
+        let needed = matches!(operand.kind, Get { .. } | Character { .. } | Field(..) | Prefix(..));
+        self.text(operator).append(self.parenthesised_if(needed, self.atom(operand)))
+    }
+
+    fn record(&self, base: Option<&Term>, fields: &[(String, Term)]) -> Doc<'a> {
+        let field = |(name, value): &(String, Term)| {
+            self.hang(self.text(name).append(" ="), self.term(value, Level::Or, Next::Semicolon))
         };
-        array.append(self.between(".(", index, ")"))
+        let base = base.map(|base| self.atom(base).append(" with").append(self.arena.line()));
+        self.enclosed(
+            "{ ",
+            self.arena.nil().append(base).append(self.joined(fields.iter().map(field), ";")),
+            " }",
+        )
     }
 
     fn parameters(&self, parameters: &[Pattern]) -> Doc<'a> {
@@ -202,7 +246,7 @@ impl<'a> Printer<'a> {
                     body
                 }
                 TermKind::Sequence(first, rest) => {
-                    links.push(self.term(first, Level::Or, Next::Semicolon).append(";"));
+                    links.push(self.term(first, Level::Assign, Next::Semicolon).append(";"));
                     rest
                 }
                 _ => break,
@@ -223,10 +267,10 @@ impl<'a> Printer<'a> {
     ) -> Doc<'a> {
         let head = self.between("if ", condition, " then");
         let Some(alternative) = alternative else {
-            return self.hang(head, self.term(consequent, Level::Or, next));
+            return self.hang(head, self.term(consequent, Level::Assign, next));
         };
-        let first = self.hang(head, self.term(consequent, Level::Or, Next::Else));
-        let second = match (&alternative.kind, self.term(alternative, Level::Or, next)) {
+        let first = self.hang(head, self.term(consequent, Level::Assign, Next::Else));
+        let second = match (&alternative.kind, self.term(alternative, Level::Assign, next)) {
             (TermKind::If(..), doc) => self.text("else ").append(doc),
             (_, doc) => self.hang(self.text("else"), doc),
         };
