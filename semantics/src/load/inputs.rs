@@ -1,11 +1,12 @@
 //! The arguments of `main`, from text.
 
+use super::resolved::unqualified;
 use crate::Error;
 use crate::datum::Datum;
 use crate::limits::Depth;
-use crate::program::{Constructor, Input, Program, Sort, Span};
+use crate::program::{Constructor, Declared, Input, Program, RecordField, Sort, Span};
 use crate::syntax::parse_arguments;
-use crate::syntax::tree::{Term, TermKind};
+use crate::syntax::tree::{Term, TermKind, string_bytes};
 
 /// Reads one value for each input of `program`, written as the arguments of a call: `(-4) [1; 2] true`.
 ///
@@ -39,7 +40,7 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn datum(&self, term: &Term, sort: &Sort, depth: Depth) -> Result<Datum, Error> {
-        let depth = depth.deeper(term.span)?;
+        let (depth, sort) = (depth.deeper(term.span)?, self.program.unfold(sort));
         let all = |items: &[Term], sort| {
             items.iter().map(|item| self.datum(item, sort, depth)).collect::<Result<_, _>>()
         };
@@ -51,6 +52,11 @@ impl Reader<'_> {
                 if let Datum::List(mut items) = self.datum(tail, sort, depth)? {
                     items.insert(0, self.datum(head, element, depth)?);
                     return Ok(Datum::List(items));
+                }
+            }
+            (_, Sort::Data(forms)) if *self.declared(forms) != Declared::Variant => {
+                if let Some(held) = self.held(term, self.declared(forms), &forms[0].1[0], depth)? {
+                    return Ok(Datum::Data(forms[0].0, vec![held]));
                 }
             }
             (_, Sort::Data(forms)) => {
@@ -68,13 +74,69 @@ impl Reader<'_> {
         ))
     }
 
+    fn declared(&self, forms: &[(Constructor, Vec<Sort>)]) -> &Declared {
+        if let Constructor::Variant(variant) = forms[0].0 {
+            self.program.declared(variant)
+        } else {
+            &Declared::Variant
+        }
+    }
+
+    /// What the one constructor of a character, a string or a record holds, if `term` is such a value.
+    fn held(
+        &self,
+        term: &Term,
+        declared: &Declared,
+        sort: &Sort,
+        depth: Depth,
+    ) -> Result<Option<Datum>, Error> {
+        let code = |byte: u8| Datum::Int(byte.into());
+        let (fields, given): (_, Vec<(&str, &Term)>) = match (declared, &term.kind) {
+            (Declared::Char, TermKind::Char(byte)) => return Ok(Some(code(*byte))),
+            (Declared::Text, TermKind::String(text)) => {
+                return Ok(Some(Datum::List(string_bytes(text, term.span)?.into_iter().map(code).collect())));
+            }
+            (Declared::Record(fields), TermKind::Record { base: None, fields: given }) => {
+                (fields, given.iter().map(|(name, value)| (unqualified(name), value)).collect())
+            }
+            (Declared::Record(fields), TermKind::Apply(function, arguments))
+                if **function == Term::variable("ref") =>
+            {
+                (fields, arguments.iter().map(|value| ("contents", value)).collect())
+            }
+            _ => return Ok(None),
+        };
+        let sorts = match sort {
+            Sort::Data(tuple) if fields.len() > 1 => &tuple[0].1[..],
+            _ => std::slice::from_ref(sort),
+        };
+        let mut parts = Vec::new();
+        for (RecordField { name, is_mutable }, sort) in fields.iter().zip(sorts) {
+            let value =
+                given.iter().find(|it| it.0 == unqualified(name)).filter(|_| given.len() == fields.len());
+            parts.push(match (value, sort) {
+                (None, _) => return Ok(None),
+                (Some((_, value)), Sort::Array(held)) if *is_mutable => {
+                    Datum::Array(vec![self.datum(value, held, depth)?])
+                }
+                (Some((_, value)), _) => self.datum(value, sort, depth)?,
+            });
+        }
+        Ok(if parts.len() == 1 {
+            parts.pop()
+        } else {
+            Some(Datum::Data(Constructor::Tuple(parts.len() as u32), parts))
+        })
+    }
+
     fn builds(&self, constructor: Constructor, term: &Term) -> bool {
         match (constructor, &term.kind) {
             (Constructor::Unit, TermKind::Unit) => true,
             (Constructor::Bool(left), TermKind::Bool(right)) => left == *right,
             (Constructor::Tuple(_), TermKind::Tuple(parts)) => parts.len() == constructor.arity(),
             (Constructor::Variant(variant), TermKind::Construct(name, field)) => {
-                self.program.variant_name(variant) == name && field.iter().len() == constructor.arity()
+                unqualified(self.program.variant_name(variant)) == unqualified(name)
+                    && field.iter().len() == constructor.arity()
             }
             _ => false,
         }
@@ -87,6 +149,17 @@ impl Reader<'_> {
             Sort::Array(_) => return "an array".to_owned(),
             Sort::Data(forms) => forms,
         };
+        match self.declared(forms) {
+            Declared::Char => return "a character".to_owned(),
+            Declared::Text => return "a string".to_owned(),
+            Declared::Record(fields) => {
+                return format!(
+                    "`{{{}}}`",
+                    Vec::from_iter(fields.iter().map(|it| format!("{} = _", it.name))).join("; ")
+                );
+            }
+            _ => {}
+        }
         let form = |(constructor, fields): &(Constructor, Vec<Sort>)| match *constructor {
             Constructor::Bool(value) => format!("`{value}`"),
             Constructor::Variant(variant) => {

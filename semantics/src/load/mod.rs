@@ -1,10 +1,13 @@
-//! From source text to a core program: resolve names, infer types, then lower to the core.
+//! From source text to a core program: resolve names, infer types, spell out what they decide, then lower to the core.
 
+mod desugar;
 mod infer;
 mod inputs;
 mod lower;
 mod resolve;
 mod resolved;
+
+use std::sync::atomic::{AtomicU8, Ordering};
 
 pub use inputs::parse_inputs;
 
@@ -12,7 +15,7 @@ use crate::caps::Caps;
 use crate::program::Program;
 use crate::syntax;
 use crate::syntax::tree::{File, ItemKind, PatternKind};
-use crate::{Error, limits};
+use crate::{Error, ErrorKind, limits};
 
 /// How to read a program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -159,13 +162,51 @@ pub fn load_definitions(text: &str, options: &Options) -> Result<Program, Error>
     elaborate(&syntax::tree::parse(text)?, options, Entry::None)
 }
 
+/// What a program may look at. Until one shows the need, each such value is `()`, which costs an analysis nothing.
+#[derive(Clone, Copy)]
+enum Need {
+    Strings = 1,
+    Exceptions = 2,
+}
+
+#[derive(Default)]
+struct Needs(AtomicU8);
+
+impl Needs {
+    fn all(&self) -> u8 {
+        self.0.load(Ordering::Relaxed)
+    }
+
+    fn has(&self, need: Need) -> bool {
+        self.all() & need as u8 != 0
+    }
+
+    /// The caller ends this reading with an error, and another one starts.
+    fn add(&self, need: Need) {
+        self.0.fetch_or(need as u8, Ordering::Relaxed);
+    }
+}
+
 fn elaborate(file: &File, options: &Options, entry: Entry) -> Result<Program, Error> {
-    limits::with_room(|depth| {
-        let mut resolved = resolve::resolve(file, options, entry, depth)?;
-        let typing = infer::infer(&resolved, options.typed, depth)?;
-        resolved.adopt(&typing.namesakes);
-        let mut program = lower::lower(&resolved, typing, options, depth)?;
-        (program.annex.order, program.annex.entry) = (options.order, entry.name().to_owned());
-        Ok(program)
-    })
+    let needs = Needs::default();
+    loop {
+        let before = needs.all();
+        let result = limits::with_room(|depth| {
+            let mut resolved = resolve::resolve(file, options, entry, &needs, depth)?;
+            let mut typing = infer::infer(&resolved, options.typed, &needs, depth).inspect_err(|error| {
+                // The expected type picks between an exception and its namesake only if both are constructors.
+                if error.kind == ErrorKind::Type && options.typed {
+                    needs.add(Need::Exceptions);
+                }
+            })?;
+            resolved.adopt(&typing.namesakes);
+            desugar::desugar(&mut resolved, &mut typing, options.order)?;
+            let mut program = lower::lower(&resolved, typing, options, depth)?;
+            (program.annex.order, program.annex.entry) = (options.order, entry.name().to_owned());
+            Ok(program)
+        });
+        if result.is_ok() || needs.all() == before {
+            return result;
+        }
+    }
 }

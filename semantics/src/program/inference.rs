@@ -39,7 +39,7 @@ pub struct CoreTypes<'p> {
 impl<'p> CoreTypes<'p> {
     /// The types, unless they are too large. It recurses as deeply as the program and its types nest.
     pub fn infer(program: &'p Program, generalise: Generalise) -> Option<Self> {
-        let mut store = Unifier::new(Depth::CORE);
+        let mut store = Unifier::new(Depth::CORE, program.annex.has_rich_cells);
         let unset = store.fresh();
         let mut types = Self {
             program,

@@ -3,6 +3,7 @@
 mod annex;
 mod data;
 mod declared;
+mod demand;
 mod digest;
 mod expr;
 mod inference;

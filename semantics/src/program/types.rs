@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::VariantType;
+use super::{Declared, VariantType};
 use crate::resources::InternerWith;
 
 /// A type in a program. Two types are equal exactly when their ids are.
@@ -21,7 +21,8 @@ pub enum MlType {
     Bool,
     /// `unit`.
     Unit,
-    /// `string` or `exn`, by name. No program can look at such a value, and in the core it is `()`.
+    /// `string` or `exn`, by name, in a program that looks at no such value. In the core it is `()`. In any
+    /// other program these two are variants, as records and `char` are.
     Opaque(&'static str),
     /// `t list`.
     List(TypeId),
@@ -121,6 +122,16 @@ impl Writer<'_> {
                 let text =
                     format!("{} -> {}", all(&[*from], Place::Parameter, ""), all(&[*to], Place::Free, ""));
                 return enclosed_from(Place::Parameter, text);
+            }
+            MlType::Variant { family, arguments }
+                if let VariantType { name, declared: Declared::Label { is_optional }, .. } =
+                    &variants[*family as usize] =>
+            {
+                return format!(
+                    "{}{name}:{}",
+                    if *is_optional { "?" } else { "" },
+                    all(arguments, Place::Parameter, "")
+                );
             }
             MlType::Int => "int",
             MlType::Bool => "bool",

@@ -4,9 +4,10 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Former, Operator, Slot, Span};
+pub(crate) use super::demand::{Demand, Holds, Obstacle};
+use super::{Comparison, Former, Operator, Slot, Span};
 use crate::Error;
 use crate::limits::{Depth, INFERENCE_STEPS, TYPE_SIZE};
 
@@ -23,26 +24,12 @@ pub(crate) enum Form {
     Applied(Former, Rc<[Ty]>),
 }
 
-/// What the uses of a type variable ask of the types that it stands for, from least to most.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Demand {
-    Nothing,
-    /// No string or exception: the core has no such values.
-    Visible,
-    /// No function either: OCaml's `compare` tells whether two closures are the same one.
-    Data,
-    /// `int`, `bool` or `unit`.
-    Base,
-    /// The same, because `==` compares it: on other types that differs from `=`.
-    Identity,
-}
-
 /// Why two types do not unify.
 pub(crate) enum Misfit {
     Clash,
     Cycle,
     /// This part does not meet the demand.
-    Unmet(Demand, Ty),
+    Unmet(Obstacle, Ty),
     Limit(Error),
 }
 
@@ -57,8 +44,13 @@ type IsWeak<'a> = &'a dyn Fn(Former, usize) -> bool;
 
 pub(crate) struct Unifier {
     forms: Vec<Form>,
-    /// For each variant type whose parts do not show all that it holds, the most that it meets.
-    pub(crate) variants: Vec<Demand>,
+    /// For each variant type whose parts do not show all that it holds, what it does.
+    pub(crate) variants: Vec<Holds>,
+    /// Whether some cell holds more than an `int`, a `bool` or `unit`. None if no cell may.
+    pub(crate) rich_cells: Option<bool>,
+    pub(crate) compares_functions: bool,
+    /// The types that a signature has made abstract.
+    pub(crate) sealed: FxHashSet<Ty>,
     pub(crate) level: u32,
     /// The expression to blame if a limit is passed.
     span: Span,
@@ -68,10 +60,13 @@ pub(crate) struct Unifier {
 }
 
 impl Unifier {
-    pub(crate) fn new(depth: Depth) -> Self {
+    pub(crate) fn new(depth: Depth, allows_rich_cells: bool) -> Self {
         Self {
             forms: vec![],
             variants: vec![],
+            rich_cells: allows_rich_cells.then_some(false),
+            compares_functions: false,
+            sealed: FxHashSet::default(),
             level: 0,
             span: Span::default(),
             depth,
@@ -116,7 +111,7 @@ impl Unifier {
     }
 
     pub(crate) fn fresh(&mut self) -> Ty {
-        self.demanding(Demand::Nothing)
+        self.demanding(Demand::NOTHING)
     }
 
     pub(crate) fn demanding(&mut self, demand: Demand) -> Ty {
@@ -146,10 +141,14 @@ impl Unifier {
                 Slot::Int => (Former::Int, None),
                 Slot::Bool => (Former::Bool, None),
                 Slot::Unit => (Former::Unit, None),
-                Slot::List => (Former::List, Some(variable(Demand::Nothing))),
-                Slot::Array => (Former::Array, Some(variable(Demand::Base))),
-                Slot::Element => return variable(Demand::Base),
-                Slot::Comparable => return variable(Demand::Visible),
+                Slot::List => (Former::List, Some(variable(Demand::NOTHING))),
+                Slot::Array => (Former::Array, Some(variable(Demand::CELL))),
+                Slot::Element => return variable(Demand::CELL),
+                Slot::Comparable => {
+                    let is_equation =
+                        matches!(operator, Operator::Compare(Comparison::Equal | Comparison::NotEqual));
+                    return variable(if is_equation { Demand::EQUATED } else { Demand::ORDERED });
+                }
             };
             self.apply(former, part.as_slice())
         };
@@ -233,13 +232,13 @@ impl Unifier {
         match self.form(ty) {
             _ if self.find(ty) == variable => return Err(Misfit::Cycle),
             Form::Variable { level: own_level, demand: own_demand } => {
-                self.set(ty, Form::Variable { level: level.min(own_level), demand: demand.max(own_demand) });
-            }
-            Form::Applied(former, _) if demand > self.most_met(former) => {
-                return Err(Misfit::Unmet(demand, ty));
+                self.set(ty, Form::Variable { level: level.min(own_level), demand: demand | own_demand });
             }
             Form::Applied(former, parts) => {
-                let demand = if former == Former::Arrow { Demand::Nothing } else { demand };
+                if demand != Demand::NOTHING {
+                    self.meet(demand, self.holds(former)).map_err(|obstacle| Misfit::Unmet(obstacle, ty))?;
+                }
+                let demand = if former == Former::Arrow { Demand::NOTHING } else { demand };
                 parts.iter().try_for_each(|&part| self.absorb(part, variable, level, demand, depth))?;
             }
             Form::Link(_) => {}
@@ -247,13 +246,26 @@ impl Unifier {
         Ok(())
     }
 
-    pub(crate) fn most_met(&self, former: Former) -> Demand {
+    fn meet(&mut self, demand: Demand, holds: Holds) -> Result<(), Obstacle> {
+        demand.obstacle(holds).map_or(Ok(()), Err)?;
+        self.compares_functions |=
+            demand.meets(Demand::EQUATED | Demand::ORDERED) && holds.meets(Holds::FUNCTION);
+        if demand.meets(Demand::CELL) && holds.meets(Holds::COMPOUND) {
+            *self.rich_cells.as_mut().ok_or(Obstacle::RichCell)? = true;
+        }
+        Ok(())
+    }
+
+    /// What a type with this former holds, whatever its parts.
+    pub(crate) fn holds(&self, former: Former) -> Holds {
+        let block = Holds::COMPOUND | Holds::BLOCK;
         match former {
-            Former::Int | Former::Bool | Former::Unit => Demand::Identity,
-            Former::Opaque(_) => Demand::Nothing,
-            Former::Arrow => Demand::Visible,
-            Former::Variant(family) => self.variants.get(family as usize).copied().unwrap_or(Demand::Data),
-            Former::List | Former::Array | Former::Tuple(_) => Demand::Data,
+            Former::Int | Former::Bool | Former::Unit => Holds::NOTHING,
+            Former::Opaque("string") => block | Holds::ERASED_STRING,
+            Former::Opaque(_) => block | Holds::ERASED_EXCEPTION,
+            Former::Arrow => block | Holds::FUNCTION,
+            Former::Variant(family) => self.variants.get(family as usize).copied().unwrap_or(block),
+            Former::List | Former::Array | Former::Tuple(_) => block,
         }
     }
 
@@ -312,7 +324,12 @@ impl Unifier {
                     .iter()
                     .map(|&part| self.copy(part, copies, depth))
                     .collect::<Result<Vec<_>, _>>()?;
-                if *new == *parts { ty } else { self.apply(former, &new) }
+                let (original, copy) =
+                    (self.find(ty), if *new == *parts { ty } else { self.apply(former, &new) });
+                if self.sealed.contains(&original) {
+                    self.sealed.insert(copy);
+                }
+                copy
             }
             _ => ty,
         })

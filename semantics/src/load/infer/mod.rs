@@ -2,17 +2,21 @@
 //! smallest expression that does not fit.
 
 mod export;
+mod labels;
+mod records;
 mod rules;
 mod written;
 
 use rustc_hash::FxHashMap;
 
-use super::resolved::{Id, Main, Namesakes, Resolved};
+use super::resolved::{Id, Main, Namesakes, Resolved, unqualified};
+use super::{Need, Needs};
 use crate::limits::Depth;
-use crate::program::unify::{Demand, Form, Misfit, Ty, Unifier};
-use crate::program::{Former, Input, Span, TypeId, TypeTable, Variant};
+use crate::program::unify::{Demand, Form, Misfit, Obstacle, Ty, Unifier};
+use crate::program::{Declared, Former, Input, Sort, Span, TypeId, TypeTable, Variant};
 use crate::{Error, ErrorKind};
 use export::Exporter;
+pub(super) use labels::{Argument, Plan};
 use written::PHRASE_LEVEL;
 
 /// What inference finds. An untyped program has inputs, and nothing else.
@@ -28,6 +32,14 @@ pub(super) struct Typing {
     /// An input whose type leaves the elements of an array open.
     pub(super) generic_cells: Option<Span>,
     pub(super) namesakes: Namesakes,
+    /// See [`crate::program::Annex::sorts`].
+    pub(super) sorts: Vec<Sort>,
+    pub(super) has_rich_cells: bool,
+    pub(super) compares_functions: bool,
+    /// In a program that has labels, each call with its plan.
+    pub(super) calls: Vec<(Id, Plan)>,
+    /// Each argument that is a function and goes without so many optional parameters.
+    pub(super) coerced: Vec<(Id, usize)>,
 }
 
 struct Inference<'a> {
@@ -48,14 +60,20 @@ struct Inference<'a> {
     constructors: FxHashMap<(u32, &'a str), Variant>,
     namesakes: Namesakes,
     generic_cells: Option<Span>,
+    /// Each recursive sort, after its family and the sorts of its arguments.
+    sorts: Vec<(u32, Vec<Sort>, Sort)>,
+    has_labels: bool,
+    calls: Vec<(Id, Plan)>,
+    coerced: Vec<(Id, usize)>,
+    needs: &'a Needs,
     depth: Depth,
 }
 
-pub(super) fn infer(resolved: &Resolved, typed: bool, depth: Depth) -> Result<Typing, Error> {
+pub(super) fn infer(resolved: &Resolved, typed: bool, needs: &Needs, depth: Depth) -> Result<Typing, Error> {
     let constructors = resolved.variant_types.iter().flat_map(|ty| &ty.constructors);
     let mut inference = Inference {
         resolved,
-        store: Unifier::new(depth),
+        store: Unifier::new(depth, typed),
         named: FxHashMap::default(),
         weak: Vec::new(),
         nodes: vec![None; resolved.nodes.len()],
@@ -64,10 +82,15 @@ pub(super) fn infer(resolved: &Resolved, typed: bool, depth: Depth) -> Result<Ty
         values: rules::values(resolved),
         in_library: false,
         constructors: constructors
-            .map(|(name, variant)| ((variant.family, name.as_str()), *variant))
+            .map(|(name, variant)| ((variant.family, unqualified(name)), *variant))
             .collect(),
         namesakes: Namesakes::default(),
         generic_cells: None,
+        sorts: Vec::new(),
+        has_labels: resolved.variant_types.iter().any(|it| matches!(it.declared, Declared::Label { .. })),
+        calls: Vec::new(),
+        coerced: Vec::new(),
+        needs,
         depth,
     };
     inference.declare_variants()?;
@@ -109,8 +132,22 @@ impl Inference<'_> {
         let names = self.names.iter().zip(&resolved.names).map(|(&ty, name)| export(ty, name.span));
         let names = names.collect::<Result<_, _>>()?;
         let main = export(main_type, Span::default())?;
-        let Self { namesakes, generic_cells, .. } = self;
-        Ok(Typing { table: exporter.table, nodes, patterns, names, inputs, main, generic_cells, namesakes })
+        let Self { namesakes, generic_cells, calls, coerced, store, .. } = self;
+        Ok(Typing {
+            table: exporter.table,
+            nodes,
+            patterns,
+            names,
+            inputs,
+            main,
+            generic_cells,
+            namesakes,
+            sorts: self.sorts.into_iter().map(|it| it.2).collect(),
+            has_rich_cells: store.rich_cells == Some(true),
+            compares_functions: store.compares_functions,
+            calls,
+            coerced,
+        })
     }
 
     /// The inputs, which are all the arguments that the type of `main` takes, and that type.
@@ -151,7 +188,7 @@ impl Inference<'_> {
         for (index, &ty) in types.iter().enumerate() {
             let written = main.parameters.get(index).map(|parameter| &resolved.names[parameter.input.0]);
             let span = written.unwrap_or(&resolved.names[main.name.0]).span;
-            let sort = self.sort(ty, span, &mut 0, self.depth)?;
+            let sort = self.input_sort(ty, span)?;
             let name = written.map_or_else(|| format!("input{}", index + 1), |input| input.name.clone());
             inputs.push(Input { name, sort });
         }
@@ -160,7 +197,7 @@ impl Inference<'_> {
 
     /// The result of the program is printed.
     fn show(&mut self, result: Ty, span: Span) -> Result<(), Error> {
-        let visible = self.store.demanding(Demand::Visible);
+        let visible = self.store.demanding(Demand::SHOWN);
         self.fit("expression", result, visible, span)
     }
 
@@ -175,19 +212,13 @@ impl Inference<'_> {
             Err(Misfit::Limit(error)) => return Err(error),
             Err(Misfit::Clash) => "",
             Err(Misfit::Cycle) => ", and no type can contain itself",
-            Err(Misfit::Unmet(demand, part)) => {
-                let [part] = self.texts([part], span)?;
-                let rule = match demand {
-                    Demand::Base | Demand::Identity => {
-                        "array elements and the operands of `==` and `!=` must be `int`, `bool` or `unit`"
-                    }
-                    Demand::Data => {
-                        "`compare`, `mem` and `assoc` cannot take functions, strings or exceptions"
-                    }
-                    _ => {
-                        "strings and exceptions can be printed or raised, but not compared or returned by the program"
-                    }
-                };
+            Err(Misfit::Unmet(obstacle, part)) => {
+                match obstacle {
+                    Obstacle::ErasedString => self.needs.add(Need::Strings),
+                    Obstacle::ErasedException => self.needs.add(Need::Exceptions),
+                    _ => {}
+                }
+                let ([part], rule) = (self.texts([part], span)?, obstacle.rule());
                 let message = format!("the type `{part}` is not supported here: {rule}");
                 return Err(Error::new(ErrorKind::Unsupported, span, message));
             }

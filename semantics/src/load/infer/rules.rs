@@ -1,20 +1,27 @@
 //! The typing rules.
 
+use rustc_hash::FxHashSet;
+
 use super::Inference;
 use crate::Error;
 use crate::limits::Depth;
-use crate::load::resolved::{Case, Id, Node, Pat, Resolved, Shape, Statement};
+use crate::load::resolved::{Case, Id, Node, Pat, Resolved, Shape, Statement, unqualified};
 use crate::program::unify::{Demand, Form, Ty};
-use crate::program::{Constructor, FailureKind, Former, Span};
+use crate::program::{Constructor, Declared, FailureKind, Former, Span};
 
 /// For each node, whether it is nonexpansive, by OCaml's rules.
 pub(super) fn values(resolved: &Resolved) -> Vec<bool> {
-    let mut values: Vec<bool> = Vec::with_capacity(resolved.nodes.len());
-    for node in &resolved.nodes {
+    let mut values: Vec<bool> = vec![false; resolved.nodes.len()];
+    // Inference has not yet picked among the records that have a field of one name.
+    let fields = (0..resolved.families.len() as u32).flat_map(|family| resolved.record(family));
+    let mutable = FxHashSet::from_iter(fields.filter(|it| it.is_mutable).map(|it| unqualified(&it.name)));
+    for id in resolved.parts_first() {
         let value = |id: &Id| values[id.0];
-        let is_value = match &node.form {
+        let is_value = match &resolved[id].form {
             Node::Function(..) | Node::Library(_) | Node::Fail(FailureKind::Assertion) => true,
-            Node::Apply(..) | Node::Primitive(..) => false,
+            Node::Apply(..) | Node::Primitive(..) | Node::SetField(..) | Node::Handle(..) => false,
+            Node::Record(fields, ..) if fields.names.iter().any(|it| mutable.contains(it.as_str())) => false,
+            Node::Record(_, Some(_), _) if !mutable.is_empty() => false,
             Node::Array(elements) => elements.is_empty(),
             Node::If(_, consequent, alternative) => value(consequent) && value(alternative),
             Node::Block(statements, result) => {
@@ -23,7 +30,7 @@ pub(super) fn values(resolved: &Resolved) -> Vec<bool> {
             }
             form => form.children().iter().all(value),
         };
-        values.push(is_value);
+        values[id.0] = is_value;
     }
     values
 }
@@ -47,12 +54,31 @@ impl Inference<'_> {
             }
             Node::Match(scrutinee, cases) => self.matching(*scrutinee, cases, expected, depth),
             Node::Library(copy) => self.library(id, *copy, expected, depth),
+            Node::Record(..) | Node::Field(..) | Node::SetField(..) => self.record(id, expected, depth),
+            Node::Handle(body, arms) => {
+                // Without cases for its value, the body is where the whole gets its type.
+                let is_try = matches!(resolved[arms[0].body].form, Node::Variable(_));
+                let types = [if is_try { expected } else { self.store.fresh() }, self.exception()];
+                self.check(*body, types[0], depth)?;
+                arms.iter().zip(types).try_for_each(|(arm, ty)| {
+                    self.pattern(arm.pattern, ty, depth).and_then(|()| self.check(arm.body, expected, depth))
+                })
+            }
             _ => self.operation(id, expected, depth),
         }
     }
 
     fn simple(&mut self, former: Former) -> Ty {
         self.store.apply(former, &[])
+    }
+
+    fn exception(&mut self) -> Ty {
+        self.simple(self.resolved.exceptions.map_or(Former::Opaque("exn"), |it| Former::Variant(it.family)))
+    }
+
+    fn string(&mut self) -> Ty {
+        let text = self.resolved.wrapper(&Declared::Text);
+        self.simple(text.map_or(Former::Opaque("string"), |it| Former::Variant(it.family)))
     }
 
     fn condition(&mut self, id: Id, depth: Depth) -> Result<(), Error> {
@@ -85,8 +111,8 @@ impl Inference<'_> {
             (vec![element; count], self.store.apply(former, &[element]))
         };
         Ok(match &self.resolved[id].form {
-            Node::List(elements) => collection(Former::List, Demand::Nothing, elements.len()),
-            Node::Array(elements) => collection(Former::Array, Demand::Base, elements.len()),
+            Node::List(elements) => collection(Former::List, Demand::NOTHING, elements.len()),
+            Node::Array(elements) => collection(Former::Array, Demand::CELL, elements.len()),
             Node::Integer(_) => (vec![], self.simple(Former::Int)),
             Node::Variable(name) => {
                 let scheme = *self.names[name.0].get_or_insert_with(|| self.store.fresh());
@@ -99,6 +125,9 @@ impl Inference<'_> {
             }
             Node::Primitive(operator, _) => self.store.operator(*operator),
             Node::Opaque(name, _) => (vec![self.store.fresh()], self.simple(Former::Opaque(name))),
+            Node::Text(_) => (vec![], self.string()),
+            Node::Print(_) => (vec![self.string()], self.simple(Former::Unit)),
+            Node::Raise(_) => (vec![self.exception()], self.store.fresh()),
             Node::Assert(_) => (vec![self.simple(Former::Bool)], self.simple(Former::Unit)),
             Node::Annotated(_, written) => {
                 let ty = self.expand(written, &[], span)?;
@@ -116,8 +145,8 @@ impl Inference<'_> {
             return None;
         };
         let name = &self.resolved.variant_types[ours.family as usize].constructors[ours.tag as usize].0;
-        let theirs = *self.constructors.get(&(family, name.as_str()))?;
-        (theirs != ours && theirs.arity == ours.arity).then_some(Constructor::Variant(theirs))
+        let theirs = *self.constructors.get(&(family, unqualified(name)))?;
+        (theirs.family != ours.family && theirs.arity == ours.arity).then_some(Constructor::Variant(theirs))
     }
 
     fn constructor(&mut self, constructor: Constructor, span: Span) -> Result<(Vec<Ty>, Ty), Error> {
@@ -131,7 +160,7 @@ impl Inference<'_> {
     }
 
     /// The parameter and the result of `ty`, unless it cannot be a function's.
-    fn arrow(&mut self, ty: Ty, span: Span) -> Result<Option<(Ty, Ty)>, Error> {
+    pub(super) fn arrow(&mut self, ty: Ty, span: Span) -> Result<Option<(Ty, Ty)>, Error> {
         Ok(match self.store.form(ty) {
             Form::Applied(Former::Arrow, parts) => Some((parts[0], parts[1])),
             Form::Applied(..) => None,
@@ -151,7 +180,7 @@ impl Inference<'_> {
                 let [expected] = self.texts([expected], span)?;
                 return Err(Error::typing(span, format!("this is a function but `{expected}` was expected")));
             };
-            self.pattern(parameter, from, depth)?;
+            self.behind_label(parameter, from).and_then(|from| self.pattern(parameter, from, depth))?;
             (id, expected) = (body, to);
         }
         self.check(id, expected, depth)
@@ -167,6 +196,10 @@ impl Inference<'_> {
     ) -> Result<(), Error> {
         let whole = self.store.fresh();
         self.check(function, whole, depth)?;
+        if self.has_labels {
+            let result = self.labelled_call(id, function, whole, depth)?;
+            return self.fit_node(id, result, expected);
+        }
         let mut result = whole;
         for (index, &argument) in arguments.iter().enumerate() {
             let Some((from, to)) = self.arrow(result, self.resolved[function].span)? else {
@@ -178,7 +211,7 @@ impl Inference<'_> {
         self.fit_node(id, result, expected)
     }
 
-    fn too_many_arguments(&mut self, function: Id, ty: Ty, taken: usize) -> Error {
+    pub(super) fn too_many_arguments(&mut self, function: Id, ty: Ty, taken: usize) -> Error {
         let span = self.resolved[function].span;
         let message = |[ty]: [String; 1]| match taken {
             0 => format!("this expression has type `{ty}`: it is not a function and cannot be applied"),
@@ -233,6 +266,9 @@ impl Inference<'_> {
                 let types: Vec<Ty> = bindings.iter().map(|_| self.store.fresh()).collect();
                 let each = || bindings.iter().zip(&types);
                 each().try_for_each(|(binding, &ty)| self.pattern(binding.0, ty, depth))?;
+                if self.has_labels {
+                    each().try_for_each(|(binding, &ty)| self.outline(binding.1, ty))?;
+                }
                 each().try_for_each(|(binding, &ty)| self.check(binding.1, ty, depth))?;
                 self.store.level -= 1;
                 each().try_for_each(|(binding, &ty)| self.generalise(binding.1, ty))
@@ -256,7 +292,13 @@ impl Inference<'_> {
         self.patterns[pattern.0] = Some(expected);
         let (parts, actual) = match shape {
             Shape::Wildcard | Shape::Or(..) => (vec![expected; 2], expected),
-            Shape::Integer(_) => (vec![], self.simple(Former::Int)),
+            Shape::Integer(_) | Shape::Range(..) => (vec![], self.simple(Former::Int)),
+            Shape::Text(_) => (vec![], self.string()),
+            Shape::Record(fields, _) => self.record_pattern(pattern, fields, expected)?,
+            Shape::Array(_) | Shape::Cell(_) => {
+                let element = self.store.demanding(Demand::CELL);
+                (vec![element; shape.children().len()], self.store.apply(Former::Array, &[element]))
+            }
             Shape::Construct(constructor, _) => {
                 let namesake = self.namesake(*constructor, expected);
                 self.namesakes.patterns.extend(namesake.map(|namesake| (pattern, namesake)));

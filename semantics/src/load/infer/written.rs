@@ -4,37 +4,54 @@ use super::Inference;
 use crate::Error;
 use crate::limits::Depth;
 use crate::load::resolved::Written;
-use crate::program::unify::{Demand, Form, Ty};
-use crate::program::{Constructor, Former, Span};
+use crate::program::unify::{Demand, Form, Holds, Ty};
+use crate::program::{Constructor, Declared, Former, Span};
 
 /// The level of a top-level phrase, at whose end the `'a`s of annotations are generalised.
 pub(super) const PHRASE_LEVEL: u32 = 1;
 
 impl Inference<'_> {
-    /// Finds what the fields of each variant type may hold, and which of its parameters are weak.
+    /// Finds what the fields of each variant type may hold, and which of its parameters are weak. Both only
+    /// grow, and a type may mention a later one, so this goes round until nothing changes.
     pub(super) fn declare_variants(&mut self) -> Result<(), Error> {
-        for family in &self.resolved.families {
-            let parameters: Vec<Ty> =
-                (0..family.parameters).map(|_| self.store.variable(1, Demand::Nothing)).collect();
-            let mut met = Demand::Data;
-            for field in family.fields.iter().flatten() {
-                let field = self.expand(field, &parameters, Span::default())?;
-                met = met.min(self.met_by_all(field, self.depth)?);
-                self.weaken(field, Span::default())?;
+        let families = &self.resolved.families;
+        self.weak = families.iter().map(|family| vec![false; family.parameters]).collect();
+        self.store.variants = vec![Holds::COMPOUND; families.len()];
+        let mut is_settled = false;
+        while !std::mem::replace(&mut is_settled, true) {
+            for index in 0..families.len() {
+                let (holds, weak) = self.survey(index)?;
+                is_settled &= self.store.variants[index] == holds && self.weak[index] == weak;
+                (self.store.variants[index], self.weak[index]) = (holds, weak);
             }
-            let weakened = |it: Ty| matches!(self.store.form(it), Form::Variable { level: 0, .. });
-            self.weak.push(parameters.into_iter().map(weakened).collect());
-            self.store.variants.push(met);
         }
         Ok(())
     }
 
-    /// The most that every former in a type meets.
-    fn met_by_all(&mut self, ty: Ty, depth: Depth) -> Result<Demand, Error> {
+    fn survey(&mut self, index: usize) -> Result<(Holds, Vec<bool>), Error> {
+        let (family, declared) = (&self.resolved.families[index], &self.resolved.variant_types[index]);
+        let parameters: Vec<Ty> =
+            (0..family.parameters).map(|_| self.store.variable(1, Demand::NOTHING)).collect();
+        let mut holds = Holds::COMPOUND
+            | match declared.declared {
+                Declared::Exception => Holds::EXCEPTION | Holds::BLOCK,
+                Declared::Abstract if declared.name != "Internal.place" => Holds::ABSTRACT,
+                _ => Holds::NOTHING,
+            };
+        for field in family.fields.iter().flatten().filter(|_| declared.declared != Declared::Char) {
+            let field = self.expand(field, &parameters, Span::default())?;
+            holds = holds | Holds::BLOCK | self.held_by_all(field, self.depth)?;
+            self.weaken(field, Span::default())?;
+        }
+        let weakened = |it: Ty| matches!(self.store.form(it), Form::Variable { level: 0, .. });
+        Ok((holds, parameters.into_iter().map(weakened).collect()))
+    }
+
+    fn held_by_all(&mut self, ty: Ty, depth: Depth) -> Result<Holds, Error> {
         let depth = self.store.step(depth)?;
-        let Form::Applied(former, parts) = self.store.form(ty) else { return Ok(Demand::Identity) };
-        let own = self.store.most_met(former);
-        parts.iter().try_fold(own, |met, &part| Ok(met.min(self.met_by_all(part, depth)?)))
+        let Form::Applied(former, parts) = self.store.form(ty) else { return Ok(Holds::NOTHING) };
+        let own = self.store.holds(former);
+        parts.iter().try_fold(own, |holds, &part| Ok(holds | self.held_by_all(part, depth)?))
     }
 
     /// The relaxed value restriction of OCaml: the variables in an array or on the left of an
@@ -78,12 +95,17 @@ impl Inference<'_> {
             Written::Fresh(demand) => self.store.demanding(*demand),
             Written::Parameter(index) => parameters[*index],
             Written::Named(number) => {
-                let new = self.store.variable(PHRASE_LEVEL, Demand::Nothing);
+                let new = self.store.variable(PHRASE_LEVEL, Demand::NOTHING);
                 *self.named.entry(*number).or_insert(new)
             }
             Written::Applied(former, parts) => {
                 let parts = all(parts)?;
                 self.store.apply(*former, &parts)
+            }
+            Written::Sealed(inner) => {
+                let ty = self.expand_within(inner, parameters, depth)?;
+                self.store.sealed.insert(ty);
+                ty
             }
             Written::Alias(alias, parts) => {
                 let parts = all(parts)?;

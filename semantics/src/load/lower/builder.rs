@@ -6,7 +6,8 @@ use crate::limits::{CORE_NESTING, CORE_SIZE, Depth};
 use crate::load::Order;
 use crate::load::resolved::{Id, Name, Pat};
 use crate::program::{
-    Arm, CallType, Child, Constructor, Expr, Label, Located, MlType, Role, Span, TypeId, Var, Variable,
+    Arm, CallType, Child, Comparison, Constructor, Declared, Expr, Label, Located, MlType, Operator, Role,
+    Span, TypeId, Var, Variable,
 };
 
 /// An expression with a hole for what follows it. A chain is built as a list of these, by a loop.
@@ -19,6 +20,13 @@ pub(super) enum Link {
         constructor: Constructor,
         fields: Vec<Var>,
         default: Option<Label>,
+    },
+    /// `match scrutinee with constructor field -> □ | other`.
+    Either {
+        scrutinee: Label,
+        constructor: Constructor,
+        field: Var,
+        other: Arm,
     },
     /// `if condition then □ else otherwise`.
     If {
@@ -72,6 +80,39 @@ impl Lowering<'_> {
 
     pub(super) fn constant(&mut self, constructor: Constructor, span: Span) -> Label {
         self.push(Expr::Construct { constructor, fields: Vec::new() }, span)
+    }
+
+    pub(super) fn construct(&mut self, constructor: Constructor, fields: Vec<Label>, span: Span) -> Label {
+        self.push(Expr::Construct { constructor, fields }, span)
+    }
+
+    pub(super) fn list(&mut self, elements: Vec<Label>, span: Span) -> Label {
+        let nil = self.constant(Constructor::Nil, span);
+        elements
+            .into_iter()
+            .rfold(nil, |tail, head| self.construct(Constructor::Cons, vec![head, tail], span))
+    }
+
+    /// A string, which is `()` unless the program looks at any.
+    pub(super) fn text(&mut self, bytes: &[u8], span: Span) -> Label {
+        let Some(text) = self.resolved.wrapper(&Declared::Text) else {
+            return self.constant(Constructor::Unit, span);
+        };
+        let codes = bytes.iter().map(|&byte| self.push(Expr::Integer(byte.into()), span)).collect();
+        let codes = self.list(codes, span);
+        self.construct(Constructor::Variant(text), vec![codes], span)
+    }
+
+    pub(super) fn compare(&mut self, comparison: Comparison, operands: [Label; 2], span: Span) -> Label {
+        self.push(
+            Expr::Primitive { operator: Operator::Compare(comparison), operands: operands.into() },
+            span,
+        )
+    }
+
+    pub(super) fn length(&mut self, array: Var, span: Span) -> Label {
+        let operands = vec![self.read(array, span)];
+        self.push(Expr::Primitive { operator: Operator::ArrayLength, operands }, span)
     }
 
     pub(super) fn choice(&mut self, [condition, consequent, alternative]: [Label; 3], span: Span) -> Label {
@@ -136,6 +177,10 @@ impl Lowering<'_> {
                     span_of(scrutinee),
                     Expr::Case { scrutinee, arms: vec![Arm { constructor, fields, body }], default },
                 ),
+                Link::Either { scrutinee, constructor, field, other } => {
+                    let arms = vec![Arm { constructor, fields: vec![field], body }, other];
+                    (span_of(scrutinee), Expr::Case { scrutinee, arms, default: None })
+                }
                 Link::If { condition, otherwise } => {
                     (span_of(condition), Expr::If { condition, consequent: body, alternative: otherwise })
                 }
@@ -145,7 +190,7 @@ impl Lowering<'_> {
         })
     }
 
-    fn add_variable(&mut self, variable: Variable, ty: Option<TypeId>) -> Var {
+    pub(super) fn add_variable(&mut self, variable: Variable, ty: Option<TypeId>) -> Var {
         self.variables.push(variable);
         self.variable_types.push(ty);
         Var(self.variables.len() as u32 - 1)

@@ -35,6 +35,30 @@ pub(super) struct Branch {
 pub(super) enum Key {
     Integer(Int),
     Constructor(Constructor),
+    Text(Vec<u8>),
+    /// An array of this length.
+    Length(usize),
+    /// A mutable field, whatever it holds.
+    Cell,
+    /// The one key that may overlap others. It is alone in its switch.
+    Range(u8, u8),
+}
+
+impl Key {
+    /// What a pattern asks of the outermost form of a value, and the patterns for its parts.
+    pub(super) fn of(shape: &Shape) -> Option<(Self, &[Pat])> {
+        Some(match shape {
+            Shape::Integer(value) => (Self::Integer(value.clone()), &[]),
+            Shape::Construct(constructor, parts) => (Self::Constructor(*constructor), parts),
+            Shape::Text(bytes) => (Self::Text(bytes.clone()), &[]),
+            Shape::Array(parts) => (Self::Length(parts.len()), parts),
+            Shape::Cell(held) => (Self::Cell, std::slice::from_ref(held)),
+            Shape::Range(from, to) => (Self::Range(*from, *to), &[]),
+            Shape::Wildcard | Shape::Or(..) | Shape::Bind(..) | Shape::Annotated(..) | Shape::Record(..) => {
+                return None;
+            }
+        })
+    }
 }
 
 pub(super) struct Tree {
@@ -144,19 +168,21 @@ impl Planner<'_> {
         let mut positions = FxHashMap::default();
         let (mut untested, mut default) = (Vec::new(), Vec::new());
         for (test, mut row) in self.split(part, rows)? {
-            let (key, patterns) = match test.map(|test| &resolved[test].form) {
-                Some(Shape::Integer(value)) => (Key::Integer(value.clone()), &[][..]),
-                Some(Shape::Construct(constructor, patterns)) => {
-                    (Key::Constructor(*constructor), &patterns[..])
+            let may_overlap = |key: &Key| {
+                branches
+                    .first()
+                    .is_some_and(|first| [&first.0, key].iter().any(|it| matches!(it, Key::Range(..))))
+            };
+            let Some((key, patterns)) =
+                test.and_then(|test| Key::of(&resolved[test].form)).filter(|it| !may_overlap(&it.0))
+            else {
+                row.tests.extend(test.map(|test| (part, test)));
+                for branch in &mut branches {
+                    branch.2.push(self.copy(&row)?);
                 }
-                _ => {
-                    for branch in &mut branches {
-                        branch.2.push(self.copy(&row)?);
-                    }
-                    default.push(self.copy(&row)?);
-                    untested.push(row);
-                    continue;
-                }
+                default.push(self.copy(&row)?);
+                untested.push(row);
+                continue;
             };
             // Only an untyped program tests one part against two types.
             if branches.first().is_some_and(|first| !same_type(&first.0, &key)) {
@@ -178,7 +204,7 @@ impl Planner<'_> {
         let complete = match branches.first() {
             None => return self.decide(default, height),
             Some((Key::Constructor(first), ..)) => branches.len() == resolved.family_size(*first),
-            Some((Key::Integer(_), ..)) => false,
+            Some((key, ..)) => *key == Key::Cell,
         };
         let default = if complete && default.len() == untested.len() {
             None
@@ -197,6 +223,6 @@ impl Planner<'_> {
 fn same_type(left: &Key, right: &Key) -> bool {
     match (left, right) {
         (Key::Constructor(left), Key::Constructor(right)) => left.same_family(*right),
-        _ => matches!((left, right), (Key::Integer(_), Key::Integer(_))),
+        _ => std::mem::discriminant(left) == std::mem::discriminant(right),
     }
 }

@@ -9,7 +9,7 @@ use super::decision::{Branch, Decision, Key, Part, Tree, plan};
 use crate::Error;
 use crate::caps::Cap;
 use crate::limits::Depth;
-use crate::load::resolved::{Case, Id, Name, Node};
+use crate::load::resolved::{Case, Id, Name, Node, Pat};
 use crate::program::{Arm, Constructor, Expr, Label, MlType, Span, TypeId, Var};
 
 /// A tree on its way to the core.
@@ -43,25 +43,45 @@ impl Lowering<'_> {
         } else {
             parts.insert(0, self.named(scrutinee, links, depth)?);
         }
-        let Some(tree) = plan(self.resolved, cases, &self.caps) else {
+        let tree =
+            plan(self.resolved, cases, &self.caps).map(|tree| (self.too_large_to_copy(cases, &tree), tree));
+        // A function would not see the assignments to a reference that has no cell.
+        let Some((shared, tree)) =
+            tree.filter(|(shared, _)| !shared.iter().any(|it| self.uses_references(it.1)))
+        else {
             let whole =
                 parts.get(&0).copied().unwrap_or_else(|| self.build_tuple(scrutinee, &components, links));
             return self.one_by_one(whole, cases, span, depth);
         };
         let mut emission =
             Emission { tree: &tree, cases, span, scrutinee, components, parts, shared: FxHashMap::default() };
-        for (case, &leaves) in cases.iter().zip(&tree.leaves) {
+        for (pattern, code) in shared {
+            let function = self.share(code, &self.resolved.names_in(pattern), links, depth)?;
+            emission.shared.insert(code.0, function);
+        }
+        self.emit(&tree.root, &mut emission, depth)
+    }
+
+    /// The guards and bodies that become functions, each after its pattern.
+    fn too_large_to_copy(&self, cases: &[Case], tree: &Tree) -> Vec<(Pat, Id)> {
+        let mut shared = Vec::new();
+        for (case, &leaves) in cases.iter().zip(&tree.leaves).filter(|it| *it.1 > 1) {
             for code in case.guard.into_iter().chain([case.body]) {
-                if leaves > 1
-                    && self.resolved[code].size > 1
-                    && (leaves - 1) * self.resolved[code].size > self.caps.get(Cap::MatchCopies)
-                {
-                    let function = self.share(code, &self.resolved.names_in(case.pattern), links, depth)?;
-                    emission.shared.insert(code.0, function);
+                let size = self.resolved[code].size;
+                if size > 1 && (leaves - 1) * size > self.caps.get(Cap::MatchCopies) {
+                    shared.push((case.pattern, code));
                 }
             }
         }
-        self.emit(&tree.root, &mut emission, depth)
+        shared
+    }
+
+    fn uses_references(&self, code: Id) -> bool {
+        let mut pending = vec![code];
+        let mut forms = std::iter::from_fn(|| {
+            pending.pop().map(|id| &self.resolved[id].form).inspect(|form| pending.extend(form.children()))
+        });
+        forms.any(|form| matches!(form, Node::Current(_) | Node::Assign(..)))
     }
 
     fn build_tuple(&mut self, scrutinee: Id, components: &[Var], links: &mut Vec<Link>) -> Var {
@@ -168,16 +188,22 @@ impl Lowering<'_> {
             let fields: Vec<Var> =
                 parts.iter().map(|part| self.variable_for(emission.tree.patterns[part])).collect();
             emission.parts.extend(parts.iter().copied().zip(fields.iter().copied()));
+            let elements = if let Key::Constructor(_) = key {
+                Vec::new()
+            } else {
+                self.elements(value, key, &fields, span)
+            };
             let body = self.emit(decision, emission, depth)?;
             match key {
                 Key::Constructor(constructor) => arms.push(Arm { constructor: *constructor, fields, body }),
-                Key::Integer(literal) => literals.push((literal, body)),
+                Key::Cell => return Ok(self.close(elements, body)),
+                _ => literals.push((key, self.close(elements, body))),
             }
         }
         let default = default.map(|default| self.emit(default, emission, depth)).transpose()?;
         if let (true, Some(default)) = (arms.is_empty(), default) {
             return Ok(literals.into_iter().rfold(default, |rest, (literal, body)| {
-                let condition = self.equals(value, literal, span);
+                let condition = self.has_key(value, literal, span);
                 self.choice([condition, body, rest], span)
             }));
         }

@@ -1,13 +1,20 @@
 //! Lowering: from [`Resolved`] to the core.
 
+mod assignments;
 mod builder;
 mod decision;
+mod exceptions;
+mod guards;
 mod matching;
 mod order;
 mod pattern;
 mod precondition;
+mod raising;
+mod rewrite;
 mod sharing;
 mod term;
+
+use rustc_hash::FxHashMap;
 
 use super::infer::Typing;
 use super::resolved::{Main, Resolved, Statement};
@@ -15,9 +22,12 @@ use super::{Options, Order};
 use crate::Error;
 use crate::caps::Caps;
 use crate::limits::Depth;
-use crate::program::{Annex, Constructor, Expr, Label, Located, Program, Span, TypeId, Var, Variable};
+use crate::program::{
+    Annex, Constructor, Expr, Label, Located, Program, Span, TypeId, Var, Variable, VariantType,
+};
 use builder::Link;
 use precondition::TopLevel;
+use rewrite::Special;
 
 struct Lowering<'a> {
     resolved: &'a Resolved,
@@ -37,6 +47,9 @@ struct Lowering<'a> {
     variables: Vec<Variable>,
     variable_types: Vec<Option<TypeId>>,
     definitions: Vec<Var>,
+    variant_types: Vec<VariantType>,
+    /// The expressions that stand for what the core cannot say, until a later pass has said it.
+    special: FxHashMap<Label, Special>,
     annex: Annex,
 }
 
@@ -79,6 +92,17 @@ fn lower_as(
     };
     let has_entry = resolved.main.as_ref().is_some_and(is_run);
     let orders_sorts = !options.typed && reading == Reading::Current;
+    let mut raised = resolved.raised.clone();
+    raised.sort();
+    raised.dedup();
+    let annex = Annex {
+        sorts: typing.sorts.clone(),
+        has_rich_cells: typing.has_rich_cells,
+        may_print: resolved.may_print,
+        raised,
+        fragile_strings: resolved.fragile_strings.clone(),
+        ..Annex::default()
+    };
     let mut lowering = Lowering {
         resolved,
         effects: order::effects(resolved, &typing, options.typed, orders_sorts),
@@ -93,16 +117,20 @@ fn lower_as(
         variables: Vec::new(),
         variable_types: Vec::new(),
         definitions: Vec::new(),
-        annex: Annex { has_entry, ..Annex::default() },
+        variant_types: resolved.variant_types.clone(),
+        special: FxHashMap::default(),
+        annex: Annex { has_entry, ..annex },
     };
     lowering.program(reading, depth)?;
+    lowering.pass_references_along(depth)?;
+    lowering.return_exceptions(depth)?;
     lowering.check_limits()?;
     Ok(Program {
         expressions: lowering.expressions,
         variables: lowering.variables,
         inputs: lowering.typing.inputs,
         definitions: lowering.definitions,
-        variant_types: resolved.variant_types.clone(),
+        variant_types: lowering.variant_types,
         typed: options.typed,
         types: lowering.typing.table,
         variable_types: lowering.variable_types,
@@ -136,7 +164,7 @@ impl Lowering<'_> {
             conditions.push(condition);
         }
         self.definitions(&resolved.statements[done..], &mut links, depth)?;
-        self.annex.shared_arrays = self.shared_arrays(&links);
+        self.find_shared_arrays(&links);
         self.refuse_generic_sharing()?;
         let result = match (&resolved.main, resolved.result) {
             (Some(main), _) if !inputs.is_empty() => {

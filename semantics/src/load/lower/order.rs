@@ -14,18 +14,19 @@ use crate::{Error, Int};
 pub(super) fn effects(resolved: &Resolved, typing: &Typing, typed: bool, orders_sorts: bool) -> Vec<bool> {
     let takes_apart = |pattern| resolved.shapes(pattern).any(|shape| matches!(shape, Shape::Construct(..)));
     let tests = |pattern| may_not_match(resolved, pattern, typed) || (orders_sorts && takes_apart(pattern));
-    let mut effects: Vec<bool> = Vec::with_capacity(resolved.nodes.len());
-    for node in &resolved.nodes {
+    let mut effects = vec![false; resolved.nodes.len()];
+    for id in resolved.parts_first() {
+        let node = &resolved[id];
         let own = match &node.form {
-            Node::Function(..) => {
-                effects.push(false);
-                continue;
-            }
+            Node::Function(..) => continue,
+            Node::Current(_) | Node::Assign(..) | Node::Raise(_) | Node::Reraise | Node::Print(_) => true,
+            Node::Match(_, cases) if cases.iter().any(|case| resolved.reads_cells(case.pattern)) => true,
             Node::Apply(..) | Node::Assert(_) | Node::Fail(_) => true,
             Node::Primitive(..) | Node::If(..) | Node::Match(..) | Node::Array(_) if !typed => true,
             Node::Construct(Constructor::Cons, _) => orders_sorts,
             Node::Primitive(Operator::Compare(_), operands) => {
-                !typing.nodes[operands[0].0].is_some_and(|ty| is_plain(typing, ty))
+                // Codes, which have no types, are plain.
+                typing.nodes.get(operands[0].0).is_some_and(|ty| !ty.is_some_and(|ty| is_plain(typing, ty)))
             }
             Node::Primitive(operator, operands) => match operator.signature() {
                 Signature { failure: Some(FailureKind::DivisionByZero), .. } => {
@@ -39,13 +40,13 @@ pub(super) fn effects(resolved: &Resolved, typing: &Typing, typed: bool, orders_
                 .any(|statement| matches!(statement, Statement::Let { pattern, .. } if tests(*pattern))),
             _ => false,
         };
-        effects.push(own || node.form.children().iter().any(|child| effects[child.0]));
+        effects[id.0] = own || node.form.children().iter().any(|child| effects[child.0]);
     }
     effects
 }
 
 fn may_not_match(resolved: &Resolved, pattern: Pat, typed: bool) -> bool {
-    resolved.is_refutable(pattern) || (!typed && resolved[pattern].size > 2)
+    resolved.is_refutable(pattern) || resolved.reads_cells(pattern) || (!typed && resolved[pattern].size > 2)
 }
 
 /// Whether a comparison at this type certainly meets no function, which raises, and reads no array.
@@ -199,7 +200,7 @@ impl Lowering<'_> {
     pub(super) fn check_order_is_known(&self, pattern: Pat, value: Id) -> Result<(), Error> {
         let resolved = self.resolved;
         let is_tuple = matches!(resolved.bare_shape(pattern), Shape::Construct(Constructor::Tuple(_), _));
-        if self.order == Order::Papers || !is_tuple || !resolved.is_refutable(pattern) {
+        if self.order == Order::Papers || !is_tuple || !may_not_match(resolved, pattern, true) {
             return Ok(());
         }
         let mut ends = vec![(value, false)];
@@ -209,6 +210,7 @@ impl Lowering<'_> {
                 Node::If(_, consequent, alternative) => {
                     ends.extend([(*consequent, true), (*alternative, true)])
                 }
+                Node::Handle(_, arms) => ends.extend(arms.iter().map(|arm| (arm.body, true))),
                 Node::Match(_, cases) => ends.extend(cases.iter().map(|case| (case.body, true))),
                 Node::Construct(Constructor::Tuple(_), _) if in_branch && self.effects[end.0] => {
                     let things = "tuple patterns that can fail, bound by `let` to a branch that ends in a tuple of calls \

@@ -2,6 +2,8 @@
 
 use super::Lowering;
 use super::builder::Link;
+use super::decision::Key;
+use super::rewrite::Special;
 use crate::limits::Depth;
 use crate::load::resolved::{Pat, Shape};
 use crate::program::{Arm, Comparison, Constructor, Expr, FailureKind, Label, MlType, Operator, Span, Var};
@@ -12,9 +14,54 @@ impl Lowering<'_> {
         self.push(Expr::Fail(FailureKind::MissingCase), span)
     }
 
-    pub(super) fn equals(&mut self, variable: Var, value: &Int, span: Span) -> Label {
-        let operands = vec![self.read(variable, span), self.push(Expr::Integer(value.clone()), span)];
-        self.push(Expr::Primitive { operator: Operator::Compare(Comparison::Equal), operands }, span)
+    /// A boolean: whether a value has a key that is no constructor.
+    pub(super) fn has_key(&mut self, value: Var, key: &Key, span: Span) -> Label {
+        let against = |this: &mut Self, comparison, literal: Int| {
+            let own = if matches!(key, Key::Length(_) | Key::Cell) {
+                this.length(value, span)
+            } else {
+                this.read(value, span)
+            };
+            let operands = [own, this.push(Expr::Integer(literal), span)];
+            this.compare(comparison, operands, span)
+        };
+        match key {
+            Key::Integer(literal) => against(self, Comparison::Equal, literal.clone()),
+            Key::Length(length) => against(self, Comparison::Equal, (*length).into()),
+            Key::Cell => against(self, Comparison::Greater, 0.into()),
+            &Key::Range(from, to) => {
+                let above = against(self, Comparison::GreaterEqual, from.into());
+                let parts = [
+                    above,
+                    against(self, Comparison::LessEqual, to.into()),
+                    self.constant(Constructor::Bool(false), span),
+                ];
+                self.choice(parts, span)
+            }
+            Key::Text(bytes) => {
+                let operands = [self.read(value, span), self.text(bytes, span)];
+                self.compare(Comparison::Equal, operands, span)
+            }
+            Key::Constructor(_) => unreachable!("a case tests a constructor"),
+        }
+    }
+
+    /// Names the elements of an array that is known to have `key`. The test is for an analysis, which may not know.
+    pub(super) fn elements(&mut self, array: Var, key: &Key, elements: &[Var], span: Span) -> Vec<Link> {
+        let mut links = Vec::new();
+        if !elements.is_empty() {
+            links.push(Link::If {
+                condition: self.has_key(array, key, span),
+                otherwise: self.push(Expr::Reject, span),
+            });
+        }
+        for (index, &element) in elements.iter().enumerate() {
+            let operands = vec![self.read(array, span), self.push(Expr::Integer(index.into()), span)];
+            let read = self.push(Expr::Primitive { operator: Operator::ArrayGet, operands }, span);
+            self.special.insert(read, Special::Certain);
+            links.push(Link::Let(element, read));
+        }
+        links
     }
 
     /// Binds the names of `pattern` to the parts of `value`. Unless `may_fail`, the value is known to match.
@@ -55,7 +102,21 @@ impl Lowering<'_> {
                     self.destructure(part, field, may_fail, links, depth)?;
                 }
             }
-            shape @ (Shape::Integer(_) | Shape::Or(..)) => {
+            shape @ (Shape::Array(_) | Shape::Cell(_)) => {
+                let Some((key, parts)) = Key::of(shape) else { return Ok(()) };
+                if may_fail && key != Key::Cell {
+                    links.push(Link::If {
+                        condition: self.has_key(value, &key, span),
+                        otherwise: self.missing_case(span),
+                    });
+                }
+                let elements: Vec<Var> = parts.iter().map(|&part| self.variable_for(part)).collect();
+                links.extend(self.elements(value, &key, &elements, span));
+                for (&part, element) in parts.iter().zip(elements) {
+                    self.destructure(part, element, may_fail, links, depth)?;
+                }
+            }
+            shape @ (Shape::Integer(_) | Shape::Range(..) | Shape::Text(_) | Shape::Or(..)) => {
                 if may_fail {
                     links.push(Link::If {
                         condition: self.test(pattern, value, depth)?,
@@ -66,7 +127,7 @@ impl Lowering<'_> {
                     self.destructure_either([left, right], value, links, depth)?;
                 }
             }
-            Shape::Wildcard | Shape::Annotated(..) => {}
+            Shape::Wildcard | Shape::Annotated(..) | Shape::Record(..) => {}
         }
         Ok(())
     }
@@ -113,7 +174,6 @@ impl Lowering<'_> {
         Ok(match &resolved[pattern].form {
             Shape::Wildcard => self.constant(Constructor::Bool(true), span),
             Shape::Bind(inner, _) | Shape::Annotated(inner, _) => self.test(*inner, value, depth)?,
-            Shape::Integer(literal) => self.equals(value, literal, span),
             Shape::Or(left, right) => {
                 let yes = self.constant(Constructor::Bool(true), span);
                 let parts = [self.test(*left, value, depth)?, yes, self.test(*right, value, depth)?];
@@ -139,6 +199,33 @@ impl Lowering<'_> {
                     .then(|| self.constant(Constructor::Bool(false), span));
                 let scrutinee = self.read(value, span);
                 self.push(Expr::Case { scrutinee, arms, default }, span)
+            }
+            shape => {
+                let (key, parts) = Key::of(shape).expect("records are gone");
+                if parts.is_empty() {
+                    return Ok(self.has_key(value, &key, span));
+                }
+                let mut links = Vec::new();
+                if key != Key::Cell {
+                    let condition = self.has_key(value, &key, span);
+                    links.push(Link::If {
+                        condition,
+                        otherwise: self.constant(Constructor::Bool(false), span),
+                    });
+                }
+                let elements = Vec::from_iter(
+                    parts.iter().map(|&part| self.temporary("field", span, self.pattern_type(part))),
+                );
+                links.extend(self.elements(value, &key, &elements, span));
+                for (&part, element) in parts.iter().zip(elements) {
+                    let condition = self.test(part, element, depth)?;
+                    links.push(Link::If {
+                        condition,
+                        otherwise: self.constant(Constructor::Bool(false), span),
+                    });
+                }
+                let yes = self.constant(Constructor::Bool(true), span);
+                self.close(links, yes)
             }
         })
     }

@@ -10,10 +10,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Lowering;
 use super::builder::Link;
+use super::guards::may_fail;
+use crate::Error;
 use crate::limits::Depth;
 use crate::load::resolved::{Id, Name, Node, Resolved, Statement};
-use crate::program::{Comparison, Effect, Expr, FailureKind, Label, MlType, Operator, Span, Var};
-use crate::{Error, Int};
+use crate::program::{Constructor, Effect, Expr, Label, MlType, Operator, Var};
 
 /// The statement of each top-level name, by the name's index.
 pub(super) struct TopLevel(FxHashMap<usize, usize>);
@@ -99,10 +100,14 @@ impl Lowering<'_> {
                         }
                     }
                 }
+                Node::Handle(..) => return refuse("exception handlers in preconditions"),
+                Node::Construct(Constructor::Variant(it), _) if Some(*it) == self.exit() => {
+                    return refuse("preconditions that may call `exit`");
+                }
                 Node::Primitive(operator, operands) => match operator.signature().effect {
                     Effect::Write => match resolved.bare(operands[0]) {
                         Node::Variable(name) if own_arrays.contains(&(name.0, direct)) => {}
-                        _ => return refuse("preconditions that may write to an array"),
+                        _ => return refuse("preconditions that may write to an array or a reference"),
                     },
                     Effect::Draw if direct => return refuse("preconditions that draw"),
                     Effect::None | Effect::Allocate | Effect::Read | Effect::Draw => {}
@@ -134,38 +139,18 @@ impl Lowering<'_> {
         operands: Vec<Label>,
         links: &mut Vec<Link>,
     ) -> Vec<Label> {
-        use Comparison::{GreaterEqual, Less, NotEqual};
         let span = self.resolved[id].span;
-        let is_nonzero =
-            |it: Label| matches!(&self.expressions[it.index()].expr, Expr::Integer(n) if *n != Int::ZERO);
-        let failure = operator.signature().failure;
-        let (tested, comparison) = match failure {
-            Some(FailureKind::DivisionByZero) if !is_nonzero(operands[1]) => (1, NotEqual),
-            Some(FailureKind::IndexOutOfBounds) => (1, GreaterEqual),
-            Some(FailureKind::NegativeLength) => (0, GreaterEqual),
-            _ => return operands,
-        };
+        let divisor = operands.get(1).map(|divisor| &self.expressions[divisor.index()].expr);
+        if operator == Operator::RandomInt || !may_fail(operator, divisor) {
+            return operands;
+        }
         let mut variables = Vec::new();
         for (operand, node) in operands.into_iter().zip(self.resolved[id].form.children()) {
             let variable = self.temporary("operand", self.resolved[node].span, self.node_type(node));
             links.push(Link::Let(variable, operand));
             variables.push(variable);
         }
-        let zero = self.push(Expr::Integer(Int::ZERO), span);
-        links.push(self.demand(variables[tested], comparison, zero, span));
-        if failure == Some(FailureKind::IndexOutOfBounds) {
-            let operands = vec![self.read(variables[0], span)];
-            let length = self.push(Expr::Primitive { operator: Operator::ArrayLength, operands }, span);
-            links.push(self.demand(variables[1], Less, length, span));
-        }
+        self.guard(operator, &variables, links, span, |this| this.push(Expr::Reject, span));
         variables.into_iter().map(|variable| self.read(variable, span)).collect()
-    }
-
-    /// `if left ⋈ right then □ else reject`.
-    fn demand(&mut self, left: Var, comparison: Comparison, right: Label, span: Span) -> Link {
-        let operands = vec![self.read(left, span), right];
-        let condition =
-            self.push(Expr::Primitive { operator: Operator::Compare(comparison), operands }, span);
-        Link::If { condition, otherwise: self.push(Expr::Reject, span) }
     }
 }

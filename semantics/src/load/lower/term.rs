@@ -2,11 +2,12 @@
 
 use super::Lowering;
 use super::builder::Link;
+use super::rewrite::Special;
 use crate::Error;
 use crate::limits::Depth;
 use crate::load::Order;
 use crate::load::resolved::{Id, Node, Pat, Statement};
-use crate::program::{Constructor, Expr, FailureKind, Label, MlType, Operator, Span};
+use crate::program::{Constructor, Declared, Expr, FailureKind, Label, MlType, Operator, Span};
 
 impl Lowering<'_> {
     pub(super) fn term(&mut self, mut id: Id, depth: Depth) -> Result<Label, Error> {
@@ -27,6 +28,7 @@ impl Lowering<'_> {
                 Node::Match(scrutinee, cases) => {
                     break self.matching(id, *scrutinee, cases, &mut links, depth);
                 }
+                Node::Handle(body, arms) => break self.handler(id, *body, arms, depth),
                 _ => break self.operation(id, &mut links, depth),
             };
         }?;
@@ -83,8 +85,22 @@ impl Lowering<'_> {
                 let operands = if self.rejecting { self.guarded(id, *operator, parts, links) } else { parts };
                 let label = self.push(Expr::Primitive { operator: *operator, operands }, span);
                 self.annex.loop_steps.extend(self.resolved.loop_steps.binary_search(&id).map(|_| label));
+                if self.resolved.cells.contains(&id) {
+                    self.special.insert(label, Special::Certain);
+                    self.annex.private_cells.extend((*operator == Operator::ArrayMake).then_some(label));
+                }
                 return label;
             }
+            Node::Current(name) => Expr::Variable(self.meanings[name.0]),
+            Node::Assign(name, _) => {
+                return self.stand_in(Special::Assign(self.meanings[name.0]), parts, span);
+            }
+            Node::Raise(_) if self.rejecting => Expr::Reject,
+            Node::Raise(_) => return self.stand_in(Special::Raise, parts, span),
+            Node::Reraise => return self.stand_in(Special::Reraise, parts, span),
+            Node::Never => Expr::Reject,
+            Node::Text(bytes) => return self.text(bytes, span),
+            Node::Print(_) => return self.print(parts[0], links, span),
             Node::If(..) => return self.choice([parts[0], parts[1], parts[2]], span),
             Node::Assert(_) => {
                 let outcomes = [
@@ -93,14 +109,7 @@ impl Lowering<'_> {
                 ];
                 return self.choice([parts[0], outcomes[0], outcomes[1]], span);
             }
-            Node::List(_) => {
-                return parts.into_iter().rfold(self.constant(Constructor::Nil, span), |tail, head| {
-                    self.push(
-                        Expr::Construct { constructor: Constructor::Cons, fields: vec![head, tail] },
-                        span,
-                    )
-                });
-            }
+            Node::List(_) => return self.list(parts, span),
             Node::Array(_) => return self.array(id, parts, links),
             form => {
                 for (field, label) in form.children().into_iter().zip(parts) {
@@ -110,6 +119,18 @@ impl Lowering<'_> {
             }
         };
         self.push(expr, span)
+    }
+
+    /// The machine prints the codes whose length it takes here.
+    fn print(&mut self, scrutinee: Label, links: &mut Vec<Link>, span: Span) -> Label {
+        let text = self.resolved.wrapper(&Declared::Text).expect("a program that prints has strings");
+        let (codes, constructor) = (self.temporary("codes", span, None), Constructor::Variant(text));
+        links.push(Link::Case { scrutinee, constructor, fields: vec![codes], default: None });
+        let operands = vec![self.read(codes, span)];
+        let length = self.push(Expr::Primitive { operator: Operator::ListLength, operands }, span);
+        self.annex.prints.push(length);
+        links.push(Link::Let(self.temporary("_", span, None), length));
+        self.constant(Constructor::Unit, span)
     }
 
     /// `[|a; b|]` is `let array = Array.make 2 a in array.(1) <- b; array`.
@@ -128,6 +149,7 @@ impl Lowering<'_> {
             let operands =
                 vec![self.read(array, span), self.push(Expr::Integer(index.into()), span), element];
             let set = self.push(Expr::Primitive { operator: Operator::ArraySet, operands }, span);
+            self.special.insert(set, Special::Certain);
             links.push(Link::Let(self.temporary("_", span, unit), set));
         }
         self.read(array, span)
@@ -150,7 +172,10 @@ impl Lowering<'_> {
         while let Node::Function(pattern, body) = *self.resolved.bare(id) {
             patterns.push(pattern);
             id = body;
-            if patterns.len() == most || self.resolved.is_refutable(pattern) {
+            if patterns.len() == most
+                || self.resolved.is_refutable(pattern)
+                || self.resolved.reads_cells(pattern)
+            {
                 break;
             }
         }

@@ -4,14 +4,14 @@ use super::Resolver;
 use super::pattern::Binders;
 use crate::Error;
 use crate::limits::Depth;
-use crate::load::resolved::{Id, Node, Shape, Statement};
-use crate::program::{Constructor, Span};
-use crate::syntax::tree::{Binding, Definition, Pattern, Term, TermKind, Type};
+use crate::load::resolved::{Case, Id, Node, Pat, Shape, Statement};
+use crate::program::{Constructor, Declared, Span};
+use crate::syntax::tree::{Binding, Definition, Pattern, PatternKind, Term, TermKind, Type};
 
 impl<'a> Resolver<'a> {
     /// A chain of `let … in` and `… ;`.
     pub(super) fn block(&mut self, mut term: &'a Term, depth: Depth) -> Result<Node, Error> {
-        let mark = self.values.mark();
+        let mark = self.scope.values.mark();
         let mut statements = Vec::new();
         loop {
             term = match &term.kind {
@@ -27,7 +27,7 @@ impl<'a> Resolver<'a> {
             };
         }
         let result = self.term(term, depth)?;
-        self.values.restore(mark);
+        self.scope.values.restore(mark);
         Ok(Node::Block(statements, result))
     }
 
@@ -47,7 +47,13 @@ impl<'a> Resolver<'a> {
             let pattern = self.pattern(&binding.pattern, &mut binders, depth)?;
             let value = self.bound_value(binding, depth)?;
             // OCaml's type checker turns a lone local binding with a constructor in its pattern into a match.
-            let constructs = |shape: &Shape| matches!(shape, Shape::Construct(constructor, _) if !matches!(constructor, Constructor::Tuple(_)));
+            let constructs = |shape: &Shape| match shape {
+                Shape::Construct(Constructor::Variant(it), _) => {
+                    *self.out.declared(it.family) != Declared::Char
+                }
+                Shape::Construct(constructor, _) => !matches!(constructor, Constructor::Tuple(_)),
+                _ => false,
+            };
             let as_match =
                 local && definition.bindings.len() == 1 && self.out.shapes(pattern).any(constructs);
             statements.push(Statement::Let { pattern, value, as_match });
@@ -70,20 +76,65 @@ impl<'a> Resolver<'a> {
         mut span: Span,
         depth: Depth,
     ) -> Result<Id, Error> {
-        let mark = self.values.mark();
-        let patterns = parameters.iter().map(|parameter| self.open_pattern(parameter, depth));
+        let mark = self.scope.values.mark();
+        let mut defaults = Vec::new();
+        let patterns = parameters.iter().map(|parameter| self.parameter(parameter, &mut defaults, depth));
         let patterns = patterns.collect::<Result<Vec<_>, _>>()?;
         let mut value = self.term(body, depth)?;
         if let Some(result) = result {
             let written = self.written(result, None, depth)?;
             value = self.node(Node::Annotated(value, written), body.span);
         }
-        self.values.restore(mark);
+        self.scope.values.restore(mark);
+        if !defaults.is_empty() {
+            value = self.after_parameters(defaults, value);
+        }
         let start = span.start;
         for (index, pattern) in patterns.into_iter().enumerate().rev() {
             span.start = if index == 0 { start } else { parameters[index].span.start };
             value = self.node(Node::Function(pattern, value), span);
         }
         Ok(value)
+    }
+
+    /// A parameter with a default is an option, which one of `defaults` takes apart.
+    fn parameter(
+        &mut self,
+        parameter: &'a Pattern,
+        defaults: &mut Vec<Statement>,
+        depth: Depth,
+    ) -> Result<Pat, Error> {
+        let PatternKind::Labelled(label, inner, default) = &parameter.kind else {
+            return self.open_pattern(parameter, depth);
+        };
+        let (span, family) = (parameter.span, self.label(label, parameter.span)?);
+        let default = default.as_ref().map(|default| self.term(default, depth)).transpose()?;
+        let mut pattern = self.open_pattern(inner, depth)?;
+        if let Some(default) = default {
+            let [option, given] = ["option", "given"].map(|hint| self.temporary(hint, span));
+            let some = Constructor::Variant(self.library_variant("Some", span, depth)?);
+            let shapes = [Shape::Construct(some, vec![self.out.binder(given)]), Shape::Wildcard];
+            let cases = shapes.into_iter().zip([self.read(given, span), default]);
+            let cases = cases
+                .map(|(shape, body)| Case { pattern: self.shape(shape, span), guard: None, body })
+                .collect();
+            let value = Node::Match(self.read(option, span), cases);
+            defaults.push(Statement::Let { pattern, value: self.node(value, span), as_match: false });
+            pattern = self.out.binder(option);
+        }
+        self.out.parameter_labels.insert(pattern, family);
+        Ok(pattern)
+    }
+
+    /// OCaml evaluates defaults once it has the arguments of all the functions that are directly nested.
+    fn after_parameters(&mut self, defaults: Vec<Statement>, value: Id) -> Id {
+        let (mut innermost, mut body) = (None, value);
+        while let Node::Function(pattern, inner) = self.out[body].form {
+            (innermost, body) = (Some((body, pattern)), inner);
+        }
+        let block = self.node(Node::Block(defaults, body), self.out[body].span);
+        let Some((function, pattern)) = innermost else { return block };
+        self.out.nodes[function.0].form = Node::Function(pattern, block);
+        value
     }
 }

@@ -1,6 +1,7 @@
 //! The parameters of `main`, and their preconditions.
 
 use super::Resolver;
+use super::environment::Meaning;
 use crate::Error;
 use crate::limits::{Depth, WIDTH};
 use crate::load::Entry;
@@ -60,7 +61,7 @@ impl<'a> Resolver<'a> {
         };
         let name = self.temporary(self.entry.name(), binding.pattern.span);
         let mut main = Main { name, parameters: Vec::new(), preconditions: Vec::new() };
-        let mark = self.values.mark();
+        let mark = self.scope.values.mark();
         // Parameters such as `(a, b)`, which a condition has to take apart.
         let mut compound = Vec::new();
         self.preconditions.clear();
@@ -68,6 +69,9 @@ impl<'a> Resolver<'a> {
         for source in parameters(binding) {
             if main.parameters.len() == WIDTH {
                 return Err(Error::limit(source.span, "`main` has too many parameters", WIDTH, "parameters"));
+            }
+            if let PatternKind::Labelled(..) = source.kind {
+                return Err(Error::unsupported(source.span, "labels on the parameters of `main`"));
             }
             let (bare, preconditions) = unwrap(source);
             self.preconditions.extend(&preconditions);
@@ -80,7 +84,7 @@ impl<'a> Resolver<'a> {
                 _ => None,
             });
             match variable(source) {
-                Some(text) => self.values.bind(text, input),
+                Some(text) => self.scope.values.bind(text, Meaning::Own(input)),
                 None => compound.push(main.parameters.len()),
             }
             main.parameters.push(Parameter { input, pattern, hint });
@@ -92,7 +96,7 @@ impl<'a> Resolver<'a> {
                 }
             }
         }
-        self.values.restore(mark);
+        self.scope.values.restore(mark);
         self.type_variables.clear();
         self.out.main = Some(main);
         Ok(())
@@ -105,9 +109,9 @@ impl<'a> Resolver<'a> {
         input: Name,
         depth: Depth,
     ) -> Result<Option<Id>, Error> {
-        let mark = self.values.mark();
-        self.values.bind(&precondition.variable, input);
-        let is_unit = |term: &Term| matches!(&term.kind, TermKind::Variable(word) if word == "unit" && self.values.get(word).is_none());
+        let mark = self.scope.values.mark();
+        self.scope.values.bind(&precondition.variable, Meaning::Own(input));
+        let is_unit = |term: &'a Term| matches!(&term.kind, TermKind::Variable(word) if word == "unit" && self.own_value(word).is_none());
         let condition = match &precondition.condition.kind {
             TermKind::Bool(true) => None,
             TermKind::Variable(_) if is_unit(&precondition.condition) => None,
@@ -116,7 +120,7 @@ impl<'a> Resolver<'a> {
             }
             _ => Some(self.term(&precondition.condition, depth)?),
         };
-        self.values.restore(mark);
+        self.scope.values.restore(mark);
         Ok(condition)
     }
 
@@ -138,11 +142,8 @@ impl<'a> Resolver<'a> {
 
     /// Once `definition` is resolved, ties what [`Self::note_main`] read to the variable `main`.
     pub(super) fn link_main(&mut self, definition: &Definition) {
-        if let (Some(_), Some(main), Some(&name)) = (
-            binding_of(definition, self.entry.name()),
-            &mut self.out.main,
-            self.values.get(self.entry.name()),
-        ) {
+        let name = binding_of(definition, self.entry.name()).and(self.own_value(self.entry.name()));
+        if let (Some(main), Some(name)) = (&mut self.out.main, name) {
             main.name = name;
         }
     }

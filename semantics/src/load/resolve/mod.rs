@@ -2,32 +2,50 @@
 
 mod declaration;
 mod definition;
+mod environment;
+mod format;
+mod handler;
 mod library;
 mod main_function;
+mod module;
 mod pattern;
+mod prelude;
+mod record;
 mod recursion;
 mod scope;
+mod signature;
 mod term;
+mod written;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::resolved::{Id, Name, Node, Pat, Placed, Resolved, Shape, Statement, Written};
-use super::{Entry, Options, Order};
+use super::resolved::{Id, Name, Node, Pat, Resolved, Shape, Written};
+use super::{Entry, Need, Needs, Options, Order};
 use crate::Error;
 use crate::limits::{CORE_SIZE, Depth};
-use crate::program::{Former, Span, Variable};
-use crate::syntax::tree::{File, ItemKind, Precondition, Term};
-use declaration::{Builder, TypeName};
-use scope::Scope;
+use crate::program::{Former, Span};
+use crate::syntax::tree::{ArgumentLabel, File, ItemKind, Precondition, Term};
+use environment::Environment;
 
 struct Resolver<'a> {
     out: Resolved,
     typed: bool,
     order: Order,
     entry: Entry<'a>,
-    values: Scope<'a, Name>,
-    constructors: Scope<'a, Builder>,
-    types: Scope<'a, TypeName>,
+    output: bool,
+    needs: &'a Needs,
+    scope: Environment<'a>,
+    /// The types and exceptions of the library that have been declared.
+    library: Environment<'a>,
+    /// `M.N.`, within that module.
+    path: String,
+    /// Every record that has a field of this name, in scope or not.
+    records: FxHashMap<&'a str, Vec<u32>>,
+    labels: FxHashMap<&'a ArgumentLabel, u32>,
+    /// How many names `open`, `include` and signatures have copied.
+    copied_names: usize,
+    /// Whether the next pattern may say `exception`.
+    in_handler: bool,
     /// The `'a`s in the annotations of the current top-level phrase.
     type_variables: FxHashMap<&'a str, usize>,
     type_variable_count: usize,
@@ -46,15 +64,27 @@ struct Resolver<'a> {
     in_message: bool,
 }
 
-pub(super) fn resolve(file: &File, options: &Options, entry: Entry, depth: Depth) -> Result<Resolved, Error> {
+pub(super) fn resolve(
+    file: &File,
+    options: &Options,
+    entry: Entry,
+    needs: &Needs,
+    depth: Depth,
+) -> Result<Resolved, Error> {
     let mut resolver = Resolver {
         out: Resolved::default(),
         typed: options.typed,
         order: options.order,
         entry,
-        values: Scope::default(),
-        constructors: Scope::default(),
-        types: Scope::default(),
+        output: options.output,
+        needs,
+        scope: Environment::default(),
+        library: Environment::default(),
+        path: String::new(),
+        records: FxHashMap::default(),
+        labels: FxHashMap::default(),
+        copied_names: 0,
+        in_handler: false,
         type_variables: FxHashMap::default(),
         type_variable_count: 0,
         uses: Vec::new(),
@@ -65,8 +95,17 @@ pub(super) fn resolve(file: &File, options: &Options, entry: Entry, depth: Depth
         messages: FxHashSet::default(),
         in_message: false,
     };
-    resolver.declare_library(depth)?;
+    // Stored certificates know these two as the first families.
+    resolver.library_type("option", Span::default(), depth)?;
+    resolver.library_type("result", Span::default(), depth)?;
+    if needs.has(Need::Exceptions) {
+        resolver.declare_exceptions(depth)?;
+    }
     resolver.file(file, depth)?;
+    if resolver.out.find_recursion() {
+        let declaration = file.items.iter().find(|item| matches!(item.kind, ItemKind::Type(_)));
+        resolver.require_types(declaration.map_or(Span::default(), |item| item.span), "recursive types")?;
+    }
     Ok(resolver.out)
 }
 
@@ -77,36 +116,26 @@ impl<'a> Resolver<'a> {
         for (index, item) in file.items.iter().enumerate() {
             self.type_variables.clear();
             match &item.kind {
-                ItemKind::Type(declarations) => self.declare_types(declarations, item.span, depth)?,
-                ItemKind::Exception(declaration) => self.declare_exception(declaration, depth)?,
                 ItemKind::Let(definition) => {
                     self.note_main(definition, depth)?;
-                    let mark = self.values.mark();
-                    self.definition(definition, false, &mut statements, depth)?;
-                    self.defined_after.extend(self.values.since(mark).map(|name| (name.0, statements.len())));
+                    self.item(item, &mut statements, depth)?;
                     self.link_main(definition);
                 }
-                ItemKind::Module(..)
-                | ItemKind::ModuleType(..)
-                | ItemKind::Open(_)
-                | ItemKind::Include(_)
-                | ItemKind::External(..)
-                | ItemKind::Value(..)
-                | ItemKind::Submodule(..) => return Err(Error::unsupported(item.span, "modules")),
                 ItemKind::Term(term) => {
                     let value = self.term(term, depth)?;
-                    if index + 1 == file.items.len() && self.values.get(self.entry.name()).is_none() {
+                    if index + 1 == file.items.len() && self.own_value(self.entry.name()).is_none() {
                         self.out.result = Some(value);
                     } else {
                         let name = self.temporary("it", term.span);
-                        statements.push(self.naming(name, value));
+                        statements.push(self.out.naming(name, value));
                         last_term = Some(name);
                     }
                 }
+                _ => self.item(item, &mut statements, depth)?,
             }
         }
         self.out.statements = statements;
-        let main = self.values.get(self.entry.name()).copied();
+        let main = self.own_value(self.entry.name());
         if self.out.result.is_none() {
             self.out.result = last_term.or(main).map(|name| self.read(name, self.out.names[name.0].span));
         }
@@ -125,34 +154,51 @@ impl<'a> Resolver<'a> {
         depth.deeper(self.place(span))
     }
 
+    /// Asks for another reading, if this one cannot hold `things`.
+    fn require(&self, need: Need, span: Span, things: &str) -> Result<(), Error> {
+        if self.needs.has(need) {
+            return Ok(());
+        }
+        if !self.output {
+            self.require_types(span, things)?;
+        }
+        self.needs.add(need);
+        Err(Error::unsupported(self.place(span), things))
+    }
+
+    fn require_types(&self, span: Span, things: &str) -> Result<(), Error> {
+        if self.typed {
+            Ok(())
+        } else {
+            Err(Error::unsupported(self.place(span), &format!("without types, {things}")))
+        }
+    }
+
+    fn copy_names(&mut self, count: usize, span: Span) -> Result<(), Error> {
+        self.copied_names += count;
+        if self.copied_names > CORE_SIZE {
+            return Err(Error::limit(span, "modules and signatures bring in too much", CORE_SIZE, "names"));
+        }
+        Ok(())
+    }
+
     fn place(&self, span: Span) -> Span {
         self.library_use.unwrap_or(span)
     }
 
     fn node(&mut self, form: Node, span: Span) -> Id {
-        let patterns = match &form {
-            Node::Function(pattern, _) => self.out[*pattern].size,
-            Node::Match(_, cases) => cases.iter().map(|case| self.out[case.pattern].size).sum(),
-            _ => 0,
-        };
-        let size =
-            1 + patterns + form.children().into_iter().map(|child| self.out[child].size).sum::<usize>();
-        self.out.nodes.push(Placed { form, span: self.place(span), size });
-        Id(self.out.nodes.len() - 1)
+        self.out.node(form, self.place(span))
     }
 
     fn shape(&mut self, form: Shape, span: Span) -> Pat {
-        let size = 1 + form.children().into_iter().map(|child| self.out[child].size).sum::<usize>();
-        self.out.patterns.push(Placed { form, span: self.place(span), size });
-        Pat(self.out.patterns.len() - 1)
+        self.out.shape(form, self.place(span))
     }
 
     fn name(&mut self, name: &str, span: Span) -> Name {
         let from_source = self.library_use.is_none();
-        let name = if from_source { name.to_owned() } else { library::qualified(name) };
-        self.out.names.push(Variable { name, span: self.place(span), from_source });
+        let name = if from_source { name.to_owned() } else { prelude::qualified(name) };
         self.uses.push(0);
-        Name(self.out.names.len() - 1)
+        self.out.name(name, self.place(span), from_source)
     }
 
     fn temporary(&mut self, hint: &str, span: Span) -> Name {
@@ -166,18 +212,6 @@ impl<'a> Resolver<'a> {
         self.needed_statements =
             self.needed_statements.max(self.defined_after.get(&name.0).map_or(0, |&count| count));
         self.node(Node::Variable(name), span)
-    }
-
-    /// The pattern that is just `name`.
-    fn binder(&mut self, name: Name) -> Pat {
-        let span = self.out.names[name.0].span;
-        let anything = self.shape(Shape::Wildcard, span);
-        self.shape(Shape::Bind(anything, name), span)
-    }
-
-    /// `let name = value`.
-    fn naming(&mut self, name: Name, value: Id) -> Statement {
-        Statement::Let { pattern: self.binder(name), value, as_match: false }
     }
 
     fn annotated(&mut self, id: Id, former: Former) -> Id {

@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 
 use super::Resolver;
 use super::declaration::Built;
+use super::environment::Meaning;
 use crate::Error;
 use crate::limits::Depth;
-use crate::load::Entry;
 use crate::load::resolved::{Name, Pat, Shape};
+use crate::load::{Entry, Need};
 use crate::program::{Constructor, Span};
-use crate::syntax::tree::{Pattern, PatternKind};
+use crate::syntax::tree::{Pattern, PatternKind, string_bytes};
 
 /// The variables of the patterns of one binding construct.
 #[derive(Default)]
@@ -30,7 +31,7 @@ impl<'a> Binders<'a> {
 impl<'a> Resolver<'a> {
     pub(super) fn bring_into_scope(&mut self, binders: Binders<'a>) {
         for (text, name) in binders.names {
-            self.values.bind(text, name);
+            self.scope.values.bind(text, Meaning::Own(name));
         }
     }
 
@@ -52,8 +53,12 @@ impl<'a> Resolver<'a> {
         let depth = self.descend(depth, span)?;
         let start = binders.order.len();
         let mut parts = Vec::new();
-        let mut left_side = None;
+        let (mut left_side, in_handler) = (None, std::mem::take(&mut self.in_handler));
+        if matches!(pattern.kind, PatternKind::Exception(_)) && !in_handler {
+            return Err(Error::syntax(span, "`exception` can only start a case of a `match`"));
+        }
         for part in pattern.children() {
+            self.in_handler = in_handler && matches!(pattern.kind, PatternKind::Or(..));
             parts.push(self.pattern(part, binders, depth)?);
             if matches!(pattern.kind, PatternKind::Or(..)) && left_side.is_none() {
                 left_side = Some(binders.unbind(start));
@@ -102,7 +107,7 @@ impl<'a> Resolver<'a> {
                 Shape::Annotated(parts[0], self.written(annotation, None, depth)?)
             }
             PatternKind::Construct(name, field) => {
-                self.variant_pattern(name, field.as_deref(), parts, span)?
+                self.variant_pattern(name, field.as_deref(), parts, span, depth)?
             }
             PatternKind::Refined(_, precondition) => {
                 let honoured = self.preconditions.iter().any(|known| std::ptr::eq(*known, &**precondition));
@@ -114,17 +119,38 @@ impl<'a> Resolver<'a> {
                 }
                 return Ok(parts[0]);
             }
-            _ => return Err(Error::unsupported(span, "these forms")),
+            &PatternKind::Chars(from, to) => {
+                let code = if from == to { Shape::Integer(from.into()) } else { Shape::Range(from, to) };
+                let character = self.library_variant("Internal.Char", span, depth)?;
+                Shape::Construct(Constructor::Variant(character), vec![self.shape(code, span)])
+            }
+            PatternKind::String(text) => {
+                self.library_variant("Internal.Text", span, depth)?;
+                self.note_literal(text, span);
+                Shape::Text(string_bytes(text, span)?)
+            }
+            PatternKind::Array(_) => {
+                self.require_types(span, "array patterns").map(|()| Shape::Array(parts))?
+            }
+            PatternKind::Record(fields) => {
+                let names = Vec::from_iter(fields.iter().map(|field| field.0.as_str()));
+                Shape::Record(self.fields(&names, false, span, depth)?, parts)
+            }
+            PatternKind::Exception(_) => return Ok(parts[0]),
+            PatternKind::Labelled(..) => {
+                return Err(Error::syntax(span, "only a parameter can have a label"));
+            }
         };
         Ok(self.shape(shape, span))
     }
 
     fn variant_pattern(
-        &self,
-        name: &str,
+        &mut self,
+        name: &'a str,
         field: Option<&Pattern>,
         mut parts: Vec<Pat>,
         span: Span,
+        depth: Depth,
     ) -> Result<Shape, Error> {
         let fits = |count| match field.map(|field| &field.kind) {
             None => count == 0,
@@ -132,9 +158,14 @@ impl<'a> Resolver<'a> {
             Some(PatternKind::Tuple(parts)) => count == 1 || count == parts.len(),
             Some(_) => count == 1,
         };
-        let Built::Variant(variant) = self.constructor(name, span, fits)? else {
-            return Err(Error::unsupported(span, "patterns that match exceptions"));
+        let Built::Variant(variant) = self.constructor(name, span, fits, depth)? else {
+            return self
+                .require(Need::Exceptions, span, "patterns that match exceptions")
+                .map(|()| Shape::Wildcard);
         };
+        if field.is_some_and(|field| field.kind != PatternKind::Wildcard) {
+            self.refuse_place(variant, span)?;
+        }
         parts.truncate(variant.arity as usize);
         Ok(Shape::Construct(Constructor::Variant(variant), parts))
     }

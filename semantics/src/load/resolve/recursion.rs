@@ -119,7 +119,7 @@ fn is_built_from(resolved: &Resolved, value: Id, is_leaf: fn(&Node) -> bool) -> 
             Node::Construct(_, parts) | Node::List(parts) | Node::Primitive(Operator::Negate, parts) => {
                 pending.extend(parts);
             }
-            Node::Integer(_) | Node::Opaque("string", _) => {}
+            Node::Integer(_) | Node::Text(_) | Node::Opaque("string", _) => {}
             leaf if is_leaf(leaf) => {}
             _ => return false,
         }

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+#[derive(Clone)]
 pub(super) struct Scope<'a, Meaning> {
     meanings: FxHashMap<&'a str, Vec<Meaning>>,
     trail: Vec<&'a str>,
@@ -23,19 +24,26 @@ impl<'a, Meaning> Scope<'a, Meaning> {
         self.meanings.get(name)?.last()
     }
 
-    /// All that a name has meant to the program, or to the library, which sees none of the program's shadowing.
-    pub(super) fn all_for(&self, library: bool, name: &str) -> &[Meaning] {
-        let all = self.meanings.get(name).map_or(&[][..], Vec::as_slice);
-        if library { &all[..all.len().min(1)] } else { all }
+    /// All that a name has meant, the latest last.
+    pub(super) fn all(&self, name: &str) -> &[Meaning] {
+        self.meanings.get(name).map_or(&[], Vec::as_slice)
     }
 
     pub(super) fn mark(&self) -> usize {
         self.trail.len()
     }
 
-    /// The meanings of the names bound after `mark`.
-    pub(super) fn since(&self, mark: usize) -> impl Iterator<Item = &Meaning> {
-        self.trail[mark..].iter().filter_map(|name| self.get(name))
+    /// The names bound after `mark`, with their meanings.
+    pub(super) fn since(&self, mark: usize) -> impl Iterator<Item = (&'a str, &Meaning)> {
+        self.trail[mark..].iter().filter_map(|&name| Some((name, self.get(name)?)))
+    }
+
+    /// Binds what `other` has bound after `mark`.
+    pub(super) fn adopt(&mut self, other: &Self, mark: usize)
+    where
+        Meaning: Clone,
+    {
+        other.since(mark).for_each(|(name, meaning)| self.bind(name, meaning.clone()));
     }
 
     /// Forgets the names bound after `mark`.

@@ -2,12 +2,15 @@
 
 use super::Resolver;
 use super::declaration::Built;
+use super::environment::Meaning;
+use super::handler::has_handler;
 use super::library::Callee;
 use crate::Error;
 use crate::limits::Depth;
+use crate::load::Need;
 use crate::load::resolved::{Case, Id, Name, Node, Shape, Statement, Written};
-use crate::program::{Comparison, Constructor, FailureKind, Former, Operator, Span};
-use crate::syntax::tree::{self, Term, TermKind};
+use crate::program::{Comparison, Constructor, FailureKind, Former, Operator, Span, Variant};
+use crate::syntax::tree::{self, Term, TermKind, string_bytes};
 
 impl<'a> Resolver<'a> {
     pub(super) fn term(&mut self, term: &'a Term, depth: Depth) -> Result<Id, Error> {
@@ -19,14 +22,34 @@ impl<'a> Resolver<'a> {
             TermKind::Apply(function, arguments) => {
                 return self.call(Callee::of(function), &Vec::from_iter(arguments), span, depth);
             }
-            TermKind::Infix(operator, left, right) if operator == "+!" && self.library_use.is_some() => {
-                let sum = self.call(Callee::Named("+", span), &[left, right], span, depth)?;
+            TermKind::Infix(operator, left, right)
+                if self.library_use.is_some() && matches!(&**operator, "+!" | "*!" | "/!") =>
+            {
+                let sum = self.call(Callee::Named(&operator[..1], span), &[left, right], span, depth)?;
                 self.out.loop_steps.push(sum);
                 return Ok(sum);
             }
             TermKind::Infix(operator, left, right) if operator != "::" => {
                 return self.call(Callee::Named(operator, span), &[left, right], span, depth);
             }
+            TermKind::Prefix(operator, operand) => {
+                return self.call(Callee::Named(operator, span), &[operand], span, depth);
+            }
+            TermKind::Character { string, index } => {
+                return self.call(Callee::Named("String.get", span), &[string, index], span, depth);
+            }
+            TermKind::Open(path, inner) => {
+                let mark = self.scope.mark();
+                self.open(&*self.module_at(path, span)?, span)?;
+                let inner = self.term(inner, depth)?;
+                self.scope.restore(mark);
+                Ok(Node::Block(Vec::new(), inner))
+            }
+            TermKind::Try(body, cases) => self.handling(body, cases, false, span, depth),
+            TermKind::Match(body, cases) if has_handler(cases) => {
+                self.handling(body, cases, true, span, depth)
+            }
+            TermKind::Labelled(..) => Err(Error::syntax(span, "only an argument can have a label")),
             TermKind::Fun(parameters, body) => return self.function(parameters, None, body, span, depth),
             TermKind::Function(cases) => self.matching_function(cases, span, depth),
             TermKind::Match(scrutinee, cases) => self.matching(scrutinee, cases, depth),
@@ -61,8 +84,27 @@ impl<'a> Resolver<'a> {
         Ok(match &term.kind {
             TermKind::Bool(value) => Node::Construct(Constructor::Bool(*value), parts),
             TermKind::Integer(value) => Node::Integer(value.clone()),
-            TermKind::String(_) => self.opaque("string", None, span)?,
-            TermKind::Construct(name, field) => self.construct(name, field.as_deref(), parts, span)?,
+            TermKind::String(text) => {
+                self.note_literal(text, span);
+                self.string(|| string_bytes(text, span), span, depth)?
+            }
+            TermKind::Char(code) => {
+                let character = self.library_variant("Internal.Char", span, depth)?;
+                Node::Construct(
+                    Constructor::Variant(character),
+                    vec![self.node(Node::Integer((*code).into()), span)],
+                )
+            }
+            TermKind::Record { base, fields } => {
+                let names = Vec::from_iter(fields.iter().map(|field| field.0.as_str()));
+                let fields = self.fields(&names, base.is_none(), span, depth)?;
+                Node::Record(fields, base.as_ref().map(|_| parts[0]), parts[base.iter().len()..].to_vec())
+            }
+            TermKind::Field(_, name) => Node::Field(self.fields(&[name], false, span, depth)?, parts[0]),
+            TermKind::SetField(_, name, _) => {
+                Node::SetField(self.fields(&[name], false, span, depth)?, parts[0], parts[1])
+            }
+            TermKind::Construct(name, field) => self.construct(name, field.as_deref(), parts, span, depth)?,
             TermKind::Tuple(_) => Node::Construct(Constructor::Tuple(parts.len() as u32), parts),
             TermKind::List(_) => Node::List(parts),
             TermKind::Array(_) => Node::Array(parts),
@@ -86,13 +128,44 @@ impl<'a> Resolver<'a> {
                 let units = [self.unit(span), self.unit(span)];
                 Node::Block(Vec::new(), self.repetition(parameter, units, parts[0], parts[1], span))
             }
-            TermKind::Unit => Node::Construct(Constructor::Unit, parts),
-            _ => return Err(Error::unsupported(span, "these forms")),
+            _ => Node::Construct(Constructor::Unit, parts),
         })
     }
 
-    fn unit(&mut self, span: Span) -> Id {
+    pub(super) fn unit(&mut self, span: Span) -> Id {
         self.node(Node::Construct(Constructor::Unit, vec![]), span)
+    }
+
+    /// A string literal, whose `bytes` are read only if the program looks at strings.
+    pub(super) fn string(
+        &mut self,
+        bytes: impl FnOnce() -> Result<Vec<u8>, Error>,
+        span: Span,
+        depth: Depth,
+    ) -> Result<Node, Error> {
+        if !self.needs.has(Need::Strings) {
+            return self.opaque("string", None, span);
+        }
+        self.library_variant("Internal.Text", span, depth)?;
+        bytes().map(Node::Text)
+    }
+
+    pub(super) fn note_literal(&mut self, text: &str, span: Span) {
+        let has_line_ending = text.match_indices('\n').any(|(at, _)| !text[..at].ends_with('\\'));
+        if self.needs.has(Need::Strings) && (has_line_ending || !text.is_ascii()) {
+            self.out.fragile_strings.push(span);
+        }
+    }
+
+    /// What `Assert_failure` and `Match_failure` hold depends on the name of the file.
+    pub(super) fn refuse_place(&self, variant: Variant, span: Span) -> Result<(), Error> {
+        match self.out.exceptions {
+            Some(it) if [it.assertion, it.matching].contains(&variant) => Err(Error::unsupported(
+                span,
+                "arguments of `Assert_failure` and `Match_failure` other than `_`",
+            )),
+            _ => Ok(()),
+        }
     }
 
     /// Types show that a string or an exception is never looked at. Without them, it must be written
@@ -107,18 +180,27 @@ impl<'a> Resolver<'a> {
 
     fn construct(
         &mut self,
-        name: &str,
+        name: &'a str,
         field: Option<&Term>,
         parts: Vec<Id>,
         span: Span,
+        depth: Depth,
     ) -> Result<Node, Error> {
         let fits = |count| match field.map(|field| &field.kind) {
             None => count == 0,
             Some(TermKind::Tuple(parts)) => count == 1 || count == parts.len(),
             Some(_) => count == 1,
         };
-        match self.constructor(name, span, fits)? {
-            Built::Variant(variant) => Ok(Node::Construct(Constructor::Variant(variant), parts)),
+        match self.constructor(name, span, fits, depth)? {
+            Built::Variant(variant) => self
+                .refuse_place(variant, span)
+                .map(|()| Node::Construct(Constructor::Variant(variant), parts)),
+            Built::Exception(_)
+                if matches!(name, "Assert_failure" | "Match_failure")
+                    && self.own_meanings(name, span, |it| &it.constructors)?.is_empty() =>
+            {
+                self.require(Need::Exceptions, span, "places of failures").map(|()| Node::Never)
+            }
             Built::Exception(written) => {
                 let field = written.map(|written| self.node(Node::Annotated(parts[0], written), span));
                 self.opaque("exn", field, span)
@@ -127,15 +209,16 @@ impl<'a> Resolver<'a> {
     }
 
     fn cases(&mut self, cases: &'a [tree::Case], depth: Depth) -> Result<Vec<Case>, Error> {
-        let mut all = Vec::new();
-        for case in cases {
-            let mark = self.values.mark();
-            let pattern = self.open_pattern(&case.pattern, depth)?;
-            let guard = case.guard.as_ref().map(|guard| self.term(guard, depth)).transpose()?;
-            all.push(Case { pattern, guard, body: self.term(&case.body, depth)? });
-            self.values.restore(mark);
-        }
-        Ok(all)
+        cases.iter().map(|case| self.case(case, depth)).collect()
+    }
+
+    pub(super) fn case(&mut self, case: &'a tree::Case, depth: Depth) -> Result<Case, Error> {
+        let mark = self.scope.values.mark();
+        let pattern = self.open_pattern(&case.pattern, depth)?;
+        let guard = case.guard.as_ref().map(|guard| self.term(guard, depth)).transpose()?;
+        let body = self.term(&case.body, depth)?;
+        self.scope.values.restore(mark);
+        Ok(Case { pattern, guard, body })
     }
 
     fn matching(
@@ -159,7 +242,7 @@ impl<'a> Resolver<'a> {
         }
         let argument = self.temporary("argument", span);
         let scrutinee = self.read(argument, span);
-        Ok(Node::Function(self.binder(argument), self.node(Node::Match(scrutinee, cases), span)))
+        Ok(Node::Function(self.out.binder(argument), self.node(Node::Match(scrutinee, cases), span)))
     }
 
     /// The bounds are evaluated once, the first before the last.
@@ -185,10 +268,10 @@ impl<'a> Resolver<'a> {
         let operands = vec![self.read(counter, span), self.node(Node::Integer(1.into()), span)];
         let next = self.node(Node::Primitive(step, operands), span);
         self.out.loop_steps.push(next);
-        let mark = self.values.mark();
-        self.values.bind(variable, counter);
+        let mark = self.scope.values.mark();
+        self.scope.values.bind(variable, Meaning::Own(counter));
         let body = self.term(body, depth)?;
-        self.values.restore(mark);
+        self.scope.values.restore(mark);
         Ok(Node::Block(statements, self.repetition(counter, [first, next], condition, body, span)))
     }
 
@@ -206,7 +289,7 @@ impl<'a> Resolver<'a> {
             return Ok(value);
         }
         let name = self.temporary(hint, bound.span);
-        statements.push(self.naming(name, value));
+        statements.push(self.out.naming(name, value));
         Ok(self.read(name, bound.span))
     }
 
@@ -227,12 +310,13 @@ impl<'a> Resolver<'a> {
         let turn = self.node(Node::Block(vec![Statement::Effect(body)], again), span);
         let done = self.unit(span);
         let choice = self.node(Node::If(condition, turn, done), span);
-        let mut pattern = self.binder(parameter);
+        let mut pattern = self.out.binder(parameter);
         if matches!(self.out[next].form, Node::Primitive(..)) {
             pattern = self.shape(Shape::Annotated(pattern, Written::simple(Former::Int)), span);
         }
         let function = self.node(Node::Function(pattern, choice), span);
-        let group = Statement::Rec(vec![(self.binder(name), function)]);
+        self.out.loops.insert(function);
+        let group = Statement::Rec(vec![(self.out.binder(name), function)]);
         self.node(Node::Block(vec![group], start), span)
     }
 }

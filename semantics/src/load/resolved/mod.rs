@@ -1,18 +1,22 @@
 //! A program between the surface and the core. Names are resolved, the library is copied in and loops
 //! are recursive functions, but patterns and annotations remain.
 
+mod types;
+
 use std::ops::Index;
 
+use rustc_hash::{FxHashMap, FxHashSet};
+pub(super) use types::{Exceptions, Family, Written, add_constructor, declare, unqualified};
+
 use crate::Int;
-use crate::program::unify::Demand;
 use crate::program::{Constructor, FailureKind, Former, Operator, Span, Variable, VariantType};
 
-/// An index into [`Resolved::nodes`]. Parts come before their wholes.
+/// An index into [`Resolved::nodes`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Id(pub(super) usize);
 
 /// An index into [`Resolved::patterns`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Pat(pub(super) usize);
 
 /// An index into [`Resolved::names`].
@@ -39,6 +43,32 @@ pub(super) enum Node {
     Annotated(Id, Written),
     /// A copy of a library value.
     Library(Id),
+    /// A string that may be looked at.
+    Text(Vec<u8>),
+    /// `{ base with fields = values }`. It and the next two are gone once the types are known.
+    Record(Fields, Option<Id>, Vec<Id>),
+    Field(Fields, Id),
+    SetField(Fields, Id, Id),
+    /// The contents of a reference that needs no cell.
+    Current(Name),
+    Assign(Name, Id),
+    /// A body, with what becomes of its value and of its exception. Each pattern is a variable.
+    Handle(Id, Box<[Case; 2]>),
+    /// A raise of an exception that may be looked at.
+    Raise(Id),
+    /// In a handler, the exception goes on.
+    Reraise,
+    /// No run gets here.
+    Never,
+    /// A string goes to the output.
+    Print(Id),
+}
+
+/// Some fields of a record.
+#[derive(Clone, Debug)]
+pub(super) struct Fields {
+    pub(super) family: u32,
+    pub(super) names: Vec<String>,
 }
 
 #[derive(Debug)]
@@ -70,33 +100,14 @@ pub(super) enum Shape {
     /// `p as x`. The pattern `x` is `_ as x`.
     Bind(Pat, Name),
     Annotated(Pat, Written),
-}
-
-/// A type as written.
-#[derive(Clone, Debug)]
-pub(super) enum Written {
-    Fresh(Demand),
-    /// `'a` in an annotation, numbered through the whole program.
-    Named(usize),
-    /// `'a` in a declaration, by its position.
-    Parameter(usize),
-    Applied(Former, Vec<Written>),
-    /// An index into [`Resolved::aliases`].
-    Alias(usize, Vec<Written>),
-}
-
-impl Written {
-    pub(super) const fn simple(former: Former) -> Self {
-        Self::Applied(former, Vec::new())
-    }
-}
-
-/// The types in the declaration of a variant.
-#[derive(Debug)]
-pub(super) struct Family {
-    pub(super) parameters: usize,
-    /// The field of each constructor, by tag.
-    pub(super) fields: Vec<Option<Written>>,
+    /// The codes from the first to the second.
+    Range(u8, u8),
+    Text(Vec<u8>),
+    Array(Vec<Pat>),
+    /// It is gone once the types are known.
+    Record(Fields, Vec<Pat>),
+    /// What a mutable field holds.
+    Cell(Pat),
 }
 
 /// The last definition of `main`.
@@ -132,6 +143,19 @@ pub(super) struct Resolved {
     pub(super) loop_steps: Vec<Id>,
     /// The value of the program, unless it calls `main`. None stands for `()`.
     pub(super) result: Option<Id>,
+    /// None if nothing looks at an exception.
+    pub(super) exceptions: Option<Exceptions>,
+    /// The family of the label of each parameter and argument that has one.
+    pub(super) parameter_labels: FxHashMap<Pat, u32>,
+    pub(super) argument_labels: FxHashMap<Id, u32>,
+    /// The function of each loop.
+    pub(super) loops: FxHashSet<Id>,
+    /// Each operation on the cell of a mutable field. It cannot fail.
+    pub(super) cells: FxHashSet<Id>,
+    /// These three are for the [`crate::program::Annex`].
+    pub(super) may_print: bool,
+    pub(super) raised: Vec<(Span, String)>,
+    pub(super) fragile_strings: Vec<Span>,
 }
 
 /// The constructors that inference has picked in place of the latest of their names.
@@ -139,6 +163,9 @@ pub(super) struct Resolved {
 pub(super) struct Namesakes {
     pub(super) nodes: Vec<(Id, Constructor)>,
     pub(super) patterns: Vec<(Pat, Constructor)>,
+    /// Likewise the families of records.
+    pub(super) records: Vec<(Id, u32)>,
+    pub(super) record_patterns: Vec<(Pat, u32)>,
 }
 
 #[derive(Debug)]
@@ -179,6 +206,13 @@ impl Node {
     pub(super) fn children(&self) -> Vec<Id> {
         match self {
             Self::Integer(_) | Self::Variable(_) | Self::Fail(_) | Self::Opaque(_, None) => vec![],
+            Self::Text(_) | Self::Current(_) | Self::Reraise | Self::Never => vec![],
+            Self::Field(_, part) | Self::Assign(_, part) | Self::Raise(part) | Self::Print(part) => {
+                vec![*part]
+            }
+            Self::Record(_, base, values) => base.iter().chain(values).copied().collect(),
+            Self::SetField(_, record, value) => vec![*record, *value],
+            Self::Handle(body, arms) => vec![*body, arms[0].body, arms[1].body],
             Self::Construct(_, parts)
             | Self::List(parts)
             | Self::Array(parts)
@@ -204,15 +238,64 @@ impl Node {
 impl Shape {
     pub(super) fn children(&self) -> Vec<Pat> {
         match self {
-            Self::Wildcard | Self::Integer(_) => vec![],
-            Self::Construct(_, fields) => fields.clone(),
+            Self::Wildcard | Self::Integer(_) | Self::Range(..) | Self::Text(_) => vec![],
+            Self::Construct(_, fields) | Self::Array(fields) | Self::Record(_, fields) => fields.clone(),
             Self::Or(left, right) => vec![*left, *right],
-            Self::Bind(inner, _) | Self::Annotated(inner, _) => vec![*inner],
+            Self::Bind(inner, _) | Self::Annotated(inner, _) | Self::Cell(inner) => vec![*inner],
         }
     }
 }
 
 impl Resolved {
+    pub(super) fn node(&mut self, form: Node, span: Span) -> Id {
+        let patterns = match &form {
+            Node::Function(pattern, _) => self[*pattern].size,
+            Node::Match(_, cases) => cases.iter().map(|case| self[case.pattern].size).sum(),
+            _ => 0,
+        };
+        let size = 1 + patterns + form.children().into_iter().map(|child| self[child].size).sum::<usize>();
+        self.nodes.push(Placed { form, span, size });
+        Id(self.nodes.len() - 1)
+    }
+
+    pub(super) fn shape(&mut self, form: Shape, span: Span) -> Pat {
+        let size = 1 + form.children().into_iter().map(|child| self[child].size).sum::<usize>();
+        self.patterns.push(Placed { form, span, size });
+        Pat(self.patterns.len() - 1)
+    }
+
+    pub(super) fn name(&mut self, name: String, span: Span, from_source: bool) -> Name {
+        self.names.push(Variable { name, span, from_source });
+        Name(self.names.len() - 1)
+    }
+
+    /// The pattern that is just `name`.
+    pub(super) fn binder(&mut self, name: Name) -> Pat {
+        let span = self.names[name.0].span;
+        let anything = self.shape(Shape::Wildcard, span);
+        self.shape(Shape::Bind(anything, name), span)
+    }
+
+    /// `let name = value`.
+    pub(super) fn naming(&mut self, name: Name, value: Id) -> Statement {
+        Statement::Let { pattern: self.binder(name), value, as_match: false }
+    }
+
+    /// Every node, after its parts. They are made in this order, but a rewriting may give one new parts.
+    pub(super) fn parts_first(&self) -> Vec<Id> {
+        let (mut order, mut is_met) = (Vec::with_capacity(self.nodes.len()), vec![false; self.nodes.len()]);
+        let mut pending = Vec::from_iter((0..self.nodes.len()).rev().map(|index| (Id(index), false)));
+        while let Some((id, has_parts)) = pending.pop() {
+            if has_parts {
+                order.push(id);
+            } else if !std::mem::replace(&mut is_met[id.0], true) {
+                pending.push((id, true));
+                pending.extend(self[id].form.children().into_iter().map(|part| (part, false)));
+            }
+        }
+        order
+    }
+
     pub(super) fn adopt(&mut self, namesakes: &Namesakes) {
         for &(id, namesake) in &namesakes.nodes {
             if let Node::Construct(constructor, _) = &mut self.nodes[id.0].form {
@@ -224,6 +307,23 @@ impl Resolved {
                 *constructor = namesake;
             }
         }
+        for &(id, family) in &namesakes.records {
+            if let Node::Record(fields, ..) | Node::Field(fields, _) | Node::SetField(fields, ..) =
+                &mut self.nodes[id.0].form
+            {
+                fields.family = family;
+            }
+        }
+        for &(pattern, family) in &namesakes.record_patterns {
+            if let Shape::Record(fields, _) = &mut self.patterns[pattern.0].form {
+                fields.family = family;
+            }
+        }
+    }
+
+    /// Whether it matters when a pattern is matched.
+    pub(super) fn reads_cells(&self, pattern: Pat) -> bool {
+        self.shapes(pattern).any(|shape| matches!(shape, Shape::Cell(_) | Shape::Array(_)))
     }
 
     /// A node without its annotations.
@@ -274,7 +374,7 @@ impl Resolved {
     /// Whether a pattern tests anything. One that does not matches every value of its type.
     pub(super) fn is_refutable(&self, pattern: Pat) -> bool {
         self.shapes(pattern).any(|shape| match shape {
-            Shape::Integer(_) => true,
+            Shape::Integer(_) | Shape::Range(..) | Shape::Text(_) | Shape::Array(_) => true,
             Shape::Construct(constructor, _) => self.family_size(*constructor) > 1,
             _ => false,
         })
