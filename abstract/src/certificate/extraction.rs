@@ -71,6 +71,9 @@ impl Extraction<'_> {
         let part = |this: &mut Self, part| this.tree(map.part(whole, head, part), None);
         let parts = match head {
             Head::CONS => vec![part(self, Part::Element)],
+            Head::Node(..) if map.part(whole, head, Part::Element).is_some() => {
+                vec![part(self, Part::Element)]
+            }
             Head::Array => vec![part(self, Part::Element), part(self, Part::Written)],
             _ => (0..head.fields()).map(|index| part(self, Part::Field(index))).collect(),
         };

@@ -296,7 +296,8 @@ impl Forest {
 
     fn case(&mut self, stored: &StoredCase, depth: &mut u32) -> Read<Case> {
         let head = parse_head(&stored.head).ok_or("a case has an unknown head")?;
-        if stored.parts.len() != typing::parts(head) as usize {
+        let shares_a_summary = head.summary().is_some() && stored.parts.is_empty();
+        if stored.parts.len() != typing::parts(head) as usize && !shares_a_summary {
             return Err(format!("the number of parts of `{}` is {}", stored.head, typing::parts(head)));
         }
         if stored.refinement >= self.refinements {

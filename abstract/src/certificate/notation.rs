@@ -54,6 +54,7 @@ pub(super) fn show_head(head: Head) -> String {
         Head::Data(Constructor::Variant(Variant { family, tag, arity })) => {
             format!("variant {family} {tag} {arity}")
         }
+        Head::Node(Variant { family, tag, arity }, group) => format!("node {family} {tag} {arity} {group}"),
     }
 }
 
@@ -70,6 +71,7 @@ pub(super) fn parse_head(text: &str) -> Option<Head> {
         ("::", []) => Head::CONS,
         ("true" | "false", []) => Head::bool(name == "true"),
         ("tuple", &[arity @ 1..=u32::MAX]) => Head::Data(Constructor::Tuple(arity)),
+        ("node", &[family, tag, arity @ 0..=1, group]) => Head::Node(Variant { family, tag, arity }, group),
         ("variant", &[family, tag, arity]) => {
             Head::Data(Constructor::Variant(Variant { family, tag, arity }))
         }

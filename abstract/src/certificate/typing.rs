@@ -45,7 +45,7 @@ pub(super) struct Case {
     pub(super) table: Vec<Entry>,
 }
 
-/// The part that holds each element of a list, and whatever may be read from an array.
+/// The part that holds each element of a list, whatever may be read from an array, or a summary.
 pub(super) const ELEMENT: u32 = 0;
 /// The part that holds whatever may be written to an array.
 pub(super) const WRITTEN: u32 = 1;
@@ -63,6 +63,7 @@ pub(super) fn parts(head: Head) -> u32 {
     match head {
         Head::CONS => 1,
         Head::Array => 2,
+        Head::Node(variant, _) => variant.arity,
         _ => head.fields(),
     }
 }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use plumbline_semantics::program::{Arm, Constructor, Expr, Label, Operator, Program, Sort, Var};
+use rustc_hash::FxHashMap;
 
 use super::term::{Base, Branch, Constant, Demand, Match, Point, Term};
 
@@ -187,7 +188,12 @@ impl<'a> Curried<'a> {
             Expr::Case { scrutinee, arms, default } => lower_match(*scrutinee, arms, *default),
             Expr::Fail(kind) => Term::Stop(Some(*kind)),
             Expr::Reject => Term::Stop(None),
-            Expr::Input(index) => self.lower_input(point(&label), *index, &program.inputs()[*index].sort),
+            Expr::Input(index) => self.lower_input(
+                point(&label),
+                *index,
+                &program.inputs()[*index].sort,
+                &mut FxHashMap::default(),
+            ),
         }
     }
 
@@ -205,15 +211,26 @@ impl<'a> Curried<'a> {
         Term::Function { parameter: parameters[0], body }
     }
 
-    /// A term for the point `at` that makes every value of a sort.
-    fn lower_input(&mut self, at: Point, index: usize, sort: &Sort) -> Term {
+    /// A term for the point `at` that makes every value of a sort. Each recursive sort has one point, in `folded`.
+    fn lower_input(
+        &mut self,
+        at: Point,
+        index: usize,
+        sort: &Sort,
+        folded: &mut FxHashMap<usize, Point>,
+    ) -> Term {
         let (origin, depth) = (self.origin(at), self.depth(at));
-        let part = |curried: &mut Self, sort: &Sort| {
+        let mut part = |curried: &mut Self, sort: &Sort| {
+            if let Some(&point) = sort.fold().and_then(|fold| folded.get(&fold)) {
+                return point;
+            }
             let point = curried.add(origin, depth, Term::Stop(None));
-            curried.terms[point.0 as usize].term = curried.lower_input(point, index, sort);
+            folded.extend(sort.fold().map(|fold| (fold, point)));
+            curried.terms[point.0 as usize].term = curried.lower_input(point, index, sort, folded);
             point
         };
-        let forms = match sort {
+        let program = self.program;
+        let forms = match program.unfold(sort) {
             Sort::Int => return Term::Input(index, Base::Int),
             Sort::List(element) => vec![
                 Term::Construct { constructor: Constructor::Nil, fields: vec![] },

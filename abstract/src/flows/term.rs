@@ -103,7 +103,7 @@ pub(super) enum Term {
         constructor: Constructor,
         fields: Vec<Point>,
     },
-    /// The forms of an input that is data. The tail of a list points back to its `OneOf`.
+    /// The forms of an input that is data. The tail of a list, or a part of a recursive sort, points back to its `OneOf`.
     OneOf(Vec<Point>),
 }
 
@@ -137,7 +137,7 @@ pub enum Demand {
     Anything,
     /// A base value of this sort.
     Base(Base),
-    /// Any base value.
+    /// Any base value, or whatever else the program may store in a cell.
     Element,
     /// A function.
     Function,

@@ -2,6 +2,9 @@
 
 use plumbline_semantics::Int;
 use plumbline_semantics::datum::{Datum, Stimulus};
+use plumbline_semantics::program::{Program, Sort};
+
+use super::build::{Mode, SIMPLEST_CODE, inhabits, is_recursive, simplest};
 
 /// How many runs shrinking may take, and so how many candidates of one kind are worth making.
 pub(super) const SHRINKS: usize = 400;
@@ -9,7 +12,7 @@ pub(super) const SHRINKS: usize = 400;
 /// What counts as smaller.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Shrink {
-    /// Shorter, or nearer to zero. It takes the fewest runs.
+    /// Shorter, lower, or nearer to zero or to `'a'`. It takes the fewest runs.
     Size,
     /// Also of a lower [`rank`], or `false` for `true`, so that one fault tends to give one finding.
     Rank,
@@ -17,9 +20,11 @@ pub enum Shrink {
 
 impl Shrink {
     /// With fewer or smaller draws, or with one input smaller.
-    pub fn stimulus(self, Stimulus { inputs, draws }: &Stimulus) -> Vec<Stimulus> {
+    pub fn stimulus(self, program: &Program, Stimulus { inputs, draws }: &Stimulus) -> Vec<Stimulus> {
         let fewer = shorter(draws).chain(one_smaller(draws, |draw| self.integer(draw)));
-        let smaller = one_smaller(inputs, |input| self.datum(input)).into_iter();
+        let sorts = program.inputs().iter().map(|input| &input.sort);
+        let smaller = |_, input: &Datum, sort: &Sort| self.datum(program, input, sort, Mode::default());
+        let smaller = one_part_smaller(inputs, sorts, smaller).into_iter();
         let fewer = fewer.map(|draws| Stimulus { inputs: inputs.clone(), draws });
         fewer.chain(smaller.map(|inputs| Stimulus { inputs, draws: draws.clone() })).collect()
     }
@@ -32,17 +37,75 @@ impl Shrink {
         [Int::ZERO].into_iter().chain(plain).chain(nearer).filter(|other| rank(other) < rank(value)).collect()
     }
 
-    fn datum(self, datum: &Datum) -> Vec<Datum> {
-        let parts = |parts| one_smaller(parts, |part| self.datum(part)).into_iter();
-        match datum {
+    fn datum(self, program: &Program, datum: &Datum, sort: &Sort, mode: Mode<'_>) -> Vec<Datum> {
+        let sort = program.unfold(sort);
+        let elements = |items: &[Datum], sort| {
+            let smaller = one_smaller(items, |item| self.datum(program, item, sort, mode.of_element()));
+            Vec::from_iter(shorter(items).filter(|_| !mode.is_cell).chain(smaller)).into_iter()
+        };
+        match (datum, sort) {
             _ if self == Self::Rank && *datum == Datum::bool(true) => vec![Datum::bool(false)],
-            Datum::Int(value) => self.integer(value).into_iter().map(Datum::Int).collect(),
-            Datum::Data(head, fields) => parts(fields).map(|fields| Datum::Data(*head, fields)).collect(),
-            Datum::List(items) => shorter(items).chain(parts(items)).map(Datum::List).collect(),
-            Datum::Array(items) => shorter(items).chain(parts(items)).map(Datum::Array).collect(),
-            Datum::Function => vec![],
+            (Datum::Int(code), _) if mode.is_code => {
+                let codes = self.integer(&(code - SIMPLEST_CODE)).into_iter().map(|it| it + SIMPLEST_CODE);
+                codes.filter(|code| u8::try_from(code).is_ok()).map(Datum::Int).collect()
+            }
+            (Datum::Int(value), _) => self.integer(value).into_iter().map(Datum::Int).collect(),
+            (Datum::Data(head, fields), Sort::Data(forms)) => {
+                let sorts = forms.iter().find(|form| form.0 == *head).map_or(&[][..], |form| &form.1);
+                let smaller = one_part_smaller(fields, sorts.iter(), |index, field, sort| {
+                    self.datum(program, field, sort, mode.of_field(program, *head, index))
+                });
+                let lower = if is_recursive(program, sort) { lower(program, datum, sort) } else { vec![] };
+                lower
+                    .into_iter()
+                    .chain(smaller.into_iter().map(|fields| Datum::Data(*head, fields)))
+                    .collect()
+            }
+            (Datum::List(items), Sort::List(element)) => elements(items, element).map(Datum::List).collect(),
+            (Datum::Array(items), Sort::Array(element)) => {
+                elements(items, element).map(Datum::Array).collect()
+            }
+            _ => vec![],
         }
     }
+}
+
+fn parts(datum: &Datum) -> &[Datum] {
+    match datum {
+        Datum::Data(_, parts) | Datum::List(parts) | Datum::Array(parts) => parts,
+        Datum::Int(_) | Datum::Function => &[],
+    }
+}
+
+fn size(datum: &Datum) -> usize {
+    1 + parts(datum).iter().map(size).sum::<usize>()
+}
+
+/// For a value of a recursive variant: the simplest one, if that is smaller, and the nearest of its sort within it.
+fn lower(program: &Program, datum: &Datum, sort: &Sort) -> Vec<Datum> {
+    let mut found = Vec::from_iter(Some(simplest(program, sort)).filter(|it| size(it) < size(datum)));
+    let mut pending = Vec::from_iter(parts(datum));
+    while let Some(part) = pending.pop() {
+        if !inhabits(program, part, sort) {
+            pending.extend(parts(part));
+        } else if !found.contains(part) {
+            found.push(part.clone());
+        }
+    }
+    found
+}
+
+/// Each way to replace one part by a smaller one of its sort.
+fn one_part_smaller<'a>(
+    parts: &[Datum],
+    sorts: impl Iterator<Item = &'a Sort>,
+    smaller: impl Fn(usize, &Datum, &Sort) -> Vec<Datum>,
+) -> Vec<Vec<Datum>> {
+    let replaced = |(index, (part, sort))| {
+        let others = smaller(index, part, sort).into_iter();
+        others.map(move |other| [&parts[..index], &[other], &parts[index + 1..]].concat())
+    };
+    parts.iter().zip(sorts).enumerate().flat_map(replaced).take(SHRINKS).collect()
 }
 
 /// Without all of the items, then without each half, each quarter, and so on, from the end.

@@ -28,10 +28,10 @@ impl Witness {
     }
 
     /// A witness to the same failure with smaller numbers and shorter lists, as `replay` finds.
-    pub(crate) fn shrink(mut self, replay: impl Fn(Stimulus) -> Option<Self>) -> Self {
+    pub(crate) fn shrink(mut self, program: &Program, replay: impl Fn(Stimulus) -> Option<Self>) -> Self {
         let mut runs = 0..SHRINKS;
         loop {
-            let mut candidates = Shrink::Size.stimulus(&self.stimulus).into_iter().zip(&mut runs);
+            let mut candidates = Shrink::Size.stimulus(program, &self.stimulus).into_iter().zip(&mut runs);
             let same = |(candidate, _)| replay(candidate).filter(|other| other.failure == self.failure);
             match candidates.find_map(same) {
                 Some(smaller) => self = smaller,

@@ -45,7 +45,7 @@ pub fn verify_with_solver(
     let mut qualifiers = Qualifiers::of(&liquid::Assignment::default());
     let verdict = match &inference.verdict {
         liquid::Verdict::Unsafe(witness) => {
-            Verdict::Unsafe(witness.clone().shrink(|it| Witness::replay(program, it, plan.fuel)))
+            Verdict::Unsafe(witness.clone().shrink(program, |it| Witness::replay(program, it, plan.fuel)))
         }
         liquid::Verdict::Safe => {
             solver.allow(share(0.25).unwrap_or(PATIENCE));

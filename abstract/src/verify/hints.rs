@@ -4,7 +4,7 @@
 //! are the likeliest witnesses, and may lie far from any constant in the program.
 
 use plumbline_semantics::datum::Datum;
-use plumbline_semantics::program::{Expr, Sort};
+use plumbline_semantics::program::{Constructor, Expr, Program, Sort};
 
 use super::search::LONGEST;
 use crate::domain::{AnyDomain, AnyElement, Constraint, Int, Range};
@@ -14,6 +14,8 @@ use crate::stimuli;
 
 /// How many path conditions are solved.
 const CONDITIONS: usize = 32;
+/// How many values of recursive variants an input may have.
+const ROOM: usize = 200;
 
 /// Which point of a range to take.
 #[derive(Clone, Copy)]
@@ -38,7 +40,7 @@ pub(super) fn hints(analysis: &Analysis<'_>) -> Vec<Vec<Datum>> {
     for case in cases {
         let condition = domain.satisfying(&[case]);
         for corner in [Corner::NearZero, Corner::Low(0), Corner::High(0), Corner::Low(1), Corner::High(1)] {
-            let mut solver = Solver { domain, condition: condition.clone(), corner };
+            let mut solver = Solver { program, domain, condition: condition.clone(), corner };
             hints.push(
                 program
                     .inputs()
@@ -52,7 +54,26 @@ pub(super) fn hints(analysis: &Analysis<'_>) -> Vec<Vec<Datum>> {
     hints
 }
 
+/// The position of a constructor of a recursive variant that a value of this size may have.
+fn form_for_size(program: &Program, forms: &[(Constructor, Vec<Sort>)], size: usize) -> usize {
+    let has_children = |constructor| match constructor {
+        Constructor::Variant(it) => {
+            program.recursion(it).is_some_and(|all| !all.children[it.tag as usize].is_empty())
+        }
+        _ => false,
+    };
+    let misfit = |(constructor, fields): &(_, Vec<_>)| {
+        (
+            has_children(*constructor) && size == 0,
+            fields.is_empty() != (size == 0),
+            has_children(*constructor) != (size > 1),
+        )
+    };
+    (0..forms.len()).min_by_key(|&position| misfit(&forms[position])).unwrap_or(0)
+}
+
 struct Solver<'a> {
+    program: &'a Program,
     domain: &'a AnyDomain,
     condition: AnyElement,
     corner: Corner,
@@ -60,9 +81,18 @@ struct Solver<'a> {
 
 impl Solver<'_> {
     fn datum(&mut self, sort: &Sort, input: Option<Place>) -> Datum {
-        stimuli::build(sort, &[], &mut |sort, route| {
-            let measure = self.choose(route.iter().fold(input, |place, &step| place?.field(step?)));
+        // What is missing from the size that was last chosen.
+        let (program, mut missing) = (self.program, 0);
+        stimuli::build(program, sort, ROOM, &mut |sort, route| {
+            let place = route.iter().fold(input, |place, &step| place?.field(step?));
+            let measure = self.choose(place);
             match sort {
+                Sort::Data(forms) if stimuli::is_recursive(program, sort) => {
+                    missing = if place.is_some() { usize::try_from(measure).unwrap_or(0) } else { missing };
+                    let position = form_for_size(program, forms, missing);
+                    missing = missing.saturating_sub(1);
+                    position.into()
+                }
                 Sort::Int => measure,
                 Sort::List(_) | Sort::Array(_) => usize::try_from(measure).unwrap_or(0).min(LONGEST).into(),
                 Sort::Data(forms) => {

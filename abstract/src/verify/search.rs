@@ -62,7 +62,7 @@ impl<'a> Search<'a> {
     pub(super) fn is_closed(&self) -> bool {
         !self.has_draws
             && self.program.inputs().iter().all(
-                |input| matches!(&input.sort, Sort::Data(forms) if forms.len() == 1 && forms[0].1.is_empty()),
+                |input| matches!(self.program.unfold(&input.sort), Sort::Data(forms) if forms.len() == 1 && forms[0].1.is_empty()),
             )
     }
 
@@ -101,7 +101,7 @@ impl<'a> Search<'a> {
                     let confirm =
                         |stimulus| go_on().then(|| self.confirm(stimulus, 2 * steps + 1000)).flatten();
                     if let Some(witness) = self.confirm(stimulus.clone(), 2 * steps + 1000) {
-                        return Some(witness.shrink(confirm));
+                        return Some(witness.shrink(self.program, confirm));
                     }
                     self.unbounded_only.get_or_insert(failure);
                     self.settled.insert(stimulus)
@@ -126,7 +126,8 @@ impl<'a> Search<'a> {
     }
 
     fn datum(&mut self, sort: &Sort) -> Datum {
-        stimuli::build(sort, &[], &mut |sort, _| match sort {
+        let room = 2 + self.tried.min(256) as usize / 8;
+        stimuli::build(self.program, sort, room, &mut |sort, _| match sort {
             Sort::Int => self.integer(),
             Sort::List(_) | Sort::Array(_) => self.below(2 + self.tried.min(64) / 8).into(),
             Sort::Data(forms) => self.below(forms.len() as u64).into(),

@@ -46,7 +46,8 @@ pub fn pick(subject: &Subject, draws: Option<&[Int]>, settings: &Settings, check
     }
 
     // Simpler forms of the first choices come last, since they do the least.
-    let simpler = first.stimuli.iter().flat_map(|it| Shrink::Rank.stimulus(it).into_iter().take(CANDIDATES));
+    let simpler =
+        first.stimuli.iter().flat_map(|it| Shrink::Rank.stimulus(program, it).into_iter().take(CANDIDATES));
     let candidates =
         first.stimuli.iter().cloned().chain(generate::stimuli(program, CANDIDATES, 1)).chain(simpler);
     let probe = probe_settings(&report, settings);

@@ -7,6 +7,9 @@ use plumbline_semantics::{Int, word};
 
 use super::choices::Choices;
 
+/// How many values of recursive variants in an input are picked freely.
+const ROOM: usize = 7;
+
 fn integers<'a>(datum: &'a mut Datum, all: &mut Vec<&'a mut Int>) {
     match datum {
         Datum::Int(value) => all.push(value),
@@ -85,6 +88,10 @@ impl<'a, 'data> Picker<'a, 'data> {
         for index in [one].into_iter().chain((other != one && self.choices.chance(20)).then_some(other)) {
             *all[index] = word::nearest(&*all[index] + &step);
         }
+        // A code may have left the bytes.
+        if !changed.inputs.iter().all(|input| self.program.admits(input)) {
+            changed.inputs = self.neighbour(&stimulus.inputs);
+        }
         changed
     }
 
@@ -112,8 +119,10 @@ impl<'a, 'data> Picker<'a, 'data> {
 
     /// A list or an array has at most 4 elements, and a list within it half as many.
     fn datum(&mut self, sort: &Sort) -> Datum {
-        build(sort, &[], &mut |sort, route| {
+        build(self.program, sort, ROOM, &mut |sort, route| {
             let longest = route.iter().fold(4, |most, step| if step.is_none() { most / 2 } else { most });
+            // A rose tree has its children in a list.
+            let longest = if self.program.annex().sorts.is_empty() { longest } else { longest.max(2) };
             match sort {
                 Sort::Int => self.integer(),
                 Sort::List(_) => self.choices.pick(&[2, 0, 1, 2, 3, 3, 4]).min(longest).into(),

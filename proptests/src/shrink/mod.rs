@@ -180,7 +180,7 @@ impl Shrinker<'_> {
         let reserve = self.tests.min(1);
         self.tests -= reserve;
         loop {
-            self.restimulate(stimuli::fewer_stimuli);
+            self.restimulate(|_, all| stimuli::fewer_stimuli(all));
             while self.pass() {}
             // A step may work only on other inputs, so try once more with some beside these.
             let (kept, others) = (self.best.stimuli.clone(), fresh_stimuli(&self.program, 6, 0));
@@ -194,8 +194,9 @@ impl Shrinker<'_> {
                 self.best.stimuli = kept;
                 self.watch();
             }
-            if !(self.restimulate(|all| each_smaller(all, |it| Shrink::Rank.stimulus(it)).collect())
-                && self.pass())
+            if !(self.restimulate(|program, all| {
+                each_smaller(all, |it| Shrink::Rank.stimulus(program, it)).collect()
+            }) && self.pass())
             {
                 break;
             }
@@ -311,9 +312,9 @@ impl Shrinker<'_> {
     }
 
     /// Replaces the stimuli by the first of `smaller` that works, for as long as one does.
-    fn restimulate(&mut self, smaller: fn(&[Stimulus]) -> Vec<Vec<Stimulus>>) -> bool {
+    fn restimulate(&mut self, smaller: fn(&Program, &[Stimulus]) -> Vec<Vec<Stimulus>>) -> bool {
         let mut progress = false;
-        while smaller(&self.best.stimuli)
+        while smaller(&self.program, &self.best.stimuli)
             .into_iter()
             .any(|stimuli| self.attempt(self.best.source.clone(), stimuli))
         {

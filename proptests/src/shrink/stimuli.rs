@@ -1,8 +1,8 @@
 //! Fewer runs, and runs that fit a changed program.
 
-use plumbline_abstract::stimuli::simplest;
-use plumbline_semantics::datum::{Datum, Stimulus};
-use plumbline_semantics::program::{Program, Sort};
+use plumbline_abstract::stimuli::{inhabits, simplest};
+use plumbline_semantics::datum::Stimulus;
+use plumbline_semantics::program::Program;
 
 use super::terms::without_one;
 
@@ -12,23 +12,12 @@ pub(super) fn fewer_stimuli(stimuli: &[Stimulus]) -> Vec<Vec<Stimulus>> {
     alone.chain(without_one(stimuli, 2)).collect()
 }
 
-/// Whether `datum` is one of the values of `sort`.
-fn inhabits(datum: &Datum, sort: &Sort) -> bool {
-    match (datum, sort) {
-        (Datum::Int(_), Sort::Int) => true,
-        (Datum::List(items), Sort::List(element)) | (Datum::Array(items), Sort::Array(element)) => {
-            items.iter().all(|item| inhabits(item, element))
-        }
-        (Datum::Data(constructor, fields), Sort::Data(forms)) => forms.iter().any(|(form, sorts)| {
-            form == constructor && fields.iter().zip(sorts).all(|(field, sort)| inhabits(field, sort))
-        }),
-        _ => false,
-    }
-}
-
 /// Gives a stimulus one input of the right sort for each parameter, after a change to `main`.
 pub(super) fn fit(stimulus: &mut Stimulus, program: &Program) {
     let mut old = std::mem::take(&mut stimulus.inputs).into_iter();
-    let fitting = |sort| old.next().filter(|datum| inhabits(datum, sort)).unwrap_or_else(|| simplest(sort));
+    let fitting = |sort| {
+        let kept = old.next().filter(|datum| inhabits(program, datum, sort) && program.admits(datum));
+        kept.unwrap_or_else(|| simplest(program, sort))
+    };
     stimulus.inputs = program.inputs().iter().map(|input| &input.sort).map(fitting).collect();
 }

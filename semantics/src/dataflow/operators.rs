@@ -27,6 +27,7 @@ impl State<'_> {
         use Operator::*;
         use Value::{Array, Data, Int as Number};
         let fail = |kind| Err(Halt::Failed(kind));
+        let is_element = |value: &Value| is_scalar(value) || self.program.annex().has_rich_cells;
         let within = |index: &Int, length: &Int| Int::ZERO <= *index && index < length;
         Ok(match (operator, operands) {
             (Add, [Number(a), Number(b)]) => Number(a + b),
@@ -96,7 +97,7 @@ fn truth(value: bool) -> Value {
     Value::data(Constructor::Bool(value), vec![])
 }
 
-fn is_element(value: &Value) -> bool {
+fn is_scalar(value: &Value) -> bool {
     matches!(value, Value::Int(_))
         || matches!(value.constructor(), Some(Constructor::Unit | Constructor::Bool(_)))
 }

@@ -76,11 +76,11 @@ impl Heap {
         Some(self.allocate(object))
     }
 
-    fn export(&self, value: Value, depth: usize, room: &mut usize) -> Option<Datum> {
+    fn export(&self, value: Value, depth: usize, room: &mut usize, reads_cells: bool) -> Option<Datum> {
         *room = room.checked_sub(1)?;
         let depth = depth.checked_sub(1)?;
         let mut all = |items: &mut dyn Iterator<Item = Value>| {
-            items.map(|item| self.export(item, depth, room)).collect::<Option<Vec<_>>>()
+            items.map(|item| self.export(item, depth, room, reads_cells)).collect::<Option<Vec<_>>>()
         };
         Some(match self.get(value) {
             Object::Int(value) => Datum::Int(value.clone()),
@@ -88,7 +88,11 @@ impl Heap {
                 Datum::List(all(&mut self.elements(value))?)
             }
             Object::Data(constructor, fields) => Datum::Data(*constructor, all(&mut fields.iter().copied())?),
-            Object::Array(items) => Datum::Array(all(&mut items.iter().copied())?),
+            Object::Array(items) if reads_cells => Datum::Array(all(&mut items.iter().copied())?),
+            Object::Array(items) => {
+                *room = room.checked_sub(items.len())?;
+                Datum::Array(vec![Datum::UNIT; items.len()])
+            }
             Object::Closure { .. } | Object::Partial { .. } => Datum::Function,
         })
     }
@@ -146,7 +150,7 @@ impl<'a> View<'a> {
         self.value.0 as usize
     }
 
-    /// A copy of the value, unless it is too large to write out.
+    /// A copy of the value, unless it is too large to write out, as one that contains itself is.
     pub fn to_datum(self) -> Option<Datum> {
         self.to_datum_within(DATUM_SIZE)
     }
@@ -154,6 +158,11 @@ impl<'a> View<'a> {
     /// A copy of the value, unless it has more parts than this.
     #[doc(hidden)]
     pub fn to_datum_within(self, mut size: usize) -> Option<Datum> {
-        self.heap.export(self.value, DATUM_DEPTH, &mut size)
+        self.heap.export(self.value, DATUM_DEPTH, &mut size, true)
+    }
+
+    /// As [`View::to_datum_within`], with `()` in each cell. Every cycle passes through a cell, so this has none.
+    pub(super) fn outline(self, mut size: usize) -> Option<Datum> {
+        self.heap.export(self.value, DATUM_DEPTH, &mut size, false)
     }
 }

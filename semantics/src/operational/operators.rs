@@ -66,7 +66,7 @@ impl Machine<'_> {
             }
             self.spend(bits as u64 / 64)?;
         }
-        Ok(self.place(object))
+        Ok(self.place(at, object))
     }
 
     fn print(&mut self, at: Label, codes: Value) -> Step<()> {
@@ -117,6 +117,7 @@ impl Machine<'_> {
     fn element(&self, at: Label, value: Value) -> Step<Value> {
         match self.heap.get(value) {
             Object::Int(_) | Object::Data(Constructor::Unit | Constructor::Bool(_), _) => Ok(value),
+            _ if self.program.annex().has_rich_cells => Ok(value),
             _ => Err(fail(at, FailureKind::WrongSort)),
         }
     }

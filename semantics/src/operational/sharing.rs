@@ -7,7 +7,7 @@ use super::heap::{Object, Value};
 use super::machine::Machine;
 use super::{Observer, Outcome};
 use crate::datum::Stimulus;
-use crate::program::Program;
+use crate::program::{Constructor, Declared, Label, Program, Variant};
 
 #[derive(Default)]
 pub(super) struct Sharing {
@@ -33,27 +33,66 @@ pub fn observe_sharing(
 }
 
 impl Machine<'_> {
-    /// Notes the arrays of an input.
+    /// Notes the arrays of an input. A mutable field is none, since no `Array.make` of the source makes one.
     pub(super) fn given(&mut self, input: Value) -> Value {
-        let mut pending = Vec::from_iter((self.sharing.choices != 0).then_some(input));
-        while let Some(value) = pending.pop() {
+        let mut pending = Vec::from_iter((self.sharing.choices != 0).then_some((input, false)));
+        while let Some((value, is_field)) = pending.pop() {
             match self.heap.get(value) {
-                Object::Array(_) => self.sharing.arrays.push(value),
-                Object::Data(_, fields) => pending.extend(fields),
+                Object::Array(cells) => {
+                    self.sharing.arrays.extend((!is_field).then_some(value));
+                    pending.extend(cells.iter().map(|&cell| (cell, false)));
+                }
+                Object::Data(Constructor::Variant(variant), held)
+                    if matches!(self.program.declared(*variant), Declared::Record(_)) =>
+                {
+                    pending.extend(self.record_fields(*variant, held));
+                }
+                Object::Data(_, fields) => pending.extend(fields.iter().map(|&field| (field, false))),
                 _ => {}
             }
         }
         input
     }
 
-    /// A value for a new object: for an array, perhaps one of the inputs'.
-    pub(super) fn place(&mut self, made: Object) -> Value {
-        let fits = |&given: &Value| match (self.heap.get(given), &made) {
-            (Object::Array(given), Object::Array(made)) if given.len() == made.len() && !made.is_empty() => {
-                match (self.heap.get(given[0]), self.heap.get(made[0])) {
-                    (Object::Data(given, _), Object::Data(made, _)) => given.same_family(*made),
-                    cells => matches!(cells, (Object::Int(_), Object::Int(_))),
+    /// Each field of a record, and whether it is mutable.
+    fn record_fields(&self, record: Variant, held: &[Value]) -> Vec<(Value, bool)> {
+        let Declared::Record(fields) = self.program.declared(record) else { return Vec::new() };
+        let values = match held.first().map(|&it| self.heap.get(it)) {
+            Some(Object::Data(_, components)) if fields.len() > 1 => components,
+            _ => held,
+        };
+        values.iter().copied().zip(fields.iter().map(|field| field.is_mutable)).collect()
+    }
+
+    /// Whether two objects show that they have one type. `None` and `[]` do not show all of theirs.
+    fn have_one_type(&self, given: &Object, made: &Object) -> bool {
+        let alike = |(&given, &made)| self.have_one_type(self.heap.get(given), self.heap.get(made));
+        match (given, made) {
+            (Object::Int(_), Object::Int(_)) => true,
+            (Object::Array(given), Object::Array(made)) => given.first().zip(made.first()).is_some_and(alike),
+            (Object::Data(given, these), Object::Data(made, those)) if given.same_family(*made) => {
+                match given {
+                    Constructor::Unit | Constructor::Bool(_) => true,
+                    Constructor::Tuple(_) => these.iter().zip(those).all(alike),
+                    Constructor::Nil | Constructor::Cons => {
+                        these.first().zip(those.first()).is_some_and(alike)
+                    }
+                    Constructor::Variant(variant) => {
+                        matches!(self.program.declared(*variant), Declared::Char | Declared::Text)
+                    }
                 }
+            }
+            _ => false,
+        }
+    }
+
+    /// A value for a new object: for an array, perhaps one of the inputs'.
+    pub(super) fn place(&mut self, at: Label, made: Object) -> Value {
+        let fits = |&given: &Value| match (self.heap.get(given), &made) {
+            (given @ Object::Array(these), Object::Array(those)) => {
+                these.len() == those.len()
+                    && self.program.annex().private_cells.binary_search(&at).is_err()
+                    && self.have_one_type(given, &made)
             }
             _ => false,
         };

@@ -8,7 +8,7 @@ use crate::datum::{Datum, Stimulus};
 use crate::program::{Expr, Label, Operator, Program};
 use crate::stack::{Stack, Stacks};
 
-/// Arguments and results with more constructors than this are not copied into a trace.
+/// Arguments, results and elements with more constructors than this are not copied into a trace.
 const RECORDED_SIZE: usize = 4096;
 
 /// A run of the machine.
@@ -22,7 +22,7 @@ pub struct Trace {
     /// Its calls.
     pub calls: FxHashMap<Stack, TracedCall>,
     /// The values that do not follow from the flow of data: inputs, draws, array reads, and
-    /// comparisons, which may look into arrays.
+    /// comparisons, which may look into arrays. Where a read finds arrays, each of their cells has `()` here.
     pub observations: FxHashMap<(Label, Stack), Datum>,
 }
 
@@ -53,12 +53,14 @@ impl Observer for Recorder<'_> {
 
     fn value(&mut self, label: Label, stack: Stack, value: View<'_>) {
         use Operator::{ArrayGet, Compare, RandomBool, RandomInt};
-        if let Expr::Input(_)
-        | Expr::Primitive { operator: ArrayGet | RandomInt | RandomBool | Compare(_), .. } =
-            self.program[label]
-        {
-            self.observations.extend(value.to_datum().map(|datum| ((label, stack), datum)));
-        }
+        let observed = match self.program[label] {
+            Expr::Primitive { operator: ArrayGet, .. } => value.outline(RECORDED_SIZE),
+            Expr::Input(_) | Expr::Primitive { operator: RandomInt | RandomBool | Compare(_), .. } => {
+                value.to_datum()
+            }
+            _ => None,
+        };
+        self.observations.extend(observed.map(|datum| ((label, stack), datum)));
         if let Some(call) = self.calls.get_mut(&stack)
             && self.program.lambda(call.lambda).1 == label
         {

@@ -5,18 +5,35 @@
 
 #![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 
-use super::{Arm, Comparison, Constructor, Expr, FailureKind, Label, Operator, Program, Sort, Var, Variant};
+use super::{
+    Arm, Comparison, Constructor, Expr, FailureKind, Label, Operator, Program, Recursion, Sort, Var, Variant,
+};
 use crate::Int;
 
 impl Program {
-    /// FNV-1a (Fowler, Noll and Vo) of whether it is typed, the sorts of its inputs, and its expressions.
+    /// FNV-1a (Fowler, Noll and Vo) of whether it is typed, the sorts of its inputs, its expressions, and what
+    /// it has of recursive types and of cells with more than a number in them.
     #[doc(hidden)]
     pub fn digest(&self) -> u64 {
         let sorts = self.inputs.iter().map(|input| sort(&input.sort));
         let expressions = self.labels().map(|label| expression(&self[label]));
-        let texts = [self.typed.to_string()].into_iter().chain(sorts).chain(expressions);
+        let texts = [self.typed.to_string()]
+            .into_iter()
+            .chain(sorts)
+            .chain(expressions)
+            .chain(self.beyond_the_core());
         let mix = |sum: u64, byte: u8| (sum ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
         texts.flat_map(String::into_bytes).fold(0xcbf2_9ce4_8422_2325, mix)
+    }
+
+    fn beyond_the_core(&self) -> impl Iterator<Item = String> {
+        let sorts = self.annex.sorts.iter().map(|it| format!("Folded({})", sort(it)));
+        let recursions = self.variant_types.iter().enumerate().filter_map(|(family, it)| {
+            let Recursion { group, children } = it.recursion.as_ref()?;
+            let child = |at: &Option<u32>| at.map_or("None".into(), |index| format!("Some({index})"));
+            Some(format!("Recursion({family}, {group}, {})", list(children, |row| list(row, child))))
+        });
+        sorts.chain(recursions).chain(self.annex.has_rich_cells.then(|| "RichCells".into()))
     }
 }
 

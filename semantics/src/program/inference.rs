@@ -2,12 +2,12 @@
 //!
 //! The front end's types do not serve them: they end at the names of the source, and say nothing of
 //! an untyped program. Here a variant is typed by its fields, so no declaration is needed, and where
-//! two types do not unify, inference goes on.
+//! two types do not unify, inference goes on. A recursive variant has no parts, and its field may have any type.
 
 use rustc_hash::FxHashMap;
 
 use super::unify::{Form, Misfit, Ty, Unifier};
-use super::{Arm, Constructor, Expr, Former, Label, Program, Role, Sort, Span, Var};
+use super::{Arm, Constructor, Effect, Expr, Former, Label, Program, Role, Sort, Span, Var};
 use crate::limits::Depth;
 
 /// The nodes of all types together, beyond four for each expression. Each use of a variant makes one
@@ -62,7 +62,7 @@ impl<'p> CoreTypes<'p> {
         self.is_exact
     }
 
-    /// The type of an [`Expr::Lambda`].
+    /// The type of an [`Expr::Lambda`], or of an [`Expr::Primitive`].
     pub fn of_lambda(&self, lambda: Label) -> Ty {
         self.of_label[lambda.index()]
     }
@@ -194,6 +194,12 @@ impl<'p> CoreTypes<'p> {
     /// The types of the fields of a constructor that builds `whole`.
     fn fields(&mut self, whole: Ty, constructor: Constructor) -> Vec<Ty> {
         let former = constructor.row().former;
+        if matches!(constructor, Constructor::Variant(variant) if self.program.recursion(variant).is_some()) {
+            let built = self.store.apply(former, &[]);
+            self.equate(built, whole);
+            self.is_exact = false;
+            return (0..constructor.arity()).map(|_| self.store.fresh()).collect();
+        }
         match self.store.form(whole) {
             Form::Applied(known, parts) if known == former => constructor.fields(whole, &parts),
             _ if self.is_too_large() => Vec::new(),
@@ -207,6 +213,13 @@ impl<'p> CoreTypes<'p> {
 
     fn sort(&mut self, sort: &Sort) -> Ty {
         let (former, element) = match sort {
+            _ if sort.fold().is_some() => {
+                let (whole, program) = (self.store.fresh(), self.program);
+                if let Sort::Data(forms) = program.unfold(sort) {
+                    forms.iter().take(1).for_each(|form| drop(self.fields(whole, form.0)));
+                }
+                return whole;
+            }
             Sort::Int => (Former::Int, None),
             Sort::List(element) => (Former::List, Some(self.sort(element))),
             Sort::Array(element) => (Former::Array, Some(self.sort(element))),
@@ -250,14 +263,15 @@ impl<'p> CoreTypes<'p> {
     }
 }
 
-/// For each expression, whether it may make a call. As in OCaml, the condition of an `if` does not count.
+/// For each expression, whether it may make a call, or a cell whose type may have variables. As in OCaml, the condition of an `if` does not count.
 fn makes_calls(program: &Program) -> Vec<bool> {
     let mut calls: Vec<bool> = Vec::with_capacity(program.labels().len());
     for expr in program.labels().map(|label| &program[label]) {
         let counts =
             |role| if matches!(expr, Expr::If { .. }) { role == Role::Branch } else { role != Role::Body };
         let inside = expr.parts().iter().any(|child| counts(child.role) && calls[child.label.index()]);
-        calls.push(inside || matches!(expr, Expr::Apply { .. }));
+        let makes_a_cell = program.annex().has_rich_cells && expr.effect() == Effect::Allocate;
+        calls.push(inside || makes_a_cell || matches!(expr, Expr::Apply { .. }));
     }
     calls
 }

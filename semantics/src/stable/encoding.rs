@@ -8,9 +8,12 @@ use crate::program::{Constructor, CoreTypes, Former, Generalise, Program, Ty, Va
 /// A larger type is not written out.
 const TYPE_SIZE: usize = 500;
 
-/// The type of each variable, by [`Var::index`]. There is none where it is too costly to find.
+/// The type of each variable, by [`Var::index`]. There is none where it is too costly to find, or in a program
+/// that uses a recursive variant, which no [`Type`] encodes.
 pub(super) fn variable_types(program: &Program) -> Vec<Option<Type>> {
-    let types = program.is_typed().then(|| CoreTypes::infer(program, Generalise::All));
+    // A cell that starts with `None` does not hold every type of option.
+    let generalise = if program.annex().has_rich_cells { Generalise::Restricted } else { Generalise::All };
+    let types = program.is_typed().then(|| CoreTypes::infer(program, generalise));
     let types = types.flatten().filter(CoreTypes::is_exact);
     let of = |types: &CoreTypes, x| encode(program, types, types.of_variable(x), &mut { TYPE_SIZE });
     (0..program.variables().len() as u32).map(|index| of(types.as_ref()?, Var(index))).collect()

@@ -120,7 +120,13 @@ fn address(array: &Value) -> Result<usize, Halt> {
     }
 }
 
+/// An element that is no number or constant comes in this, where a program's cells may hold such.
+pub(super) const BOX: Constructor = Constructor::Tuple(1);
+
 fn storable(value: &Value) -> Result<&Value, Halt> {
+    if let Some([element]) = fields(BOX, value) {
+        return Ok(element);
+    }
     let base = matches!(value.form(), Form::Unit) || int(value).is_ok() || truth(value).is_ok();
     if base { Ok(value) } else { Err(STUCK) }
 }

@@ -8,9 +8,10 @@ use std::io;
 use rustc_hash::FxHashMap;
 
 use super::encoding::variable_types;
+use super::primitive::BOX;
 use super::{Form, Index, Name, Opaque, Operation, Substitution, Term, Type, Value, World};
 use crate::datum::Datum;
-use crate::program::{Arm, Constructor, Expr, FailureKind, Label, Program, Var};
+use crate::program::{Arm, Constructor, Expr, FailureKind, Label, Program, Slot, Var};
 use crate::resources::on_stack;
 
 /// Runs `job` on a stack with room to recurse over the whole of the program's term.
@@ -67,10 +68,11 @@ impl<'a> Translation<'a> {
         self.types[variable.index()].as_ref()
     }
 
-    /// The substitution for the inputs, unless some are missing or are functions.
+    /// The substitution for the inputs, unless some are missing, are functions, or are no values of OCaml.
     pub fn substitution(&self, inputs: &[Datum], world: &mut World) -> Option<Substitution> {
+        let input = |index: usize| inputs.get(index).filter(|input| self.program.admits(input));
         let values =
-            self.inputs().enumerate().map(|(index, x)| Some((x, self.import(inputs.get(index)?, world)?)));
+            self.inputs().enumerate().map(|(index, x)| Some((x, self.import(input(index)?, world)?)));
         values.collect()
     }
 
@@ -199,7 +201,14 @@ impl<'a> Translation<'a> {
                 Form::Match(self.expression(*condition), arms).into()
             }
             Expr::Primitive { operator, operands } => {
-                primitive(Operation::Operator(*operator), self.expressions(operands))
+                let mut operands = self.expressions(operands);
+                if let ([.., element], [.., Slot::Element]) =
+                    (&mut operands[..], operator.signature().operands)
+                    && program.annex().has_rich_cells
+                {
+                    *element = primitive(Operation::Build(BOX), vec![element.clone()]);
+                }
+                primitive(Operation::Operator(*operator), operands)
             }
             Expr::Construct { constructor, fields } => {
                 let fields = self.expressions(fields);

@@ -23,10 +23,13 @@ fn holds(comparison: Comparison, order: Ordering) -> bool {
     }
 }
 
-/// Whether a type, or one of its fields or elements, has a head that passes the test.
-fn contains(ty: &Type, test: fn(Head) -> bool) -> bool {
-    let within = |parts: &[Type]| parts.iter().any(|part| contains(part, test));
-    ty.0.iter().any(|case| test(case.head) || case.head != Head::Array && within(&case.parts))
+/// Whether a type, or one of its fields, elements or summaries, has a head that passes the test. No operand lies in
+/// a summary, so each summary that is shared within its type is a part of it.
+fn contains(ty: &Type, reads_cells: bool, test: fn(Head) -> bool) -> bool {
+    ty.0.iter().any(|case| {
+        let read = if case.head == Head::Array { usize::from(reads_cells) } else { usize::MAX };
+        test(case.head) || case.parts.iter().take(read).any(|part| contains(part, reads_cells, test))
+    })
 }
 
 impl<'c> Checker<'c> {
@@ -41,16 +44,21 @@ impl<'c> Checker<'c> {
         for (left, path) in self.heads(operands[0], path) {
             for (right, path) in self.heads(operands[1], &path) {
                 self.step()?;
+                if let (Some(a), Some(b)) = (left.constructor(), right.constructor())
+                    && a.same_family(b)
+                    && (a != b || a.arity() == 0)
+                {
+                    self.truth(holds(comparison, a.cmp(&b)), &path, t)?;
+                    continue;
+                }
                 match (left, right, operands[0]) {
                     (Head::Int, Head::Int, _) => self.compare_integers(comparison, operands, &path, t)?,
                     (Head::Function(_), Head::Function(_), _) => {
                         return self.unmet("no function is compared");
                     }
-                    (Head::Data(a), Head::Data(b), _) if a.same_family(b) && (a != b || a.arity() == 0) => {
-                        self.truth(holds(comparison, a.cmp(&b)), &path, t)?;
-                    }
                     (.., Operand::Typed(value)) if left == right => {
-                        if contains(value.ty, |head| matches!(head, Head::Function(_))) {
+                        let reads_cells = self.program.annex().has_rich_cells;
+                        if contains(value.ty, reads_cells, |head| matches!(head, Head::Function(_))) {
                             return self.unmet("no function is compared");
                         }
                         self.wrong_sort("the parts of both operands have the same sorts")?;
@@ -99,7 +107,7 @@ impl<'c> Checker<'c> {
         self.equate(&Operand::Typed(left.clone()), right.place, &mut equalities)?;
         let mut orders =
             Vec::from_iter(self.logic.assume(path, &equalities).map(|path| (&[Equal][..], path)));
-        if contains(left.ty, |head| head.is_measured() && !head.is_scalar()) {
+        if contains(left.ty, false, |head| head.is_measured() && !head.is_scalar()) {
             orders.push((&[Less, Greater], path.clone()));
         } else {
             let differences =

@@ -1,6 +1,6 @@
-//! The rules that build data, take it apart, and receive it from outside.
+//! The rules that build data and take it apart.
 
-use plumbline_semantics::program::{Arm, Constructor, Label, Location, Sort, Var};
+use plumbline_semantics::program::{Arm, Constructor, Label, Location, Var};
 
 use super::values::{Operand, Value};
 use super::{Checked, Checker};
@@ -10,10 +10,11 @@ use crate::domain::Constraint;
 use crate::refinement::vocabulary::{Head, Place, Root};
 
 /// What a head says of the measure at a place.
-fn measure_of(head: Head, place: Place) -> Option<Constraint> {
+pub(super) fn measure_of(head: Head, place: Place) -> Option<Constraint> {
     match head {
         Head::CONS => Some(Constraint::less(&0.into(), &place.measure())),
         Head::Array => Some(Constraint::at_most(&0.into(), &place.measure())),
+        Head::Node(variant, _) if variant.arity > 0 => Some(Constraint::less(&0.into(), &place.measure())),
         _ => Some(Constraint::equal(&place.measure(), &head.fixed_measure()?.into())),
     }
 }
@@ -28,7 +29,11 @@ impl<'c> Checker<'c> {
         t: &Value<'c>,
     ) -> Checked {
         let Some((operands, path)) = self.operands(fields, path)? else { return Ok(()) };
-        let (head, mut facts) = (Head::Data(constructor), self.equate_fields(&operands, t.place)?);
+        let head = Head::of(self.program, constructor);
+        if let (Head::Node(..), [operand]) = (head, &operands[..]) {
+            return self.t_node(head, operand, &path, t);
+        }
+        let mut facts = self.equate_fields(&operands, t.place)?;
         facts.extend(measure_of(head, t.place));
         let Some(path) = self.logic.assume(&path, &facts) else { return Ok(()) };
         self.s_base(head, t, &path)?;
@@ -70,7 +75,7 @@ impl<'c> Checker<'c> {
         let (matched, cases) = self.scrutinee(scrutinee, path)?;
         let mut unmatched = Vec::new();
         for (head, path) in cases {
-            let Some(arm) = arms.iter().find(|arm| Head::Data(arm.constructor) == head) else {
+            let Some(arm) = arms.iter().find(|arm| Head::of(self.program, arm.constructor) == head) else {
                 unmatched.push(path);
                 continue;
             };
@@ -101,6 +106,9 @@ impl<'c> Checker<'c> {
         if head == Head::CONS {
             return self.split(whole, [variables[0], variables[1]], &path);
         }
+        if let (Head::Node(..), &[variable]) = (head, variables) {
+            return self.open(whole, head, variable, &path);
+        }
         for (index, &variable) in (0..).zip(variables) {
             self.bind(variable, self.field(whole, head, index)?);
         }
@@ -127,57 +135,5 @@ impl<'c> Checker<'c> {
             self.bring_into_scope(Root::Variable(variable));
         }
         Ok(self.logic.any(cases.into_iter().map(|case| case.1)))
-    }
-
-    /// T-Input: every value of the sort has type `t`.
-    pub(super) fn t_input(&mut self, sort: &Sort, path: &Fact, t: &Value<'c>) -> Checked {
-        match sort {
-            Sort::Int => self.s_base(Head::Int, t, path),
-            Sort::Data(constructors) => (constructors.iter()).try_for_each(|(constructor, fields)| {
-                self.any_data(Head::Data(*constructor), fields, path, t)
-            }),
-            Sort::List(element) => {
-                self.any_data(Head::NIL, &[], path, t)?;
-                self.any_sequence(Head::CONS, element, path, t)
-            }
-            Sort::Array(element) => self.any_sequence(Head::Array, element, path, t),
-        }
-    }
-
-    fn any_data(&mut self, head: Head, fields: &[Sort], path: &Fact, t: &Value<'c>) -> Checked {
-        let mut facts = Vec::from_iter(measure_of(head, t.place));
-        self.lengths(fields, t.place, &mut facts)?;
-        let Some(path) = self.logic.assume(path, &facts) else { return Ok(()) };
-        self.s_base(head, t, &path)?;
-        (0..)
-            .zip(fields)
-            .try_for_each(|(index, sort)| self.t_input(sort, &path, &self.field(t, head, index)?))
-    }
-
-    fn any_sequence(&mut self, head: Head, element: &Sort, path: &Fact, t: &Value<'c>) -> Checked {
-        let Some(path) = self.logic.assume(path, measure_of(head, t.place).as_slice()) else { return Ok(()) };
-        self.s_base(head, t, &path)?;
-        let place = self.fresh()?;
-        self.t_input(element, &path, &t.element(head, ELEMENT, place))?;
-        // A typed program writes only values of the sort, and all of those may be read.
-        if head == Head::Array && !self.program.is_typed() {
-            self.writes_may_be_read(t, &path)?;
-        }
-        Ok(())
-    }
-
-    /// The lengths among these fields of `whole` are not negative.
-    fn lengths(&self, fields: &[Sort], whole: Place, facts: &mut Vec<Constraint>) -> Checked {
-        for (index, sort) in (0..).zip(fields) {
-            let place = self.field_place(whole, index)?;
-            match sort {
-                Sort::List(_) | Sort::Array(_) => {
-                    facts.push(Constraint::at_most(&0.into(), &place.measure()))
-                }
-                Sort::Data(only) if only.len() == 1 => self.lengths(&only[0].1, place, facts)?,
-                Sort::Int | Sort::Data(_) => {}
-            }
-        }
-        Ok(())
     }
 }

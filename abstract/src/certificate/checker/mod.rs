@@ -10,7 +10,9 @@ mod comparison;
 mod data;
 mod expressions;
 mod functions;
+mod inputs;
 mod operators;
+mod recursive;
 mod sharing;
 mod subtyping;
 mod values;
@@ -27,7 +29,7 @@ use super::typing::{BOTTOM, Frame, Stack, Type, Typing};
 use super::{Rejection, Sharing};
 use crate::domain::Dim;
 use crate::names::{Names, show_input};
-use crate::refinement::vocabulary::{Place, ROOT_LIMIT, Root};
+use crate::refinement::vocabulary::{Place, ROOT_LIMIT, Root, View};
 
 /// The most steps of one check. A step is an expression, a case of a type, or a split of a call.
 const STEPS: u64 = 20_000_000;
@@ -51,6 +53,8 @@ struct Checker<'c> {
     stack: Stack,
     /// How many temporaries are in use.
     temporaries: u32,
+    /// The pairs of summaries whose subtyping is being shown, and may be assumed within that.
+    assumed: Vec<[(*const Type, View); 2]>,
     budget: Budget,
     deadline: Option<Instant>,
 }
@@ -75,6 +79,7 @@ pub(super) fn check(
         frame: 0,
         stack: 0,
         temporaries: 0,
+        assumed: Vec::new(),
         budget: Budget::new(STEPS),
         deadline,
     };

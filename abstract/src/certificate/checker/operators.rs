@@ -11,7 +11,7 @@ use crate::refinement::vocabulary::Head;
 
 /// The heads that each operand of an operator may have.
 #[deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
-fn signature(operator: Operator) -> &'static [fn(Head) -> bool] {
+fn signature(operator: Operator, has_rich_cells: bool) -> &'static [fn(Head) -> bool] {
     const INT: fn(Head) -> bool = |head| head == Head::Int;
     const ARRAY: fn(Head) -> bool = |head| head == Head::Array;
     match operator {
@@ -22,9 +22,11 @@ fn signature(operator: Operator) -> &'static [fn(Head) -> bool] {
         Operator::Not => &[|head| matches!(head, Head::Data(Constructor::Bool(_)))],
         Operator::Compare(_) => &[|_| true, |_| true],
         Operator::ListLength => &[Head::is_list],
+        Operator::ArrayMake if has_rich_cells => &[INT, |_| true],
         Operator::ArrayMake => &[INT, Head::is_scalar],
         Operator::ArrayLength => &[ARRAY],
         Operator::ArrayGet => &[ARRAY, INT],
+        Operator::ArraySet if has_rich_cells => &[ARRAY, INT, |_| true],
         Operator::ArraySet => &[ARRAY, INT, Head::is_scalar],
         Operator::RandomBool => &[],
     }
@@ -39,7 +41,7 @@ impl<'c> Checker<'c> {
         t: &Value<'c>,
     ) -> Checked {
         let Some((operands, mut path)) = self.operands(labels, path)? else { return Ok(()) };
-        for (operand, fits) in operands.iter().zip(signature(operator)) {
+        for (operand, fits) in operands.iter().zip(signature(operator, self.program.annex().has_rich_cells)) {
             if operand.has_head(|head| !fits(head)) {
                 let (fitting, others): (Vec<_>, Vec<_>) =
                     self.heads(operand, &path).into_iter().partition(|case| fits(case.0));
@@ -193,6 +195,9 @@ impl<'c> Checker<'c> {
         let (element, mut equalities) = (array.element(Head::Array, part, self.fresh()?), Vec::new());
         self.equate(operand, element.place, &mut equalities)?;
         let Some(path) = self.logic.assume(path, &equalities) else { return Ok(()) };
+        if self.program.annex().has_rich_cells {
+            return self.conforms(operand, &element, &path);
+        }
         let cases = self.heads(operand, &path);
         let mut scalars = cases.iter().filter(|case| case.0.is_scalar());
         scalars.try_for_each(|(head, path)| self.s_base(*head, &element, path))

@@ -1,4 +1,5 @@
-//! The premise of T-Make for an array of the top level, which may also be an input or lie in one.
+//! The premise of T-Make for an array that may also be an input or lie in one: because the top level makes it, or
+//! because it is stored there. The type of an input speaks of inputs alone, so it means the same in every frame.
 
 use super::values::{Operand, Value};
 use super::{Checked, Checker};
@@ -27,7 +28,15 @@ impl<'c> Checker<'c> {
                 }
                 match head {
                     Head::CONS => pending.push(part.element(head, ELEMENT, self.fresh()?)),
-                    Head::Array => self.alias(&part, array, first, path)?,
+                    Head::Array => {
+                        self.alias(&part, array, first, path)?;
+                        if self.program.annex().has_rich_cells {
+                            pending.push(part.element(head, ELEMENT, self.fresh()?));
+                        }
+                    }
+                    Head::Node(variant, group) if variant.arity > 0 && !part.lies_in(group) => {
+                        pending.push(self.entry_of(&part, head)?.0);
+                    }
                     _ => {}
                 }
             }
@@ -47,7 +56,7 @@ impl<'c> Checker<'c> {
         let cells = input.ty.part(Head::Array, ELEMENT);
         let takes_any = !self.program.is_typed() && cells.0.iter().any(|case| fits(case.head));
         let mut fitting = cases.iter().filter(|case| takes_any || fits(case.0));
-        fitting.try_for_each(|(head, path)| self.s_base(*head, &read, path))?;
+        fitting.try_for_each(|(head, path)| self.subcase(&written, *head, &read, path))?;
         if !takes_any {
             return Ok(());
         }

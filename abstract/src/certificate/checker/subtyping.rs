@@ -29,6 +29,7 @@ impl<'c> Checker<'c> {
             Head::Function(arity) => self.s_fun(left, right, arity, path),
             Head::Array => self.s_array(left, right, path),
             Head::CONS => self.s_list(left, right, path),
+            Head::Node(..) => self.s_summary(left, right, head, path),
             _ => self.s_data(left, right, head, path),
         }
     }

@@ -5,9 +5,9 @@ use smallvec::{SmallVec, smallvec};
 
 use super::{Checked, Checker};
 use crate::certificate::logic::Fact;
-use crate::certificate::typing::{Entry, Type};
+use crate::certificate::typing::{ELEMENT, Entry, Type};
 use crate::domain::{Constraint, Linear};
-use crate::refinement::vocabulary::{Head, Place, View};
+use crate::refinement::vocabulary::{Head, Place, Root, View};
 
 /// A value of some type.
 #[derive(Clone)]
@@ -19,11 +19,13 @@ pub(super) struct Value<'c> {
     pub(super) place: Place,
     /// Whether the path condition has what all cases have in common. It only saves work.
     assumed: bool,
+    /// The summaries that its type is or lies in, from the outside in: the group, the type and its level.
+    summaries: Vec<(u32, &'c Type, usize)>,
 }
 
 impl<'c> Value<'c> {
     pub(super) fn new(ty: &'c Type, place: Place) -> Self {
-        Self { ty, view: smallvec![place], place, assumed: false }
+        Self { ty, view: smallvec![place], place, assumed: false, summaries: Vec::new() }
     }
 
     pub(super) fn assumed(self) -> Self {
@@ -31,7 +33,29 @@ impl<'c> Value<'c> {
     }
 
     fn inner(&self, ty: &'c Type, place: Place) -> Self {
-        Self { ty, view: self.view.iter().copied().chain([place]).collect(), place, assumed: false }
+        let view = self.view.iter().copied().chain([place]).collect();
+        Self { ty, view, place, assumed: false, summaries: self.summaries.clone() }
+    }
+
+    /// Whether a summary of this group lies around its type.
+    pub(super) fn lies_in(&self, group: u32) -> bool {
+        self.summaries.iter().any(|summary| summary.0 == group)
+    }
+
+    /// One entry, known as `place`, of the summary for a head of this group: that around the type, or else its own.
+    ///
+    /// The subjects between two summaries are constants of which nothing is known, and no rule has another use for
+    /// their places. So a summary means the same wherever it is reached from.
+    pub(super) fn summary(&self, head: Head, group: u32, place: Place) -> Self {
+        let mut summaries = self.summaries.clone();
+        match summaries.iter().position(|summary| summary.0 == group) {
+            Some(index) => summaries.truncate(index + 1),
+            None => summaries.push((group, self.ty.part(head, ELEMENT), self.view.len())),
+        }
+        let ((.., outermost), (_, ty, level)) = (summaries[0], summaries[summaries.len() - 1]);
+        let constants = (outermost..level).map(|level| Root::Nested(level as u32).into());
+        let view = self.view[..outermost].iter().copied().chain(constants).chain([place]).collect();
+        Self { ty, view, place, assumed: false, summaries }
     }
 
     /// One element of a list or array, known as `place`.
@@ -95,7 +119,7 @@ pub(super) fn linear(operator: Operator, measures: &[Linear]) -> Option<Linear> 
 impl<'c> Checker<'c> {
     pub(super) fn field(&self, whole: &Value<'c>, head: Head, index: u32) -> Checked<Value<'c>> {
         let place = self.field_place(whole.place, index)?;
-        Ok(Value { ty: whole.ty.part(head, index), view: whole.view.clone(), place, assumed: true })
+        Ok(Value { ty: whole.ty.part(head, index), place, assumed: true, ..whole.clone() })
     }
 
     pub(super) fn field_place(&self, whole: Place, index: u32) -> Checked<Place> {
@@ -174,7 +198,7 @@ impl<'c> Checker<'c> {
             Expr::Variable(variable) => Some(Operand::Typed(self.lookup(*variable))),
             Expr::Integer(value) => Some(Operand::Term(Head::Int, value.clone().into())),
             Expr::Construct { constructor, fields } if fields.is_empty() => {
-                Some(Operand::constant(Head::Data(*constructor)))
+                Some(Operand::constant(Head::of(self.program, *constructor)))
             }
             Expr::Primitive { operator, operands } if self.program.is_typed() => {
                 let measures = operands.iter().map(|&operand| Some(self.in_place(operand)?.measure()));

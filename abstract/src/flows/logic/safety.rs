@@ -66,7 +66,9 @@ impl Safety<'_> {
     fn meets(&self, value: Value, demand: Demand) -> bool {
         match demand {
             Demand::Base(sort) => value == Value::Base(sort),
-            Demand::Element => matches!(value, Value::Base(_)),
+            Demand::Element => {
+                matches!(value, Value::Base(_)) || self.program.program().annex().has_rich_cells
+            }
             Demand::Function => matches!(value, Value::Closure(_)),
             Demand::Array => matches!(value, Value::Array(_)),
             Demand::List => value.data(self.program).is_some_and(|data| data.0.same_family(Constructor::Nil)),

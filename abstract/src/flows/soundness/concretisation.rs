@@ -227,7 +227,14 @@ impl Shadow<'_> {
             })?;
             match (shape, value) {
                 (Shape::Array(elements), Value::Array(array)) => {
-                    pending.extend(elements.into_iter().map(|element| (Place::Elements(array), element)));
+                    // The array's own place also has what the program writes, which may have the same constructors.
+                    let Term::Primitive { operands, .. } = self.program.term(array.point) else {
+                        return None;
+                    };
+                    let given = Place::Result(array.at(operands[1]));
+                    let place =
+                        |it: View<'_>| base_sort(&it.shape()).map_or(given, |_| Place::Elements(array));
+                    pending.extend(elements.into_iter().map(|element| (place(element), element)));
                 }
                 (Shape::Data(_, fields), Value::Data(_)) => {
                     pending.extend(value.data(self.program)?.1.into_iter().map(Place::Result).zip(fields));

@@ -1,21 +1,25 @@
 //! Constraint generation (JM §4.2): the walk in which a call applies the callee's template.
 
+mod loss;
 mod shape;
+mod sorts;
 mod template;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
+use loss::Losses;
 use plumbline_semantics::caps::{Cap, Caps};
 use plumbline_semantics::program::{Constructor, Failure, FailureKind, Former, Label, Program, Sort};
 use rustc_hash::{FxHashMap, FxHashSet};
 pub(super) use shape::Instance;
 use shape::{Shape, Shapes};
+use sorts::unrefined;
 use template::{Context, Slot, Template, add_parameter, slot_index};
 
 use super::Error;
 use super::formula::{Formula, dimensions};
-use super::symbolic::{Callee, Closure, Kind, Mode, Opaque, Scope, Step, Value, Walk};
+use super::symbolic::{Callee, Closure, Mode, Opaque, Scope, Step, Value, Walk};
 use super::symbolic::{ILL_SHAPED, TOO_LARGE, mentions, on_deep_stack};
 use super::system::{Claim, Clause, FunctionTemplate, Head, Known, Parameter, System};
 use crate::domain::{Dim, Linear};
@@ -64,12 +68,13 @@ fn generate(program: &Program, templates: Templates, caps: &Caps, claims: bool) 
                 shared: FxHashMap::default(),
                 inputs: BTreeMap::new(),
                 calls: Vec::new(),
+                losses: Losses::new(program),
             };
             let mut walk = Walk::new(program, generation, FUEL);
             walk.caps = *caps;
             walk.run()?;
             if !walk.mode.shortened {
-                return Ok(walk.mode.system);
+                return Ok(walk.mode.losses.settle(walk.mode.system));
             }
             arities = walk.mode.arities;
         }
@@ -97,6 +102,7 @@ struct Generation<'s> {
     /// The integer variables of the inputs, each with the index of its input.
     inputs: BTreeMap<Dim, usize>,
     calls: Vec<Label>,
+    losses: Losses,
 }
 
 /// The slots of a template, with the pending substitution of their scope.
@@ -162,7 +168,7 @@ impl Mode for Generation<'_> {
     // ANCHOR_END: call
 
     fn input(this: &mut Walk<Self>, index: usize, sort: &Sort) -> Step<Value> {
-        let (mut values, scalars) = this.bind_slot(&unrefined(Some(sort)), &[], None)?;
+        let (mut values, scalars) = this.bind_slot(&unrefined(this.program, Some(sort)), &[], None)?;
         this.mode.inputs.extend(scalars.iter().flat_map(dimensions).map(|dim| (dim, index)));
         Ok(values.remove(0))
     }
@@ -178,21 +184,25 @@ impl Mode for Generation<'_> {
         Ok(fields)
     }
 
-    fn make(this: &mut Walk<Self>, length: &Linear, element: Value, at: Label) -> Step<usize> {
-        let former = match element {
-            Value::Int(_) => Former::Int,
-            Value::Bool(_) => Former::Bool,
-            Value::Data(Constructor::Unit, _) => Former::Unit,
-            _ => return Err(ILL_SHAPED),
+    fn make(
+        this: &mut Walk<Self>,
+        length: &Linear,
+        element: Value,
+        at: Label,
+        within: &Scope,
+    ) -> Step<usize> {
+        let base = |former| Shape(Some(former), Rc::default());
+        let shape = match element {
+            Value::Int(_) => base(Former::Int),
+            Value::Bool(_) => base(Former::Bool),
+            Value::Data(Constructor::Unit, _) => base(Former::Unit),
+            _ => {
+                this.mode.shapes.of(at, &within.types).ok_or(TOO_LARGE)?.1.first().ok_or(ILL_SHAPED)?.clone()
+            }
         };
         let is_shared = this.program.annex().shared_arrays.binary_search(&at).is_ok();
-        let sort = match former {
-            Former::Int => Sort::Int,
-            data => Sort::Data(data.constructors(&[]).map(|it| (it, vec![])).collect()),
-        };
         let (context, scope) = this.scope_of(vec![Value::Int(length.clone()), element.clone()])?;
-        let (slot, _) =
-            this.fresh_slot(&[(&Shape(Some(former), Rc::default()), None)], "array", "element", &scope)?;
+        let (slot, _) = this.fresh_slot(&[(&shape, None)], "array", "element", &scope)?;
         this.aside(|this| {
             this.assume(Formula::less(&0.into(), length))?;
             this.subtype_slot(&[element], &slot, &context, None).map(drop)
@@ -200,7 +210,7 @@ impl Mode for Generation<'_> {
         // The array may be an input's, whose elements have no template: anything may be written there.
         if is_shared {
             this.aside(|this| {
-                let anything = this.bind_slot(&unrefined(Some(&sort)), &[], None)?.0;
+                let anything = [this.any()];
                 this.subtype_slot(&anything, &slot, &context, None).map(drop)
             })?;
         }
@@ -218,11 +228,16 @@ impl Mode for Generation<'_> {
     }
 
     fn compare_opaque(this: &mut Walk<Self>, both: [&Opaque; 2], at: Label) -> Step<()> {
-        let parts = both.map(|it| &this.mode.instances[it.handle].slots[0].parts[0]);
+        let slots = both.map(|it| this.mode.instances[it.handle].slots.clone());
         if !this.program.is_typed() {
             return Err(ILL_SHAPED);
         }
-        let is_safe = !parts.into_iter().all(has_functions);
+        if slots.iter().flat_map(|slots| slots.iter()).any(|slot| slot.has(&|it| matches!(it, Template::Any)))
+        {
+            Self::compare_any(this, at)?;
+        }
+        let is_function = |it: &Template| matches!(it, Template::Function(..));
+        let is_safe = !slots.iter().all(|slots| slots[0].has(&is_function));
         let empty = both.map(|it| Formula::at_most(&it.measure, &0.into()));
         this.aside(|this| {
             this.require(
@@ -231,6 +246,14 @@ impl Mode for Generation<'_> {
                 FailureKind::Raise,
             )
         })
+    }
+
+    fn compare_any(this: &mut Walk<Self>, at: Label) -> Step<()> {
+        this.may_compare_lost_functions(at)
+    }
+
+    fn lose(this: &mut Walk<Self>, value: &Value) -> Step<()> {
+        this.lose(value)
     }
 }
 
@@ -291,6 +314,9 @@ impl Walk<'_, Generation<'_>> {
             let (handle, arity) = (self.mode.instance(&slots, context.clone()), variables.len());
             inner.values.insert(name, Value::Function(Callee::Template { handle, arity }, Rc::default()));
             handles.insert(lambda, handle);
+            if slots.iter().flat_map(|slot| &slot.parts).any(Template::hides_base_values) {
+                self.mode.losses.vague.insert(lambda);
+            }
             let unknowns = slots[0].unknown.zip(slots[1].unknown);
             self.mode.system.functions.extend(unknowns.map(|(arguments, result)| FunctionTemplate {
                 lambda,
@@ -319,7 +345,7 @@ impl Walk<'_, Generation<'_>> {
             self.spend(1)?;
             let context = |handle: usize| self.mode.instances[handle].context.iter().flat_map(dimensions);
             match &value {
-                Value::Int(term) => found.extend(dimensions(term)),
+                Value::Int(term) | Value::Any(term) => found.extend(dimensions(term)),
                 Value::Bool(truth) => found.extend(truth.dimensions()),
                 Value::Data(_, fields) => pending.extend_from_slice(fields),
                 Value::Opaque(it) => found.extend(dimensions(&it.measure).chain(context(it.handle))),
@@ -380,40 +406,5 @@ impl Walk<'_, Generation<'_>> {
                 _ => value.clone(),
             })
         })
-    }
-}
-
-/// A slot that holds every value of a sort, or none.
-fn unrefined(sort: Option<&Sort>) -> Slot {
-    Slot { unknown: None, parts: vec![sort.map_or(Template::Never, template_of_sort)] }
-}
-
-fn template_of_sort(sort: &Sort) -> Template {
-    match sort {
-        Sort::Int => Template::Int,
-        Sort::List(element) => Template::Opaque(Kind::List, [unrefined(Some(element))].into()),
-        Sort::Array(element) => Template::Opaque(Kind::Array, [unrefined(Some(element))].into()),
-        Sort::Data(constructors) => match constructors.first() {
-            None => Template::Never,
-            Some((Constructor::Bool(_), _)) => Template::Bool,
-            Some((Constructor::Variant(variant), _)) => {
-                let mut by_tag: Vec<_> = constructors.iter().collect();
-                by_tag.sort_by_key(|it| it.0);
-                Template::Opaque(
-                    Kind::Variant(variant.family),
-                    by_tag.iter().map(|it| unrefined(it.1.first())).collect(),
-                )
-            }
-            Some((_, fields)) => Template::Product(fields.iter().map(template_of_sort).collect()),
-        },
-    }
-}
-
-fn has_functions(template: &Template) -> bool {
-    match template {
-        Template::Function(..) => true,
-        Template::Product(parts) => parts.iter().any(has_functions),
-        Template::Opaque(_, slots) => slots.iter().flat_map(|slot| &slot.parts).any(has_functions),
-        Template::Never | Template::Int | Template::Bool => false,
     }
 }

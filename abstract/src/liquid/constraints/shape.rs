@@ -9,7 +9,7 @@ use plumbline_semantics::program::{CoreTypes, Former, Generalise, Label, Program
 use plumbline_semantics::resources::Budget;
 
 /// An ML type without variables. It has no former where nothing determines one: by parametricity, no
-/// value has that type.
+/// value has that type, but for those that come out of a recursive variant or that a caller writes to a cell.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(in crate::liquid) struct Shape(pub Option<Former>, pub Rc<[Shape]>);
 
@@ -28,7 +28,7 @@ impl<'p> Shapes<'p> {
         CoreTypes::infer(program, Generalise::Restricted).map(Self)
     }
 
-    /// The shape of a function in an instance, unless it is too large.
+    /// The shape of a function or of a new array in an instance, unless it is too large.
     pub fn of(&self, lambda: Label, instance: &Instance) -> Option<Shape> {
         self.resolve(self.0.of_lambda(lambda), instance, &mut Budget::new(FUEL))
     }

@@ -23,6 +23,8 @@ pub(super) struct Slot {
 
 pub(super) enum Template {
     Never,
+    /// Any value at all.
+    Any,
     Int,
     Bool,
     Product(Vec<Template>),
@@ -30,6 +32,24 @@ pub(super) enum Template {
     Opaque(Kind, Rc<[Slot]>),
     /// The arguments and the result of a function of this shape.
     Function(Shape, Rc<[Slot]>),
+}
+
+impl Slot {
+    /// Whether a template in it, outside functions, passes the test.
+    pub fn has(&self, test: &dyn Fn(&Template) -> bool) -> bool {
+        self.parts.iter().any(|part| part.has(test))
+    }
+}
+
+impl Template {
+    fn has(&self, test: &dyn Fn(&Self) -> bool) -> bool {
+        test(self)
+            || match self {
+                Self::Product(parts) => parts.iter().any(|part| part.has(test)),
+                Self::Opaque(_, slots) => slots.iter().any(|slot| slot.has(test)),
+                Self::Never | Self::Any | Self::Int | Self::Bool | Self::Function(..) => false,
+            }
+    }
 }
 
 /// The base values that refinements of a slot may mention.
@@ -86,7 +106,9 @@ impl Walk<'_, Generation<'_>> {
     }
 
     fn fresh_template(&mut self, shape: &Shape, name: &str, scope: &[Parameter]) -> Step<Template> {
-        let Some(former) = shape.0 else { return Ok(Template::Never) };
+        let Some(former) = shape.0 else {
+            return Ok(if self.mode.losses.has_untyped_values { Template::Any } else { Template::Never });
+        };
         let kind = match former {
             Former::Opaque(_) => return Err(ILL_SHAPED),
             Former::Int => return Ok(Template::Int),
@@ -102,10 +124,13 @@ impl Walk<'_, Generation<'_>> {
             }
             Former::List => Kind::List,
             Former::Array => Kind::Array,
+            Former::Variant(family) if self.is_recursive(family) => {
+                return Ok(Template::holding_anything(self.program, Kind::Variant(family)));
+            }
             Former::Variant(family) => Kind::Variant(family),
         };
         let slots = shape.1.iter().map(|part| match part.0 {
-            None => Ok(Slot { unknown: None, parts: vec![Template::Never] }),
+            None => Ok(Slot { unknown: None, parts: vec![self.fresh_template(part, name, scope)?] }),
             Some(_) => Ok(self.fresh_slot(&[(part, None)], name, "element", scope)?.0),
         });
         Ok(Template::Opaque(kind, slots.collect::<Step<_>>()?))
@@ -141,6 +166,7 @@ impl Walk<'_, Generation<'_>> {
     ) -> Step<Value> {
         match template {
             Template::Never => Err(Stop::Dead),
+            Template::Any => Ok(self.any()),
             Template::Int => {
                 let value = Linear::from(self.fresh());
                 scalars.push(value.clone());
@@ -217,14 +243,24 @@ impl Walk<'_, Generation<'_>> {
             {
                 fields.iter().zip(parts).try_for_each(|(field, part)| self.scalars(field, part, scalars))?;
             }
-            (Template::Function(..), _) => {}
+            (Template::Int | Template::Bool, Value::Any(measure)) => {
+                if matches!(template, Template::Bool) {
+                    self.assume(Formula::within(&0.into(), measure, &2.into()))?;
+                }
+                scalars.push(measure.clone());
+            }
+            (Template::Product(parts), Value::Any(measure)) => {
+                let fields = self.any_fields(measure, product(parts.len()));
+                fields.iter().zip(parts).try_for_each(|(field, part)| self.scalars(field, part, scalars))?;
+            }
+            (Template::Function(..) | Template::Any, _) => {}
             _ => return Err(ILL_SHAPED),
         }
         Ok(())
     }
 
     /// Subtyping for what lies below the base values.
-    fn subtype(
+    pub(super) fn subtype(
         &mut self,
         value: &Value,
         template: &Template,
@@ -241,6 +277,22 @@ impl Walk<'_, Generation<'_>> {
                 .try_for_each(|(guard, value)| {
                     self.aside(|this| this.assume(guard).and_then(|()| below(this, value, template)))
                 }),
+            (Template::Any, _) => self.lose(value),
+            (Template::Product(parts), Value::Any(_)) => parts.iter().try_for_each(|part| {
+                let field = self.any();
+                below(self, &field, part)
+            }),
+            (Template::Opaque(kind, _), Value::Any(measure)) => {
+                let handle = self.mode.instance(&Slot::for_anything(self.program, *kind), Vec::new());
+                below(
+                    self,
+                    &Value::Opaque(Opaque { kind: *kind, measure: measure.clone(), handle }),
+                    template,
+                )
+            }
+            (Template::Function(_, slots), Value::Any(_)) => {
+                self.subtype_function(value, slots, context, site)
+            }
             (Template::Product(parts), Value::Data(_, fields)) => {
                 fields.iter().zip(parts).try_for_each(|(field, part)| below(self, field, part))
             }
@@ -258,7 +310,7 @@ impl Walk<'_, Generation<'_>> {
                 self.aside(|this| this.subtype_slot(first, slot, context, site).map(drop))?;
                 fields.get(1).map_or(Ok(()), |tail| below(self, tail, template))
             }
-            (Template::Opaque(kind, slots), Value::Opaque(opaque)) => {
+            (Template::Opaque(kind, slots), Value::Opaque(opaque)) if opaque.kind == *kind => {
                 let own = self.mode.instances[opaque.handle].clone();
                 let wanted = Instantiated { slots: slots.clone(), context: context.to_vec() };
                 for index in 0..slots.len() {

@@ -1,6 +1,7 @@
 //! JM's `CEGTypeInfer` (Fig. 5): infer, unroll, look for a failure, interpolate, and infer again.
 
 mod generalise;
+mod given;
 mod interpolate;
 mod trace;
 

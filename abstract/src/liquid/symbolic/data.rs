@@ -18,6 +18,8 @@ impl<M: Mode> Walk<'_, M> {
         no: Value,
         facts: &mut [Vec<Formula>; 2],
     ) -> Step<Value> {
+        let yes = self.formed_like(yes, &no);
+        let no = self.formed_like(no, &yes);
         Ok(match (yes, no) {
             (yes, no) if yes.is_same(&no) => yes,
             (Value::Int(yes), Value::Int(no)) if yes == no => Value::Int(yes),
@@ -61,6 +63,7 @@ impl<M: Mode> Walk<'_, M> {
             {
                 Formula::equal(&it.measure, &i64::from(variant.tag).into())
             }
+            (Value::Any(measure), _) => self.any_has(measure, constructor)?,
             (Value::Choice(choice), _) => {
                 let truth =
                     self.either(choice, |this, it| this.has_constructor(it, constructor).map(Value::Bool));
@@ -78,6 +81,7 @@ impl<M: Mode> Walk<'_, M> {
             Value::Data(own, fields) if *own == constructor => Ok(fields.to_vec()),
             Value::Data(..) => Err(Stop::Dead),
             Value::Opaque(opaque) => M::open(self, opaque, constructor),
+            Value::Any(measure) => Ok(self.any_fields(measure, constructor)),
             Value::Choice(choice) => self.merging(choice, |this, it| this.fields(it, constructor)),
             _ => Err(ILL_SHAPED),
         }
@@ -100,6 +104,7 @@ impl<M: Mode> Walk<'_, M> {
     pub fn measure(&mut self, value: &Value, kind: Kind) -> Step<Linear> {
         match value {
             Value::Opaque(opaque) if opaque.kind == kind => Ok(opaque.measure.clone()),
+            Value::Any(measure) => self.assume(self.is_measure(measure, kind)).map(|()| measure.clone()),
             Value::Data(Constructor::Nil, _) if kind == Kind::List => Ok(0.into()),
             Value::Data(Constructor::Cons, fields) if kind == Kind::List => {
                 Ok(&self.deeper(|this| this.measure(&fields[1], kind))? + &1.into())
@@ -169,6 +174,8 @@ impl<M: Mode> Walk<'_, M> {
 
     /// The two formulas of [`Walk::compare`] as a pair, so that branches merge them.
     fn order(&mut self, left: &Value, right: &Value, at: Label) -> Step<Value> {
+        let left = &self.formed_like(left.clone(), right);
+        let right = &self.formed_like(right.clone(), left);
         match (left, right) {
             (Value::Int(left), Value::Int(right)) => {
                 Ok(pair([Formula::less(left, right), Formula::equal(left, right)]))
@@ -185,8 +192,15 @@ impl<M: Mode> Walk<'_, M> {
             (Value::Data(constructor, _), _) | (_, Value::Data(constructor, _)) => {
                 self.order_by(&[*constructor], left, right, at)
             }
+            (Value::Any(_), _) | (_, Value::Any(_)) => {
+                M::compare_any(self, at)?;
+                let (sign, zero) = (self.fresh().into(), Linear::default());
+                Ok(pair([Formula::less(&sign, &zero), Formula::equal(&sign, &zero)]))
+            }
             (Value::Opaque(one), Value::Opaque(other)) if one.kind == other.kind => {
-                if let Kind::Variant(family) = one.kind {
+                if let Kind::Variant(family) = one.kind
+                    && !self.is_recursive(family)
+                {
                     return self.order_by(&self.constructors(family), left, right, at);
                 }
                 M::compare_opaque(self, [one, other], at)?;

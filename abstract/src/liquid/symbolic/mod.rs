@@ -5,6 +5,7 @@
 //!
 //! A conditional gets no template: its two paths become one disjunction, which loses nothing.
 
+mod any;
 mod data;
 mod operators;
 mod value;
@@ -13,7 +14,7 @@ use std::rc::Rc;
 
 use plumbline_semantics::caps::Caps;
 use plumbline_semantics::program::{Arm, Constructor};
-use plumbline_semantics::program::{Expr, Failure, FailureKind, Label, Program, Sort, Var};
+use plumbline_semantics::program::{Expr, Failure, FailureKind, Label, Program, Slot, Sort, Var};
 use plumbline_semantics::resources::{Budget, on_stack};
 use rustc_hash::{FxHashMap, FxHashSet};
 pub(super) use value::{Callee, Closure, Kind, Opaque, Scope, Value};
@@ -53,13 +54,21 @@ pub(super) trait Mode: Sized {
     /// The fields of a list or a variant that has this constructor.
     fn open(this: &mut Walk<Self>, value: &Opaque, constructor: Constructor) -> Step<Vec<Value>>;
     /// The handle of a new array.
-    fn make(this: &mut Walk<Self>, length: &Linear, element: Value, at: Label) -> Step<usize>;
+    fn make(this: &mut Walk<Self>, length: &Linear, element: Value, at: Label, scope: &Scope) -> Step<usize>;
     /// Reads at an index that is within the bounds.
     fn get(this: &mut Walk<Self>, array: &Opaque, index: &Linear) -> Step<Value>;
     /// Writes at an index that is within the bounds.
     fn set(this: &mut Walk<Self>, array: &Opaque, index: &Linear, element: &Value) -> Step<()>;
-    /// Called before two opaque lists or arrays are compared, with any result.
+    /// Called before two opaque lists, arrays or values of a recursive variant are compared, with any result.
     fn compare_opaque(this: &mut Walk<Self>, both: [&Opaque; 2], at: Label) -> Step<()>;
+    /// Called before a [`Value::Any`] is compared.
+    fn compare_any(_: &mut Walk<Self>, _: Label) -> Step<()> {
+        Err(ILL_SHAPED)
+    }
+    /// From here on, a [`Value::Any`] may be this value.
+    fn lose(_: &mut Walk<Self>, _: &Value) -> Step<()> {
+        Err(ILL_SHAPED)
+    }
 }
 
 /// The nesting at which a walk stops, and a native stack that holds so much.
@@ -160,7 +169,7 @@ impl<'p, M: Mode> Walk<'p, M> {
                 self.apply(&function, &arguments, label)
             }
             Expr::If { condition, consequent, alternative } => {
-                let Value::Bool(condition) = self.evaluate(*condition, scope)? else {
+                let Value::Bool(condition) = self.evaluate(*condition, scope)?.taken_as(Slot::Bool) else {
                     return Err(ILL_SHAPED);
                 };
                 self.branch(&condition, |this, taken| {
@@ -169,7 +178,7 @@ impl<'p, M: Mode> Walk<'p, M> {
             }
             Expr::Primitive { operator, operands } => {
                 let operands = self.evaluate_all(operands, scope)?;
-                self.operate(*operator, &operands, label)
+                self.operate(*operator, operands, label, scope)
             }
             Expr::Construct { constructor, fields } => {
                 let fields = self.evaluate_all(fields, scope)?;
@@ -207,7 +216,7 @@ impl<'p, M: Mode> Walk<'p, M> {
     }
 
     fn bind(&mut self, scope: &mut Scope, variable: Var, value: Value) {
-        if let Value::Int(term) | Value::Opaque(Opaque { measure: term, .. }) = &value
+        if let Value::Int(term) | Value::Any(term) | Value::Opaque(Opaque { measure: term, .. }) = &value
             && let Some(dim) = as_variable(term)
             && self.program.variables()[variable.index()].from_source
         {
@@ -259,6 +268,11 @@ impl<'p, M: Mode> Walk<'p, M> {
                 }
                 let result = M::call(this, callee, given, site)?;
                 this.apply(&result, later, site)
+            }
+            // Each function that it may be has been called with any argument, where it was lost.
+            Value::Any(_) => {
+                arguments.iter().try_for_each(|argument| M::lose(this, argument))?;
+                Ok(this.any())
             }
             _ => Err(ILL_SHAPED),
         })

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use plumbline_semantics::program::{Comparison, FailureKind, Label, Operator};
 
-use super::{ILL_SHAPED, Kind, Mode, Opaque, Step, TOO_LARGE, Value, Walk};
+use super::{ILL_SHAPED, Kind, Mode, Opaque, Scope, Step, TOO_LARGE, Value, Walk};
 use crate::domain::{Int, Linear, Nonlinear};
 use crate::liquid::formula::{Formula, Operation};
 
@@ -12,11 +12,19 @@ use crate::liquid::formula::{Formula, Operation};
 const LARGEST_FACTOR_BITS: usize = 4_096;
 
 impl<M: Mode> Walk<'_, M> {
-    pub(super) fn operate(&mut self, operator: Operator, operands: &[Value], at: Label) -> Step<Value> {
+    pub(super) fn operate(
+        &mut self,
+        operator: Operator,
+        operands: Vec<Value>,
+        at: Label,
+        scope: &Scope,
+    ) -> Step<Value> {
         use Operator::*;
         use Value::{Bool, Int};
         let zero = &Linear::default();
-        Ok(match (operator, operands) {
+        let operands = operands.into_iter().zip(operator.signature().operands);
+        let operands: Vec<_> = operands.map(|(operand, &slot)| operand.taken_as(slot)).collect();
+        Ok(match (operator, &operands[..]) {
             (Add, [Int(left), Int(right)]) => Int(left + right),
             (Subtract, [Int(left), Int(right)]) => Int(left - right),
             (Negate, [Int(operand)]) => Int(-operand),
@@ -27,12 +35,12 @@ impl<M: Mode> Walk<'_, M> {
             (Compare(comparison), [left, right]) => Bool(self.relate(comparison, left, right, at)?),
             (ListLength, [list]) => Int(self.measure(list, Kind::List)?),
             (ArrayLength, [array]) => Int(self.measure(array, Kind::Array)?),
-            (ArrayMake | ArraySet, [.., element]) if !element.is_base() => {
+            (ArrayMake | ArraySet, [.., element]) if !self.may_store(element) => {
                 return Err(ILL_SHAPED);
             }
             (ArrayMake, [Int(length), element]) => {
                 self.require(Formula::at_most(zero, length), at, FailureKind::NegativeLength)?;
-                let handle = M::make(self, length, element.clone(), at)?;
+                let handle = M::make(self, length, element.clone(), at, scope)?;
                 Value::Opaque(Opaque { kind: Kind::Array, measure: length.clone(), handle })
             }
             (ArrayGet, [array, Int(index)]) => self.access(array, index, None, at)?,
@@ -58,6 +66,10 @@ impl<M: Mode> Walk<'_, M> {
                 return Err(ILL_SHAPED);
             }
         })
+    }
+
+    fn may_store(&self, element: &Value) -> bool {
+        element.is_base() || matches!(element, Value::Any(_)) || self.program.annex().has_rich_cells
     }
 
     fn relate(&mut self, comparison: Comparison, left: &Value, right: &Value, at: Label) -> Step<Formula> {
@@ -87,6 +99,13 @@ impl<M: Mode> Walk<'_, M> {
                 match element {
                     None => M::get(self, array, index),
                     Some(element) => M::set(self, array, index, element).map(|()| Value::unit()),
+                }
+            }
+            Value::Any(length) => {
+                self.require(Formula::within(&0.into(), index, length), at, FailureKind::IndexOutOfBounds)?;
+                match element {
+                    None => Ok(self.any()),
+                    Some(element) => M::lose(self, element).map(|()| Value::unit()),
                 }
             }
             _ => Err(ILL_SHAPED),

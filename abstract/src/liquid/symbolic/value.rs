@@ -20,6 +20,8 @@ pub(in crate::liquid) enum Value {
     Function(Callee, Rc<[Value]>),
     /// The first value where the formula holds, and the second elsewhere.
     Choice(Rc<(Formula, Value, Value)>),
+    /// Any value that has this measure, such as one from within a recursive variant. Its use tells its sort.
+    Any(Linear),
 }
 
 #[derive(Clone)]
@@ -84,7 +86,7 @@ impl Value {
         Self::Function(Callee::Closure(Rc::new(closure)), Rc::default())
     }
 
-    /// Whether an array may hold it.
+    /// Whether the array of any program may hold it.
     pub fn is_base(&self) -> bool {
         matches!(self, Self::Int(_) | Self::Bool(_) | Self::Data(Constructor::Unit, _))
     }

@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 use std::ops::RangeInclusive;
 
-use plumbline_semantics::program::{Child, Constructor, Expr, Label, Levels, Operator, Program, Role, Var};
+use plumbline_semantics::program::{Child, Expr, Label, Levels, Operator, Program, Role, Var};
 use rustc_hash::FxHashMap;
 
 use super::scopes::Scopes;
@@ -125,7 +125,7 @@ impl Layout {
         match &program[label] {
             Expr::Integer(value) => Some((Head::Int, value.clone().into())),
             Expr::Construct { constructor, fields } if fields.is_empty() => {
-                let head = Head::Data(*constructor);
+                let head = Head::of(program, *constructor);
                 Some((head, head.fixed_measure().unwrap_or_default().into()))
             }
             // Without types, each operand's sort has to be checked by a rule.
@@ -182,7 +182,7 @@ fn bindings(program: &Program, compact: bool) -> Result<Vec<Binding>, Exhausted>
                         let head = Head::arguments(child.variables.len() as u32);
                         whole(Root::Arguments(label), variable).field(head, index)?
                     }
-                    Role::Arm(constructor) if constructor != Constructor::Cons => {
+                    Role::Arm(constructor) if Head::of(program, constructor).fields() > 0 => {
                         let matched = match program[parts[0].label] {
                             Expr::Variable(scrutinee) if compact => bindings[scrutinee.index()].clone(),
                             _ => whole(Root::Expression(parts[0].label), variable),

@@ -17,6 +17,7 @@ pub mod seams;
 mod settings;
 mod state;
 mod stop;
+mod summary;
 mod thresholds;
 pub(crate) mod types;
 mod widening;
@@ -53,7 +54,7 @@ pub(super) mod interface {
     pub(crate) use super::reference::{Ends, Reference};
     pub(crate) use super::refinements::Refinement;
     pub(crate) use super::state::{Point, State, Task};
-    pub(crate) use super::stop::{Branch, Limited, Reachable, Step, Stop};
+    pub(crate) use super::stop::{Branch, Limited, Reachable, Step, Stop, TooDeep};
     pub(crate) use super::types::{Frame, Part, Type};
 }
 
@@ -107,6 +108,7 @@ impl<'p> Analysis<'p> {
             alarms: BTreeMap::new(),
             agenda: Agenda::new(settings.engine, Task::Step(State::root(program))),
             rules: [0; Rule::COUNT],
+            under_way: Vec::new(),
         };
         state.solve()?;
         for _ in 0..if state.describes_one_run() { 0 } else { settings.narrowing } {

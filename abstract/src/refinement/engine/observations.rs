@@ -3,7 +3,7 @@
 //! The type layer describes every run, and takes nothing.
 
 use plumbline_semantics::datum::Datum;
-use plumbline_semantics::program::Label;
+use plumbline_semantics::program::{Constructor, Label, Program};
 use plumbline_semantics::stack::Stack;
 use rustc_hash::FxHashMap;
 
@@ -37,7 +37,7 @@ impl<'a> State<'a> {
         let Some(observed) = self.observed(at) else { return vec![path] };
         let with = |datum| {
             let mut equalities = Vec::new();
-            measures(datum, RESULT.into(), &mut equalities);
+            measures(self.program, datum, RESULT.into(), &mut equalities);
             self.assume(path, equalities).ok()
         };
         observed.iter().filter_map(with).collect()
@@ -45,11 +45,12 @@ impl<'a> State<'a> {
 }
 
 /// The head, the measure, and the fields or elements of a value from outside.
-pub(crate) fn take_apart(datum: &Datum) -> (Head, Int, &[Datum]) {
+pub(crate) fn take_apart<'d>(program: &Program, datum: &'d Datum) -> (Head, Int, &'d [Datum]) {
     match datum {
         Datum::Int(value) => (Head::Int, value.clone(), &[]),
         Datum::Data(constructor, fields) => {
-            (Head::Data(*constructor), Head::Data(*constructor).fixed_measure().unwrap_or_default(), fields)
+            let head = Head::of(program, *constructor);
+            (head, head.fixed_measure().unwrap_or_else(|| size(program, datum).into()), fields)
         }
         Datum::List(items) => {
             (if items.is_empty() { Head::NIL } else { Head::CONS }, items.len().into(), items)
@@ -59,13 +60,24 @@ pub(crate) fn take_apart(datum: &Datum) -> (Head, Int, &[Datum]) {
     }
 }
 
+/// The size of a value of a recursive variant, and 0 for any other.
+fn size(program: &Program, datum: &Datum) -> usize {
+    let Datum::Data(Constructor::Variant(variant), fields) = datum else { return 0 };
+    let (Some(recursion), [field]) = (program.recursion(*variant), &fields[..]) else { return 0 };
+    let child = |position: &Option<u32>| match (position, field) {
+        (Some(index), Datum::Data(_, parts)) => parts.get(*index as usize).map_or(0, |it| size(program, it)),
+        _ => size(program, field),
+    };
+    1 + recursion.children[variant.tag as usize].iter().map(child).sum::<usize>()
+}
+
 /// The equalities which say that a place holds this value.
-pub(crate) fn measures(datum: &Datum, place: Place, equalities: &mut Vec<Constraint>) {
-    let (head, measure, parts) = take_apart(datum);
+pub(crate) fn measures(program: &Program, datum: &Datum, place: Place, equalities: &mut Vec<Constraint>) {
+    let (head, measure, parts) = take_apart(program, datum);
     if head.is_measured() {
         equalities.push(Constraint::equal(&place.measure(), &measure.into()));
     }
     for (field, place) in parts.iter().zip((0..head.fields()).map_while(|index| place.field(index))) {
-        measures(field, place, equalities);
+        measures(program, field, place, equalities);
     }
 }

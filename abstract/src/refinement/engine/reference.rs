@@ -193,6 +193,11 @@ impl State<'_> {
         [variables[0], variables[1]].map(|x| self.inner_node(at, Location::Variable(x), Root::Variable(x)))
     }
 
+    /// The type of the variable of a pattern `C x`, where `C` is of a recursive variant.
+    pub(crate) fn payload(&mut self, at: Point, x: Var) -> Reference {
+        self.inner_node(at, Location::Variable(x), Root::Variable(x))
+    }
+
     /// The input and output of one entry in two tables, known by the same two places, which are new.
     pub(crate) fn both_entries(&mut self, ends: Ends, arity: u32, key: Key) -> Shallow<[[Reference; 2]; 2]> {
         self.count(Rule::PropagateEntry);

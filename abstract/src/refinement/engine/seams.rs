@@ -64,7 +64,7 @@ impl Growth {
             has_head: cases.iter().any(|case| case.head == head),
             has_other_sort: cases.iter().any(|case| discriminant(&case.head) != discriminant(&head)),
             is_false: head == Head::bool(false),
-            constructor: if let Head::Data(constructor) = head { Some(constructor) } else { None },
+            constructor: head.constructor(),
         }
     }
 }

@@ -22,7 +22,7 @@ use super::stop::{Branch, Limited, Reachable, Step, Stop};
 use super::thresholds::Thresholds;
 use super::types::{Frame, Type, TypeMap};
 use crate::domain::Constraint;
-use crate::refinement::vocabulary::Head;
+use crate::refinement::vocabulary::{Head, View};
 
 /// An expression in one frame.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -82,6 +82,8 @@ pub(crate) struct State<'a> {
     pub(super) alarms: Alarms,
     pub(super) agenda: Agenda<Task, Watched>,
     pub(super) rules: [u64; Rule::COUNT],
+    /// The propagations between summaries that are under way.
+    pub(super) under_way: Vec<[(Type, View); 2]>,
 }
 
 impl State<'_> {

@@ -24,7 +24,7 @@ pub(crate) struct Type(u32);
 pub(crate) enum Part {
     /// A field of a tuple or variant.
     Field(u32),
-    /// Any element of a list, or anything that may be read from an array.
+    /// Any element of a list, anything that may be read from an array, or the summary of a recursive variant.
     Element,
     /// Anything that is written to an array from here on. It flows back, like an input.
     Written,
@@ -50,6 +50,19 @@ pub(crate) struct Cell {
     pub(crate) cases: SmallVec<[Case; 1]>,
     pub(crate) visible: Visible,
     pub(crate) position: Position,
+    /// The summaries that it is or lies in, from the outside in. No two are of one group.
+    pub(crate) summaries: Vec<Enclosing>,
+    /// Whether it is a summary that values flow back into, through a cell or a function in it.
+    pub(crate) is_fed_back: bool,
+}
+
+/// A summary around a type. A value of its group has no summary of its own there, but shares this one.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Enclosing {
+    pub(crate) group: u32,
+    pub(crate) summary: Type,
+    /// Whether an input, or what is written, lies on the way from it.
+    pub(crate) is_reversed: bool,
 }
 
 /// Where a type stands in the type of its node.
@@ -165,6 +178,17 @@ impl TypeMap {
         self.parts.get(&(ty, head, part)).copied()
     }
 
+    /// The summary around a type that holds its values with this head, if there is one.
+    pub(crate) fn shared_summary(&self, ty: Type, head: Head) -> Option<Enclosing> {
+        let (group, _) = head.summary()?;
+        self.cell(ty).summaries.iter().find(|it| it.group == group).copied()
+    }
+
+    /// Whether a type lies in a summary that may feed itself.
+    pub(crate) fn is_fed_back(&self, ty: Type) -> bool {
+        self.cell(ty).summaries.iter().any(|it| self.cell(it.summary).is_fed_back)
+    }
+
     fn add(&mut self, cell: Cell) -> Type {
         self.cells.push(cell);
         Type(self.cells.len() as u32 - 1)
@@ -179,6 +203,14 @@ impl TypeMap {
     pub(crate) fn add_part(&mut self, whole: Type, head: Head, part: Part, cell: Cell) -> Type {
         let ty = self.add(cell);
         self.parts.insert((whole, head, part), ty);
+        let mut summaries = self.cell(whole).summaries.clone();
+        summaries.iter_mut().for_each(|it| it.is_reversed |= matches!(part, Part::Written | Part::Input(_)));
+        summaries.extend(head.summary().map(|(group, _)| Enclosing {
+            group,
+            summary: ty,
+            is_reversed: false,
+        }));
+        self.cell_mut(ty).summaries = summaries;
         ty
     }
 

@@ -1,7 +1,8 @@
 //! How a type grows: `n := t`, with widening (PSW §7.3) and narrowing (Su §3.1.2).
 //!
 //! The paper widens every node after every pass. Every cycle passes through a function's table or
-//! an array, so only their parts are widened here, and those of recursive calls first.
+//! an array, or a summary with one of those in it. So only their parts are widened here, and those of
+//! recursive calls first.
 
 use plumbline_semantics::caps::Cap;
 use plumbline_semantics::program::Label;
@@ -12,7 +13,7 @@ use super::refinements::{Refinement, Refinements};
 use super::settings::{Exhausted, Widening};
 use super::state::{State, Watched};
 use super::stop::{Limited, Step};
-use super::types::{Case, Position};
+use super::types::{Case, Position, Type};
 use crate::refinement::vocabulary::Head;
 
 /// A widening that has not become stable after this many steps never will, for all practical ends.
@@ -44,7 +45,7 @@ impl State<'_> {
                 if joined == old {
                     return Ok(());
                 }
-                let refinement = self.extrapolate(old, joined, position, growth)?;
+                let refinement = self.extrapolate(old, joined, to.ty, growth)?;
                 // An incomplete order may miss that `new` adds nothing, and yet see it of the result.
                 if self.refinements.leq(refinement, old) {
                     return Ok(());
@@ -62,9 +63,11 @@ impl State<'_> {
         &mut self,
         old: Refinement,
         joined: Refinement,
-        position: Position,
+        ty: Type,
         growth: u32,
     ) -> Limited<Refinement> {
+        let mut position = self.map.cell(ty).position;
+        position.owner = position.owner.or(self.map.is_fed_back(ty).then_some(self.running));
         // A part that no recursive call feeds is on a cycle only through a closure or a merged context.
         let patience = if position.recursive { 0 } else { self.settings.caps.get(Cap::Patience) };
         let delay = self.settings.delay.saturating_add(patience as u32);

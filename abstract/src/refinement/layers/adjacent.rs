@@ -103,7 +103,7 @@ impl Inclusion<'_> {
             }
             let contents = [Part::Element, Part::Written]
                 .into_iter()
-                .filter(|_| matches!(case.head, Head::CONS | Head::Array));
+                .filter(|_| matches!(case.head, Head::CONS | Head::Array | Head::Node(..)));
             let included = |this: &mut Self, part, image: Option<Part>| {
                 let image = image.and_then(|part| upper.map.part(upper_type, case.head, part));
                 this.included(lower.map.part(lower_type, case.head, part), image)

@@ -64,7 +64,7 @@ impl Reader<'_> {
                 Head::Function(1) => Defined::Function(
                     case.calls.iter().map(|&key| (self.stack(key), self.entry(ty, key, outer))).collect(),
                 ),
-                Head::Data(_) | Head::Array | Head::Function(_) => Defined::Top,
+                Head::Data(_) | Head::Array | Head::Function(_) | Head::Node(..) => Defined::Top,
             })
         })
     }

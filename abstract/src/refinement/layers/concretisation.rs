@@ -5,9 +5,10 @@
 //! pattern is a field of another node's value, and is tested there.
 
 use std::cell::{Cell, RefCell};
+use std::rc::Rc;
 
-use plumbline_semantics::dataflow::{ExecutionMap, Node, Notation, Value};
-use plumbline_semantics::program::{Failure, Label, Location, Span};
+use plumbline_semantics::dataflow::{Data, ExecutionMap, Node, Notation, Value};
+use plumbline_semantics::program::{Constructor, Failure, Label, Location, Program, Span};
 use plumbline_semantics::stack::Stack;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -108,6 +109,7 @@ impl Analysis<'_> {
             values: nodes.iter().copied().collect(),
             frames: FxHashMap::default(),
             contexts: RefCell::default(),
+            sizes: RefCell::default(),
             facts: Cell::new(0),
             top_facts: Cell::new(0),
         };
@@ -170,27 +172,13 @@ impl Analysis<'_> {
     }
 }
 
-fn head_of(value: &Value) -> Option<Head> {
+fn head_of(program: &Program, value: &Value) -> Option<Head> {
     match value {
         Value::Int(_) => Some(Head::Int),
-        Value::Data(data) => Some(Head::Data(data.constructor())),
+        Value::Data(data) => Some(Head::of(program, data.constructor())),
         Value::Array(_) => Some(Head::Array),
         Value::Table(table) => Some(Head::Function(table.arity() as u32)),
         Value::Bottom | Value::Top => None,
-    }
-}
-
-/// The measure of a field of a value.
-fn measure(value: &Value, mut fields: impl Iterator<Item = u32>) -> Int {
-    let field = fields.try_fold(value, |value, index| {
-        value.fields().get(index as usize).filter(|_| head_of(value) != Some(Head::CONS))
-    });
-    match field {
-        Some(Value::Int(value) | Value::Array(value)) => value.clone(),
-        Some(Value::Data(data)) => {
-            Head::Data(data.constructor()).fixed_measure().unwrap_or_else(|| data.length().into())
-        }
-        _ => Int::ZERO,
     }
 }
 
@@ -202,6 +190,8 @@ struct Membership<'a> {
     /// The map's values, where they are quicker to find.
     values: FxHashMap<Node, &'a Value>,
     contexts: RefCell<FxHashMap<Stack, Option<Context>>>,
+    /// The sizes of the values of recursive variants, by their addresses.
+    sizes: RefCell<FxHashMap<*const Data, usize>>,
     facts: Cell<u64>,
     top_facts: Cell<u64>,
 }
@@ -217,11 +207,16 @@ impl<'a> Membership<'a> {
         ty: Option<Type>,
     ) -> bool {
         let map = &self.analysis.map;
-        let Some((ty, head)) = ty.zip(head_of(value)) else { return value.is_bottom() };
+        let Some((ty, head)) = ty.zip(head_of(self.analysis.program, value)) else {
+            return value.is_bottom();
+        };
         let Some(case) = map.case(ty, head).filter(|case| self.satisfies(stack, subjects, case.refinement))
         else {
             return false;
         };
+        if head.summary().is_some() {
+            return self.is_summarised(stack, subjects, value, ty, head);
+        }
         let mut within = |more: &[&'a Value], value: &'a Value, part: Option<Part>| {
             subjects.extend(more);
             let holds = self.member(stack, subjects, value, part.and_then(|part| map.part(ty, head, part)));
@@ -244,6 +239,55 @@ impl<'a> Membership<'a> {
         }
     }
     // ANCHOR_END: member
+
+    /// Whether the summary of a type has the field of this value. Its children are tested as parts of that.
+    fn is_summarised(
+        &self,
+        stack: Stack,
+        subjects: &[&'a Value],
+        value: &'a Value,
+        ty: Type,
+        head: Head,
+    ) -> bool {
+        let map = &self.analysis.map;
+        let summary = map.shared_summary(ty, head).map(|it| it.summary).or(map.part(ty, head, Part::Element));
+        let Some((summary, (_, entry))) = summary.zip(head.summary()) else { return false };
+        let mut subjects = [&subjects[..map.cell(summary).position.level as usize], &[value]].concat();
+        map.case(summary, entry).is_some_and(|case| self.satisfies(stack, &subjects, case.refinement))
+            && self.member(stack, &mut subjects, &value.fields()[0], map.part(summary, entry, Part::Field(0)))
+    }
+
+    /// The measure of a field of a value.
+    fn measure(&self, value: &Value, mut fields: impl Iterator<Item = u32>) -> Int {
+        let field = fields.try_fold(value, |value, index| {
+            value.fields().get(index as usize).filter(|_| value.constructor() != Some(Constructor::Cons))
+        });
+        match field {
+            Some(Value::Int(value) | Value::Array(value)) => value.clone(),
+            Some(field @ Value::Data(data)) => match Head::of(self.analysis.program, data.constructor()) {
+                Head::Node(..) => self.size(field).into(),
+                head => head.fixed_measure().unwrap_or_else(|| data.length().into()),
+            },
+            _ => Int::ZERO,
+        }
+    }
+
+    fn size(&self, value: &Value) -> usize {
+        let (Value::Data(data), Some(Constructor::Variant(variant)), [field]) =
+            (value, value.constructor(), value.fields())
+        else {
+            return 0;
+        };
+        let Some(recursion) = self.analysis.program.recursion(variant) else { return 0 };
+        if let Some(&size) = self.sizes.borrow().get(&Rc::as_ptr(data)) {
+            return size;
+        }
+        let child = |at: &Option<u32>| at.map_or(Some(field), |index| field.fields().get(index as usize));
+        let children = recursion.children[variant.tag as usize].iter().filter_map(child);
+        let size = children.fold(1, |size: usize, child| size.saturating_add(self.size(child)));
+        self.sizes.borrow_mut().insert(Rc::as_ptr(data), size);
+        size
+    }
 
     fn count(&self, head: Head, refinement: Refinement) {
         if head.fields() == 0 {
@@ -269,7 +313,7 @@ impl<'a> Membership<'a> {
     fn value_of(&self, stack: Stack, subjects: &[&Value], place: Place) -> Option<Int> {
         let mut fields = place.fields();
         let location = match place.root() {
-            Root::Subject(level) => return Some(measure(subjects.get(level as usize)?, fields)),
+            Root::Subject(level) => return Some(self.measure(subjects.get(level as usize)?, fields)),
             Root::Temporary(_) | Root::Nested(_) => return None,
             Root::Expression(label) => Location::Expression(label),
             Root::Variable(variable) => Location::Variable(variable),
@@ -277,7 +321,7 @@ impl<'a> Membership<'a> {
                 Location::Variable(*self.analysis.program.lambda(lambda).0.get(fields.next()? as usize)?)
             }
         };
-        Some(measure(self.look_up(stack, location)?, fields))
+        Some(self.measure(self.look_up(stack, location)?, fields))
     }
 
     /// The value at a location of this call or of one that encloses it.
@@ -292,7 +336,7 @@ impl<'a> Membership<'a> {
             .borrow_mut()
             .entry(call)
             .or_insert_with(|| self.analysis.context_for(self.run.stacks(), call));
-        self.analysis.key_for(context?, arguments.into_iter().map(head_of))
+        self.analysis.key_for(context?, arguments.into_iter().map(|it| head_of(self.analysis.program, it)))
     }
 
     fn miss(&self, node: Node, ty: Option<Type>, name: &dyn Fn(Label) -> String) -> Miss {

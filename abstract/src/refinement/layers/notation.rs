@@ -89,7 +89,9 @@ impl Analysis<'_> {
             Head::Data(Constructor::Tuple(_)) => "tuple".to_owned(),
             Head::Data(Constructor::Nil) => "[]".to_owned(),
             Head::Data(Constructor::Cons) => "::".to_owned(),
-            Head::Data(Constructor::Variant(variant)) => self.program.variant_name(variant).to_owned(),
+            Head::Data(Constructor::Variant(variant)) | Head::Node(variant, _) => {
+                self.program.variant_name(variant).to_owned()
+            }
         }
     }
 }
@@ -142,6 +144,9 @@ impl Writer<'_> {
             Head::Function(arity) => self.table(ty, case, arity),
             Head::CONS | Head::Array => {
                 format!("{head} {refinement} of ({})", self.within("element", false).ty(part(Part::Element)))
+            }
+            Head::Node(..) if part(Part::Element).is_some() => {
+                format!("{head} {refinement} of ({})", self.within("node", false).ty(part(Part::Element)))
             }
             _ if case.head.fields() == 0 => format!("{head} {refinement}").trim_end().to_owned(),
             _ => {

@@ -149,6 +149,11 @@ impl Writer<'_> {
                     heads.map(|head| self.constructor(types, head, place)).collect::<Vec<_>>().join(" | ")
                 )
             }
+            Head::Node(variant, _) => {
+                let size = domain.assume(&self.known, &Constraint::at_most(&0.into(), &place.measure()));
+                let name = &self.analysis.program.variant_types()[variant.family as usize].name;
+                Self { known: size, ..self.clone() }.refined(name, &own, place, "size v")
+            }
             Head::Array | Head::Data(Constructor::Nil | Constructor::Cons) => {
                 let (head, word) =
                     if family == Head::Array { (family, "array") } else { (Head::CONS, "list") };

@@ -26,6 +26,12 @@ fn outcome(comparison: Comparison, order: Ordering) -> bool {
     condition(comparison, true, &(order as i64).into(), &0.into()).holds(&|_| 0.into())
 }
 
+/// The order of two values, if their heads decide it.
+fn order_of_heads(left: Head, right: Head) -> Option<Ordering> {
+    let (left, right) = left.constructor().zip(right.constructor())?;
+    (left.same_family(right) && (left != right || left.arity() == 0)).then(|| left.cmp(&right))
+}
+
 impl State<'_> {
     pub(super) fn comparison(
         &mut self,
@@ -36,14 +42,12 @@ impl State<'_> {
     ) -> Step {
         for (left, path) in self.heads(operands[0], path) {
             for (right, path) in self.heads(operands[1], path) {
+                if let Some(order) = order_of_heads(left, right) {
+                    self.produce_constant(at, Head::bool(outcome(comparison, order)), path).if_reached()?;
+                    continue;
+                }
                 match (left, right) {
                     (Head::Int, Head::Int) => self.compare_integers(at, comparison, operands, path)?,
-                    (Head::Data(left), Head::Data(right))
-                        if left.same_family(right) && (left != right || left.arity() == 0) =>
-                    {
-                        let truth = Head::bool(outcome(comparison, left.cmp(&right)));
-                        self.produce_constant(at, truth, path).if_reached()?;
-                    }
                     (Head::Function(_), Head::Function(_)) => self.alarm(at, FailureKind::Raise, path),
                     _ if left == right => {
                         self.compare_structures(at, comparison, operands, path).if_reached()?
@@ -109,13 +113,16 @@ impl State<'_> {
         self.either_truth(at, paths)
     }
 
-    /// The heads of a type and of its fields and elements.
+    /// The heads of a type and of its fields, elements and summaries.
     fn heads_within(&mut self, ty: Type, heads: &mut Vec<Head>) -> Limited {
         for (head, _) in self.cases(ty) {
             heads.push(head);
-            for part in
-                (0..head.fields()).map(Part::Field).chain((head == Head::CONS).then_some(Part::Element))
-            {
+            let has_elements = match head {
+                Head::Array => self.program.annex().has_rich_cells,
+                Head::Node(..) => head.summary().is_some() && self.map.shared_summary(ty, head).is_none(),
+                _ => head == Head::CONS,
+            };
+            for part in (0..head.fields()).map(Part::Field).chain(has_elements.then_some(Part::Element)) {
                 let part = self.part(ty, head, part)?;
                 self.heads_within(part, heads)?;
             }

@@ -16,6 +16,9 @@ impl State<'_> {
     pub(super) fn construct(&mut self, at: Point, head: Head, fields: &[Label], path: Refinement) -> Step {
         let (operands, path) = self.operands(at, fields, path)?;
         let result = self.node(at, RESULT);
+        if head.summary().is_some() {
+            return self.construct_node(&result, head, &operands, path);
+        }
         let path = self.place_fields(&operands, RESULT, path)?;
         let path = self.assume(path, measure_facts(head, result.place))?;
         self.join_into(&result, head, path)?;
@@ -63,9 +66,14 @@ impl State<'_> {
         let (value, alternatives) = self.scrutinee(at.child(scrutinee), path)?;
         let mut unmatched = Vec::new();
         for (head, path) in alternatives {
-            match (arms.iter().find(|arm| Head::Data(arm.constructor) == head), &value) {
+            match (arms.iter().find(|arm| Head::of(self.program, arm.constructor) == head), &value) {
                 (Some(arm), Operand::Typed(list)) if head == Head::CONS => {
                     self.split_list(at, list, &arm.fields, path)
+                        .and_then(|path| self.continue_with(at, arm.body, path))
+                        .if_reached()?;
+                }
+                (Some(arm), Operand::Typed(tree)) if head.summary().is_some() => {
+                    self.open_node(at, tree, head, arm.fields[0], path)
                         .and_then(|path| self.continue_with(at, arm.body, path))
                         .if_reached()?;
                 }
@@ -114,7 +122,7 @@ pub(super) fn measure_facts(head: Head, place: Place) -> Vec<Constraint> {
     let at_least = |least: i64| vec![Constraint::at_most(&least.into(), &place.measure())];
     match (head, head.fixed_measure()) {
         (_, Some(measure)) => vec![Constraint::equal(&place.measure(), &Linear::from(measure))],
-        (Head::CONS, _) => at_least(1),
+        (Head::CONS | Head::Node(..), _) => at_least(1),
         (Head::Array, _) => at_least(0),
         _ => vec![],
     }

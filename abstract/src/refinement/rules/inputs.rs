@@ -1,15 +1,14 @@
 //! The rule for the inputs of `main`: any value of their sort, or for an exact layer the run's own.
 
 use plumbline_semantics::datum::Datum;
-use plumbline_semantics::program::{Expr, Sort};
+use plumbline_semantics::program::{Constructor, Declared, Program, Sort};
 
 use super::data::measure_facts;
 use crate::domain::Constraint;
 use crate::refinement::engine::interface::{
-    Branch, Frame, Limited, Operand, Part, Point, RESULT, Reference, Refinement, State, Step, measures,
-    take_apart,
+    Branch, Point, RESULT, Reference, Refinement, State, Step, measures, take_apart,
 };
-use crate::refinement::vocabulary::{Head, Place, Root};
+use crate::refinement::vocabulary::{Head, Place};
 
 impl State<'_> {
     pub(super) fn input(&mut self, at: Point, sort: &Sort, path: Refinement) -> Step {
@@ -21,44 +20,95 @@ impl State<'_> {
     }
 
     fn any_value(&mut self, sort: &Sort, to: &Reference, path: Refinement) -> Step {
-        let forms: Vec<(Head, &[Sort])> = match sort {
+        let program = self.program;
+        let forms: Vec<(Head, &[Sort])> = match program.unfold(sort) {
             Sort::Int => vec![(Head::Int, &[])],
             Sort::List(element) => vec![(Head::NIL, &[]), (Head::CONS, std::slice::from_ref(element))],
             Sort::Array(element) => vec![(Head::Array, std::slice::from_ref(element))],
-            Sort::Data(constructors) => {
-                constructors.iter().map(|(head, fields)| (Head::Data(*head), &fields[..])).collect()
-            }
+            Sort::Data(forms) => forms.iter().map(|form| (Head::of(program, form.0), &form.1[..])).collect(),
         };
         for (head, parts) in forms {
-            self.any_form(head, parts, to, path).if_reached()?;
+            match head {
+                Head::Node(..) => self.any_node(head, sort, to, path),
+                _ => self.any_form(head, parts, measure_facts(head, to.place), to, path),
+            }
+            .if_reached()?;
         }
         Ok(())
     }
 
-    fn any_form(&mut self, head: Head, parts: &[Sort], to: &Reference, path: Refinement) -> Step {
-        let mut facts = measure_facts(head, to.place);
-        (0..head.fields())
-            .zip(parts)
-            .for_each(|(index, field)| length_facts(field, to.place.field(index), &mut facts));
+    fn any_form(
+        &mut self,
+        head: Head,
+        parts: &[Sort],
+        mut facts: Vec<Constraint>,
+        to: &Reference,
+        path: Refinement,
+    ) -> Step {
+        let program = self.program;
+        field_facts(program, head, parts, to.place, &mut facts);
         let path = self.assume(path, facts)?;
         self.join_into(to, head, path)?;
+        if declared(program, head) == Some(&Declared::Text) {
+            let codes = self.field(to, head, 0)?;
+            return self.any_codes(&codes, path);
+        }
         for (index, sort) in (0..).zip(parts) {
             let part = self.content(to, head, index)?;
             self.any_value(sort, &part, path)?;
         }
-        // Without types, the program may write a value of another sort and read it back.
-        if head == Head::Array && !self.program.is_typed() {
+        // Without types, the program may write a value of another sort and read it back. And an array that it
+        // writes gets the writes to those that it reads.
+        let has_cells = |sort| program.sorts_within(sort).iter().any(|it| matches!(it, Sort::Array(_)));
+        if head == Head::Array && (!program.is_typed() || has_cells(&parts[0])) {
             self.read_what_is_written(to, path)?;
+        }
+        Ok(())
+    }
+
+    /// The list in a string.
+    fn any_codes(&mut self, to: &Reference, path: Refinement) -> Step {
+        self.any_form(Head::NIL, &[], measure_facts(Head::NIL, to.place), to, path).if_reached()?;
+        let path = self.assume(path, measure_facts(Head::CONS, to.place))?;
+        self.join_into(to, Head::CONS, path)?;
+        let code = self.content(to, Head::CONS, 0)?;
+        self.any_form(Head::Int, &[], byte_facts(code.place).into(), &code, path)
+    }
+
+    /// The summary gets any field of each sort of its group that lies within `sort`. So one that is shared has them.
+    fn any_node(&mut self, head: Head, sort: &Sort, to: &Reference, path: Refinement) -> Step {
+        let program = self.program;
+        let path = self.assume(path, measure_facts(head, to.place))?;
+        self.join_into(to, head, path)?;
+        let (Some(summary), Head::Node(_, group)) = (self.own_summary(to, head)?, head) else {
+            return Ok(());
+        };
+        for sort in program.sorts_within(sort) {
+            let Sort::Data(forms) = sort else { continue };
+            for (constructor, fields) in forms {
+                if let Some((_, entry)) = Head::of(program, *constructor).summary().filter(|it| it.0 == group)
+                {
+                    self.any_form(entry, fields, Vec::new(), &summary, path).if_reached()?;
+                }
+            }
         }
         Ok(())
     }
 
     fn this_value(&mut self, datum: &Datum, to: &Reference, path: Refinement) -> Step {
         let mut equalities = Vec::new();
-        measures(datum, to.place, &mut equalities);
-        let (head, _, parts) = take_apart(datum);
+        measures(self.program, datum, to.place, &mut equalities);
+        let (head, _, parts) = take_apart(self.program, datum);
         let path = self.assume(path, equalities)?;
         self.join_into(to, head, path)?;
+        if let (Some((_, entry)), [held]) = (head.summary(), parts) {
+            let summary = self.any_entry(to, head)?;
+            let (field, mut equalities) = (self.field(&summary, entry, 0)?, Vec::new());
+            measures(self.program, held, field.place, &mut equalities);
+            let path = self.assume(path, equalities)?;
+            self.join_into(&summary, entry, path)?;
+            return self.this_value(held, &field, path);
+        }
         for (index, datum) in (0..).zip(parts) {
             let part = self.content(to, head, index)?;
             self.this_value(datum, &part, path)?;
@@ -68,70 +118,29 @@ impl State<'_> {
         }
         Ok(())
     }
-
-    /// An array that the top level makes may be one of an input's, if it has that length and sort. Then it
-    /// holds what is written there. The inputs of one run share nothing.
-    pub(super) fn read_what_inputs_are_given(
-        &mut self,
-        at: Point,
-        array: &Reference,
-        first: &Operand,
-        path: Refinement,
-    ) -> Limited {
-        let program = self.program;
-        if self.describes_one_run() || program.annex().shared_arrays.binary_search(&at.label).is_err() {
-            return Ok(());
-        }
-        let sorts = self.heads(first, path);
-        let inputs = program.labels().take_while(|&label| matches!(program[label], Expr::Input(_)));
-        let mut pending: Vec<_> = inputs
-            .map(|label| self.node(Point { label, frame: Frame::TOP_LEVEL }, Root::Expression(label)))
-            .collect();
-        while let Some(part) = pending.pop() {
-            for (head, _) in self.cases(part.ty) {
-                for index in 0..if head == Head::CONS { 1 } else { head.fields() } {
-                    pending.push(self.content(&part, head, index)?);
-                }
-                if head != Head::Array {
-                    continue;
-                }
-                let same_length = Constraint::equal(&part.place.measure(), &array.place.measure());
-                let Ok(path) = self.assume(path, vec![same_length]) else { continue };
-                let [written, read] =
-                    self.elements(head, [(&part, Part::Written), (array, Part::Element)])?;
-                let fits = |head| sorts.iter().any(|sort| sort.0.has_sort_of(head));
-                // Without types, what is written need not have the sort that the cells had.
-                let cells = self.part(part.ty, head, Part::Element)?;
-                let takes_any = !program.is_typed() && self.cases(cells).iter().any(|case| fits(case.0));
-                for (head, path) in self.alternatives(&written, path) {
-                    if takes_any || fits(head) {
-                        self.join_into(&read, head, path).if_reached()?;
-                    }
-                }
-                // And then the input holds more than any value of its own sort.
-                if takes_any {
-                    let [held, given] =
-                        self.elements(head, [(array, Part::Element), (&part, Part::Element)])?;
-                    for (head, path) in self.alternatives(&held, path) {
-                        self.join_into(&given, head, path).if_reached()?;
-                    }
-                }
-            }
-        }
-        Ok(())
-    }
 }
 
-/// Lengths are not negative, also within tuples.
-fn length_facts(sort: &Sort, place: Option<Place>, facts: &mut Vec<Constraint>) {
-    let Some(place) = place else { return };
-    match sort {
-        Sort::List(_) | Sort::Array(_) => facts.extend(measure_facts(Head::Array, place)),
-        Sort::Data(constructors) if constructors.len() == 1 => {
-            (0..)
-                .zip(&constructors[0].1)
-                .for_each(|(index, field)| length_facts(field, place.field(index), facts));
+fn declared(program: &Program, head: Head) -> Option<&Declared> {
+    let Head::Data(Constructor::Variant(variant)) = head else { return None };
+    Some(program.declared(variant))
+}
+
+fn byte_facts(code: Place) -> [Constraint; 2] {
+    [Constraint::at_most(&0.into(), &code.measure()), Constraint::at_most(&code.measure(), &255.into())]
+}
+
+/// Lengths and sizes are not negative, and the code of a character is a byte, also within tuples and records.
+fn field_facts(program: &Program, head: Head, fields: &[Sort], whole: Place, facts: &mut Vec<Constraint>) {
+    for (place, sort) in (0..head.fields()).map_while(|index| whole.field(index)).zip(fields) {
+        match program.unfold(sort) {
+            Sort::Int if declared(program, head) == Some(&Declared::Char) => facts.extend(byte_facts(place)),
+            Sort::Int => {}
+            Sort::List(_) | Sort::Array(_) => facts.extend(measure_facts(Head::Array, place)),
+            Sort::Data(forms) => match (forms.first().map(|form| Head::of(program, form.0)), &forms[..]) {
+                (Some(Head::Node(..)), _) => facts.extend(measure_facts(Head::Array, place)),
+                (Some(head), [only]) => field_facts(program, head, &only.1, place, facts),
+                _ => {}
+            },
         }
-        Sort::Int | Sort::Data(_) => {}
     }
 }

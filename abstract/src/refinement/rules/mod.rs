@@ -9,6 +9,8 @@ mod functions;
 mod inputs;
 mod operators;
 mod propagation;
+mod recursive;
+mod sharing;
 
 use plumbline_semantics::program::{Constructor, Expr, Label, Var};
 
@@ -36,7 +38,7 @@ impl State<'_> {
             Expr::Primitive { operator, operands } => self.primitive(at, *operator, operands, path),
             Expr::Construct { constructor: Constructor::Cons, fields } => self.cons(at, fields, path),
             Expr::Construct { constructor, fields } => {
-                self.construct(at, Head::Data(*constructor), fields, path)
+                self.construct(at, Head::of(self.program, *constructor), fields, path)
             }
             Expr::Case { scrutinee, arms, default } => self.case(at, *scrutinee, arms, *default, path),
             Expr::Fail(kind) => {

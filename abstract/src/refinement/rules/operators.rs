@@ -4,7 +4,7 @@
 //! under the condition that it did not fail.
 
 use plumbline_semantics::datum::Datum;
-use plumbline_semantics::program::{Constructor, FailureKind, Label, Operator, Slot};
+use plumbline_semantics::program::{Constructor, FailureKind, Label, Operator, Program, Slot};
 
 use crate::domain::{Constraint, Linear, Nonlinear};
 use crate::refinement::engine::interface::{
@@ -14,7 +14,7 @@ use crate::refinement::engine::interface::{
 use crate::refinement::vocabulary::Head;
 
 /// Whether an operator takes a value with this head as its operand at this position.
-fn accepts(operator: Operator, position: usize, head: Head) -> bool {
+fn accepts(program: &Program, operator: Operator, position: usize, head: Head) -> bool {
     match operator.signature().operands[position] {
         Slot::Int => head == Head::Int,
         Slot::Bool => head.has_sort_of(Head::bool(true)),
@@ -22,8 +22,12 @@ fn accepts(operator: Operator, position: usize, head: Head) -> bool {
         Slot::Comparable => true,
         Slot::List => head.is_list(),
         Slot::Array => head == Head::Array,
-        Slot::Element => head.is_scalar(),
+        Slot::Element => fits_in_a_cell(program, head),
     }
+}
+
+fn fits_in_a_cell(program: &Program, head: Head) -> bool {
+    head.is_scalar() || program.annex().has_rich_cells
 }
 
 impl State<'_> {
@@ -96,7 +100,8 @@ impl State<'_> {
         mut path: Refinement,
     ) -> Reachable<Refinement> {
         for (position, operand) in operands.iter().enumerate() {
-            let fits = |head| accepts(operator, position, head);
+            let program = self.program;
+            let fits = |head| accepts(program, operator, position, head);
             if operand.reference().is_ok_and(|value| self.cases(value.ty).iter().all(|case| fits(case.0))) {
                 continue;
             }
@@ -145,8 +150,10 @@ impl State<'_> {
     fn store(&mut self, value: &Operand, array: &Reference, part: Part, path: Refinement) -> Step {
         let element = self.descend(array, Head::Array, part, ARGUMENTS)?;
         let path = self.place_operands([(value, Some(element.place))], path)?;
-        for (head, path) in self.heads(value, path).into_iter().filter(|case| case.0.is_scalar()) {
-            self.join_into(&element, head, path).if_reached()?;
+        for (head, path) in self.heads(value, path) {
+            if fits_in_a_cell(self.program, head) {
+                self.pass(value, Some(head), &element, path)?;
+            }
         }
         Ok(())
     }

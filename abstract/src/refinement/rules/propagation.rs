@@ -36,7 +36,10 @@ impl State<'_> {
                     self.propagate_entry([from, to], arity, key, path)?;
                 }
             }
-            Head::Int | Head::Data(_) => {}
+            Head::Node(variant, _) if variant.arity > 0 => {
+                self.between_summaries([from, to], head, |this, ends| this.propagate(ends, path))?;
+            }
+            Head::Int | Head::Data(_) | Head::Node(..) => {}
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 //! So a boolean has one refinement for `true` and one for `false` (Su §3.1.1), a list one for `[]`
 //! and one for `::`, and a polymorphic function's input one for each sort that it is used at.
 
-use plumbline_semantics::program::{Constructor, Measure};
+use plumbline_semantics::program::{Constructor, Measure, Program, Variant};
 
 use crate::domain::Int;
 
@@ -14,12 +14,39 @@ pub(crate) enum Head {
     Array,
     /// A function of this many parameters.
     Function(u32),
+    /// A constructor of a recursive variant, and its group. Its measure is the size. Its field has no place:
+    /// it lies in a *summary*, with those of all values of the group below it, under the head `Data`.
+    Node(Variant, u32),
 }
 
 impl Head {
     pub(crate) const UNIT: Self = Self::Data(Constructor::Unit);
     pub(crate) const NIL: Self = Self::Data(Constructor::Nil);
     pub(crate) const CONS: Self = Self::Data(Constructor::Cons);
+
+    /// The head of the values that a constructor builds.
+    pub(crate) fn of(program: &Program, constructor: Constructor) -> Self {
+        let Constructor::Variant(variant) = constructor else { return Self::Data(constructor) };
+        program.recursion(variant).map_or(Self::Data(constructor), |it| Self::Node(variant, it.group))
+    }
+
+    pub(crate) fn constructor(self) -> Option<Constructor> {
+        match self {
+            Self::Data(constructor) => Some(constructor),
+            Self::Node(variant, _) => Some(Constructor::Variant(variant)),
+            Self::Int | Self::Array | Self::Function(_) => None,
+        }
+    }
+
+    /// If values with this head have a summary: its group, and the head under which it holds their field.
+    pub(crate) fn summary(self) -> Option<(u32, Self)> {
+        match self {
+            Self::Node(variant, group) if variant.arity > 0 => {
+                Some((group, Self::Data(Constructor::Variant(variant))))
+            }
+            _ => None,
+        }
+    }
 
     pub(crate) fn bool(value: bool) -> Self {
         Self::Data(Constructor::Bool(value))
@@ -32,7 +59,7 @@ impl Head {
 
     /// Whether other values of the same ML type have other heads.
     pub(crate) fn has_alternatives(self) -> bool {
-        matches!(self, Self::Data(constructor) if constructor.row().measure != Measure::None)
+        self.constructor().is_some_and(|constructor| constructor.row().measure != Measure::None)
     }
 
     /// Whether the measure of a value with this head says anything.
@@ -42,9 +69,14 @@ impl Head {
 
     /// The measure, where the head says something and says it all.
     pub(crate) fn fixed_measure(self) -> Option<Int> {
-        let Self::Data(constructor) = self else { return None };
-        let row = constructor.row();
-        (row.measure == Measure::Tag).then(|| row.tag.into())
+        match self {
+            Self::Data(constructor) => {
+                let row = constructor.row();
+                (row.measure == Measure::Tag).then(|| row.tag.into())
+            }
+            Self::Node(variant, _) => (variant.arity == 0).then_some(Int::ZERO),
+            Self::Int | Self::Array | Self::Function(_) => None,
+        }
     }
 
     /// The number of fields that have places. A list has an element summary instead.
@@ -61,11 +93,11 @@ impl Head {
 
     /// Whether one ML type has both heads.
     pub(crate) fn has_sort_of(self, other: Self) -> bool {
-        matches!((self, other), (Self::Data(ours), Self::Data(theirs)) if ours.same_family(theirs))
+        self.constructor().zip(other.constructor()).is_some_and(|(ours, theirs)| ours.same_family(theirs))
             || self == other
     }
 
-    /// Whether an array may hold it.
+    /// Whether its measure is all there is to a value, and the array of any program may hold it.
     pub(crate) fn is_scalar(self) -> bool {
         matches!(self, Self::Int | Self::Data(Constructor::Unit | Constructor::Bool(_)))
     }

@@ -1,8 +1,8 @@
 //! The integers that refinements speak of.
 //!
 //! Every value has a *measure*: an integer is its own, a boolean is 0 or 1, a list or an array its
-//! length, a variant its tag, and anything else 0. A [`Place`] names a value or one of its fields,
-//! and is the [`Dim`] of that measure. A field that a value lacks measures 0.
+//! length, a recursive variant its size, another its tag, and anything else 0. A [`Place`] names a value or one of its
+//! fields, and is the [`Dim`] of that measure. A field that a value lacks measures 0.
 
 use std::fmt;
 

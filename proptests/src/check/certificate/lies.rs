@@ -5,6 +5,7 @@ use std::fmt;
 use std::sync::Mutex;
 
 use plumbline_abstract::domain::{Constraint, Dim, Relation};
+use plumbline_abstract::stimuli::is_recursive;
 use plumbline_abstract::transformer::seams::{self, Growth, Layer, Role, Seams};
 use plumbline_semantics::program::{Constructor, Expr, Label, Program, Sort};
 
@@ -73,12 +74,12 @@ impl Kind {
 }
 
 /// Adds the integers that fields lead to from the part of an input at `route`.
-fn integer_fields(sort: &Sort, route: &[u32], found: &mut BTreeSet<Dim>) {
-    let Sort::Data(constructors) = sort else { return };
+fn integer_fields(program: &Program, sort: &Sort, route: &[u32], found: &mut BTreeSet<Dim>) {
+    let (Sort::Data(constructors), false) = (sort, is_recursive(program, sort)) else { return };
     for (index, field) in constructors.iter().flat_map(|(_, fields)| (0..).zip(fields)) {
         let route = [route, &[index]].concat();
         found.extend(seams::part_of_result(&route).filter(|_| *field == Sort::Int));
-        integer_fields(field, &route, found);
+        integer_fields(program, program.unfold(field), &route, found);
     }
 }
 
@@ -146,7 +147,7 @@ impl Watcher {
         let presumptions = labels.iter().flat_map(|&at| {
             let mut fields = BTreeSet::new();
             if let Expr::Input(index) = program[at] {
-                integer_fields(&program.inputs()[index].sort, &[], &mut fields);
+                integer_fields(program, &program.inputs()[index].sort, &[], &mut fields);
             }
             fields.into_iter().map(move |field| Lie { at, kind: Kind::Presumes(field) })
         });
