@@ -43,6 +43,7 @@ pub fn layer(layer: Layer, bytes: &[u8]) {
     let mode = if first % 8 == 7 { Mode::Untyped } else { Mode::Typed };
     let programs =
         generate::Settings { calculus: layer == Layer::Definition, ..Default::default() }.with_mode(mode);
+    let programs = programs.with_extended(generate::Settings::EXTENDED);
     let target = Soundness::new(check::Settings::default().with_layers([layer]), programs);
     // On one thread, so that both use one top level of OCaml.
     let trial = on_large_stack(|| {

@@ -1,7 +1,7 @@
 //! `plumbline fuzz`.
 
 use clap::Args;
-use plumbline_proptests::campaign::{Soundness, Target, Variation, Varied};
+use plumbline_proptests::campaign::{Report, Soundness, Target, Variation, Varied};
 use plumbline_proptests::check::Layer;
 use plumbline_proptests::generate::Origin;
 
@@ -81,8 +81,9 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
 /// The layers of the report to resume, if it was made when `--layer all` stood for others.
 fn stored_layers(arguments: &Arguments, origin: &Origin, stored: &[String]) -> Option<Vec<Layer>> {
     let first = arguments.checking.first_layers()?;
-    let [now, then] = [None, Some(first.clone())].map(|it| varied(arguments, origin.clone(), it).settings());
-    stored.iter().find(|&it| *it == now || *it == then).filter(|&it| *it != now)?;
+    let [now, then] = [None, Some(first.clone())]
+        .map(|it| Report::basic(&varied(arguments, origin.clone(), it).settings()));
+    stored.iter().map(|it| Report::basic(it)).find(|it| *it == now || *it == then).filter(|it| *it != now)?;
     output::note("note: the campaign keeps the layers that `all` stood for when it began");
     Some(first)
 }

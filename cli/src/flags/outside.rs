@@ -56,7 +56,8 @@ impl Outside {
         if let Some(alarm_if) = &self.alarm_if {
             analyzer = analyzer.with_alarm_if(alarm_if)?;
         }
-        analyzer.features = programs.features.unwrap_or_default();
+        analyzer.features = programs.allowed();
+        analyzer.extended = programs.extended().unwrap_or(0);
         analyzer.nodes = programs.size.map_or(analyzer.nodes, usize::from);
         analyzer.timeout = self.timeout.unwrap_or(analyzer.timeout);
         if !analyzer.proves_a_trivial_program()? {

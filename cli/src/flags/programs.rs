@@ -1,13 +1,14 @@
 //! Which programs to make.
 
 use std::path::{Path, PathBuf};
+use std::str::FromStr;
 use std::sync::Arc;
 
 use clap::{Args, value_parser};
 use plumbline_abstract::verify::Warning;
 use plumbline_proptests::check;
 use plumbline_proptests::generate::{
-    Corpus, Enumeration, Features, Mode, Origin, Settings, Size, Unfit, stimuli,
+    Corpus, Enumeration, Features, Mode, Origin, Settings, Size, Unfit, UnknownFeature, stimuli,
 };
 use plumbline_semantics::operational::{Outcome, run};
 use plumbline_semantics::program::Program;
@@ -26,7 +27,11 @@ const ATTEMPTS: usize = 6;
 pub struct Programs {
     /// The parts of the language to use, with commas between them; `no-NAME` removes one [default: all]
     #[arg(long, value_name = "NAMES")]
-    pub features: Option<Features>,
+    pub features: Option<Named>,
+    /// How many programs in 100 have extended features, such as records and handlers [default: 33; 100 if --features names one]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u8).range(1..=100))]
+    #[arg(conflicts_with_all = ["lines", "enumerate", "corpus"])]
+    extended: Option<u8>,
     /// About how many expressions a program has
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=5000))]
     pub size: Option<u16>,
@@ -48,19 +53,41 @@ pub struct Programs {
     corpus: Option<PathBuf>,
 }
 
+/// The value of `--features`.
+#[derive(Clone, Copy, Debug)]
+pub struct Named {
+    set: Features,
+    names_extended: bool,
+}
+
+impl FromStr for Named {
+    type Err = UnknownFeature;
+
+    fn from_str(text: &str) -> Result<Self, UnknownFeature> {
+        Ok(Self { set: text.parse()?, names_extended: Features::names_extended(text) })
+    }
+}
+
 impl Programs {
+    /// The features that are allowed.
+    pub fn allowed(&self) -> Features {
+        self.features.map_or(Features::ALL, |named| named.set)
+    }
+
+    /// How many programs in 100 have extended features, if a flag says so.
+    pub fn extended(&self) -> Option<usize> {
+        self.extended.map(usize::from).or(self.features.filter(|named| named.names_extended).map(|_| 100))
+    }
+
     /// Whether a flag says how large the programs are, or what they may use.
     pub fn is_shaped(&self) -> bool {
-        self.size.is_some() || self.lines.is_some() || self.features.is_some()
+        self.size.is_some() || self.lines.is_some() || self.features.is_some() || self.extended.is_some()
     }
 
     /// Where the programs come from. Each file of a corpus that is left out, or tests little, adds a warning.
     pub fn origin(&self, untyped: bool, warnings: &mut Vec<String>) -> Result<Origin, Error> {
         if let Some(nodes) = self.enumerate {
-            return Ok(Origin::Enumeration(Arc::new(Enumeration::new(
-                nodes,
-                self.features.unwrap_or_default(),
-            ))));
+            return Ok(Origin::Enumeration(Arc::new(Enumeration::new(nodes, self.allowed()))));
         }
         let Some(folder) = &self.corpus else { return Ok(Origin::Random) };
         let about = |message| Error::new(format!("--corpus {}: {message}", folder.display()));
@@ -91,7 +118,8 @@ impl Programs {
         let size = nodes.or(self.lines.map(|lines| Size::Lines(lines.into()))).unwrap_or(SIZE);
         let mode = if untyped { Mode::Untyped } else { Mode::Typed };
         usual
-            .with_features(self.features.unwrap_or_default())
+            .with_features(self.allowed())
+            .with_extended(self.extended().unwrap_or(Settings::EXTENDED))
             .with_size(size)
             .with_mode(mode)
             .with_runs(self.runs.into())

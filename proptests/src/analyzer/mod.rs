@@ -91,6 +91,9 @@ pub struct Analyzer {
     pub timeout: Duration,
     /// The part of the language that it reads.
     pub features: Features,
+    /// As in [`Settings::with_extended`]. By default it is 0, since few analyzers read those features.
+    #[doc(hidden)]
+    pub extended: usize,
     /// About how many expressions the largest programs have. Most are smaller, since an analyzer
     /// can only be caught on a program that it analyses precisely.
     pub nodes: usize,
@@ -112,6 +115,7 @@ impl Analyzer {
             alarm_if: None,
             timeout: Duration::from_secs(10),
             features: Features::ALL,
+            extended: 0,
             nodes: 60,
         })
     }
@@ -158,7 +162,7 @@ impl Analyzer {
         (0..DRAFTS).map(|draft| program_seed(seed, draft)).find_map(|seed| {
             let size = Size::Nodes(self.nodes * (1 + seed as usize % 4) / 4);
             let settings = Settings::default().with_mode(Mode::Refuted).with_features(self.features);
-            let mut case = Case::from_seed(seed, &settings.with_size(size));
+            let mut case = Case::from_seed(seed, &settings.with_size(size).with_extended(self.extended));
             let program = case.load().ok()?;
             case.stimuli.retain(|stimulus| broken_assertion(&program, stimulus).is_some());
             case.stimuli.truncate(4);
@@ -221,13 +225,17 @@ impl Target for Analyzer {
         let quoted = |text: &str| shlex::try_quote(text).map_or_else(|_| format!("{text:?}"), String::from);
         let alarm_if =
             self.alarm_if.iter().map(|alarm_if| format!(" --alarm-if {}", quoted(alarm_if.as_str())));
+        let (features, extended) = match (self.features, self.extended) {
+            (Features::ALL, 0) => (Features::ALL, String::new()),
+            (features, 0) => (features.basic(), String::new()),
+            (features, percent) => (features, format!(" --extended {percent}")),
+        };
         format!(
-            "--analyzer {} --safe-if {}{} --timeout {} --features {} --size {}",
+            "--analyzer {} --safe-if {}{} --timeout {} --features {features} --size {}{extended}",
             quoted(&self.command),
             quoted(self.safe_if.as_str()),
             alarm_if.collect::<String>(),
             self.timeout.as_secs_f64(),
-            self.features,
             self.nodes
         )
     }

@@ -34,6 +34,28 @@ const USES: &[(Feature, &str, &str)] = &[
     (Feature::Library, "", "ignore x; x |> abs |> succ |> min (max 1 @@ pred x)"),
     (Feature::Annotations, "let f (n : int) : int = (n : int)", "f x"),
     (Feature::Draws, "", "if Random.bool () then read_int () else Random.int 3"),
+    (
+        Feature::RecursiveTypes,
+        "type 'a t = Leaf | Node of 'a t * 'a",
+        "match Node (Leaf, x) with Leaf -> 0 | Node (_, a) -> a",
+    ),
+    (Feature::Strings, "", "let s = \"a\" ^ \"b\" in if s.[0] < 'b' then String.length s else x"),
+    (
+        Feature::Records,
+        "type t = { a : int; mutable b : int }",
+        "let r = { a = x; b = 0 } in r.b <- 1; let { a; _ } = { r with b = 2 } in a + r.b",
+    ),
+    (Feature::References, "", "let r = ref x in r := !r + 1; incr r; !r"),
+    (
+        Feature::Handlers,
+        "exception Stop of int",
+        "match (try raise (Stop x) with Stop n -> n) with n -> n | exception Exit -> 0",
+    ),
+    (Feature::Output, "", "print_int x; Printf.printf \"%d\\n\" x; x"),
+    (Feature::Modules, "module M : sig val a : int end = struct let a = 1 end open M", "M.a + M.(a) + a + x"),
+    (Feature::Labels, "let f ?(by = 1) ~upto n = by + upto + n", "f ~upto:1 x"),
+    (Feature::Bitwise, "", "(x land 3) lor (lnot x lsl 1)"),
+    (Feature::Collections, "", "let s = Stack.create () in Stack.push x s; Stack.length s"),
 ];
 
 /// The programs of one sample, and those after which it ends if none was refused.
@@ -59,7 +81,8 @@ impl Analyzer {
         let uses =
             USES.iter().map(|&(feature, definition, term)| (feature, program(definition, "true", term)));
         for (feature, text) in uses.chain([(Feature::Preconditions, program("", "v >= 0", "x"))]) {
-            if read.contains(feature) && self.ask(&text)? == Answer::Refused {
+            let is_used = self.extended > 0 || !Features::EXTENDED.contains(feature);
+            if is_used && read.contains(feature) && self.ask(&text)? == Answer::Refused {
                 read = read.without(feature);
             }
         }

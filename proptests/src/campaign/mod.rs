@@ -184,7 +184,8 @@ impl Campaign {
             return schedule::run(self, target, self.laws.added_to(fresh), None, watch, leave);
         };
         let is_ours = |earlier: &Report| {
-            identity(earlier) == identity(&fresh) && (self.resume || self.repeats(earlier))
+            Report::basic(&identity(earlier)) == Report::basic(&identity(&fresh))
+                && (self.resume || self.repeats(earlier))
         };
         let (checkpoint, earlier) = Checkpoint::open(path, is_ours)?;
         let start = match earlier {

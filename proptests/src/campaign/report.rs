@@ -162,7 +162,10 @@ impl Report {
     /// Joins the reports of two campaigns with the same settings and no program in common. Merging all
     /// the shards of a campaign, in any order, gives the report of one unsharded run, but for the time.
     /// A report of `--layer all` goes with one from when that stood for fewer layers, and takes its settings.
-    pub fn merge(mut self, other: Self) -> Result<Self, Error> {
+    pub fn merge(mut self, mut other: Self) -> Result<Self, Error> {
+        if self.settings != other.settings {
+            (self.settings, other.settings) = (Self::basic(&self.settings), Self::basic(&other.settings));
+        }
         if with_first_all(&self.settings).as_ref() == Some(&other.settings) {
             self.settings.clone_from(&other.settings);
         }
@@ -192,6 +195,16 @@ impl Report {
         let mut seen = BTreeSet::new();
         self.violations.retain(|finding| seen.insert(finding.file_name()));
         Ok(self)
+    }
+
+    /// The settings that the same flags gave when `--features no-NAME` left none of the extended features.
+    #[doc(hidden)]
+    pub fn basic(settings: &str) -> String {
+        settings.replacen(
+            &format!(",{} --extended {}", generate::Features::EXTENDED, generate::Settings::EXTENDED),
+            "",
+            1,
+        )
     }
 
     /// Why the campaign does not pass even without a finding.

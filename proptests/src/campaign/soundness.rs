@@ -111,7 +111,9 @@ impl Soundness {
             }
         };
         if self.origin.is_random() {
-            tally.constructs = Coverage::declare(Construct::ALL.iter().map(|construct| construct.name()));
+            let possible =
+                Construct::ALL.iter().filter(|it| !it.is_extended() || self.generate.is_extended());
+            tally.constructs = Coverage::declare(possible.map(|construct| construct.name()));
         }
         tally.constructs.extend(case.constructs.iter().map(|construct| (construct.name(), 1)));
         Trial { tally, finding }
@@ -224,8 +226,13 @@ impl Soundness {
 impl Target for Soundness {
     fn settings(&self) -> String {
         let (mut settings, usual) = (self.layer_flags(&self.check), generate::Settings::default());
-        if self.generate.features != usual.features {
-            settings += &format!(" --features {}", self.generate.features);
+        let (features, extended) = (self.generate.features, self.generate.extended);
+        let is_extended = self.generate.is_extended() && self.origin.is_random();
+        if features != usual.features {
+            settings += &format!(" --features {}", if is_extended { features } else { features.basic() });
+        }
+        if is_extended && (features, extended) != (usual.features, generate::Settings::EXTENDED) {
+            settings += &format!(" --extended {extended}");
         }
         if self.generate.aimed != usual.aimed {
             settings += &format!(" --aimed {}", self.generate.aimed);

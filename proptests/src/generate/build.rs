@@ -12,6 +12,11 @@ pub(crate) fn unit() -> Term {
     TermKind::Unit.into()
 }
 
+/// A string literal, as it is written between the quotes.
+pub(crate) fn string(text: &str) -> Term {
+    TermKind::String(text.to_owned()).into()
+}
+
 pub(crate) fn call(name: &str, arguments: Vec<Term>) -> Term {
     Term::apply(Term::variable(name), arguments)
 }
@@ -36,6 +41,11 @@ pub(crate) fn sequence(first: Term, second: Term) -> Term {
 
 pub(crate) fn assertion(condition: Term) -> Term {
     TermKind::Assert(Box::new(condition)).into()
+}
+
+/// `!reference`.
+pub(crate) fn contents(reference: Term) -> Term {
+    TermKind::Prefix("!".to_owned(), Box::new(reference)).into()
 }
 
 pub(crate) fn lambda(parameters: Vec<Pattern>, body: Term) -> Term {

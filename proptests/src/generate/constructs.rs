@@ -81,11 +81,56 @@ constructs! {
     OperandEffect "operand-effect",
     TopLevelEffect "top-level-effect",
     Output "output",
+    RecursiveValue "recursive-value",
+    StructuralRecursion "structural-recursion",
+    MutualTypes "mutual-types",
+    StringLiteral "string-literal",
+    Character "character",
+    StringIndex "string-index",
+    TextPattern "text-pattern",
+    Record "record",
+    RecordUpdate "record-update",
+    RecordPattern "record-pattern",
+    FieldRead "field-read",
+    FieldWrite "field-write",
+    Reference "reference",
+    LocalReference "local-reference",
+    Assignment "assignment",
+    WhileLoop "while-loop",
+    RichArray "rich-array",
+    ArrayPattern "array-pattern",
+    Try "try",
+    ExceptionCase "exception-case",
+    HandlerGuard "handler-guard",
+    Reraise "reraise",
+    HandledFailure "handled-failure",
+    RaisingFunction "raising-function",
+    Print "print",
+    Format "format",
+    Exit "exit",
+    Module "module",
+    Signature "signature",
+    Open "open",
+    LocalOpen "local-open",
+    LabelledArgument "labelled-argument",
+    OptionalArgument "optional-argument",
+    LabelledStages "labelled-stages",
+    Bitwise "bitwise",
+    Either "either",
+    Container "container",
+}
+
+impl Construct {
+    /// Whether only a program with extended features has it.
+    #[doc(hidden)]
+    pub fn is_extended(self) -> bool {
+        self >= Self::RecursiveValue
+    }
 }
 
 /// A set of [`Construct`]s.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Constructs(u64);
+pub struct Constructs(u128);
 
 impl Constructs {
     pub(super) fn insert(&mut self, construct: Construct) {

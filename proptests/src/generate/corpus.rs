@@ -20,7 +20,8 @@ const ATTEMPTS: usize = 48;
 const COPIED_NODES: usize = 24;
 
 /// Operators that may take each other's place.
-const OPERATORS: [&[&str]; 3] = [&["+", "-", "*", "/", "mod"], &COMPARISONS, &["&&", "||"]];
+const OPERATORS: [&[&str]; 5] =
+    [&["+", "-", "*", "/", "mod"], &COMPARISONS, &["&&", "||"], &["land", "lor", "lxor"], &["lsl", "asr"]];
 
 /// Why a file cannot be in a corpus.
 #[derive(Debug, thiserror::Error)]
@@ -121,7 +122,8 @@ fn change(tree: &mut File, choices: &mut Choices) {
     };
     let (mut positions, mut other) = (0.., int(1));
     each_term(tree.terms_mut(), |term| {
-        if positions.next() == Some(source) && is_small(term) {
+        if positions.next() == Some(source) && is_small(term) && !matches!(term.kind, TermKind::Labelled(..))
+        {
             other = term.clone();
         }
     });
@@ -137,6 +139,8 @@ fn change_pattern(pattern: &mut Pattern, choices: &mut Choices) {
     let other = match &pattern.kind {
         PatternKind::Integer(value) => PatternKind::Integer(value + choices.pick(&[1, -1])).into(),
         PatternKind::Bool(value) => PatternKind::Bool(!value).into(),
+        PatternKind::Chars(low, high) => PatternKind::Chars(low.saturating_sub(1), *high).into(),
+        PatternKind::String(text) => PatternKind::String(format!("a{text}")).into(),
         _ => Pattern::default(),
     };
     *pattern = match choices.chance(30) {
@@ -174,7 +178,13 @@ fn change_within(term: &mut Term, choices: &mut Choices) -> bool {
         {
             shuffle(parts, choices)
         }
-        TermKind::Match(_, cases) | TermKind::Function(cases) => shuffle(cases, choices),
+        TermKind::Match(_, cases) | TermKind::Function(cases) | TermKind::Try(_, cases) => {
+            shuffle(cases, choices)
+        }
+        TermKind::Record { fields, .. } => shuffle(fields, choices),
+        TermKind::Char(code) => *code = code.wrapping_add_signed(choices.pick(&[1, -1])),
+        TermKind::String(text) if choices.chance(30) => text.clear(),
+        TermKind::String(text) => text.insert(0, 'a'),
         _ => return false,
     }
     true
@@ -182,6 +192,9 @@ fn change_within(term: &mut Term, choices: &mut Choices) -> bool {
 
 /// Something to stand in the place of `term`, where `other` is from elsewhere in the program.
 fn replacement(term: Term, other: Term, choices: &mut Choices) -> Term {
+    if let TermKind::Labelled(label, value) = term.kind {
+        return TermKind::Labelled(label, Box::new(replacement(*value, other, choices))).into();
+    }
     let test = Term::infix(choices.pick(&COMPARISONS), other.clone(), int(choices.pick(&[0, 1, 2, -1])));
     match choices.below(12) {
         0..=2 => other,

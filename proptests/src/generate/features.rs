@@ -59,11 +59,21 @@ features! {
     Assertions "assertions" 90 "`assert`.",
     Exceptions "exceptions" 10 "`exception`, `raise` and `failwith`.",
     Failures "failures" 25 "Divisors, indices and lengths without a guard, and matches that miss a case.",
+    RecursiveTypes "recursive-types" 7 "Types that contain themselves, and recursion over their values.",
+    Strings "strings" 7 "Strings and characters.",
+    Records "records" 9 "Records, also with mutable fields.",
+    References "references" 15 "`ref`, and arrays of any value without functions.",
+    Handlers "handlers" 15 "`try`, `match … with exception`, and exceptions as values.",
+    Output "output" 6 "`print_int` and the like, `Printf` and `exit`.",
+    Modules "modules" 6 "`module`, signatures and `open`.",
+    Labels "labels" 5 "Labelled and optional arguments.",
+    Bitwise "bitwise" 2 "`land`, `lsl` and the like.",
+    Collections "collections" 4 "`Result`, `Either`, `Stack`, `Queue`, `Hashtbl`, `Buffer`, and more of `List`, `Array` and `Option`.",
 }
 
 /// A set of [`Feature`]s.
 ///
-/// Its text is a list of names with commas between them. `all`, `none` and `lambda` name sets, and
+/// Its text is a list of names with commas between them. `all`, `none`, `lambda` and `extended` name sets, and
 /// `no-NAME` removes a feature: from all of them, if it comes first.
 ///
 /// ```
@@ -73,7 +83,7 @@ features! {
 /// assert_eq!("mod,lists".parse(), Ok(Features::NONE.with(Feature::Mod).with(Feature::Lists)));
 /// ```
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Features(u32);
+pub struct Features(u64);
 
 impl Features {
     /// Only what is always there.
@@ -81,6 +91,10 @@ impl Features {
 
     /// The whole language.
     pub const ALL: Self = Self((1 << Feature::ALL.len()) - 1);
+
+    /// The features from [`Feature::RecursiveTypes`] on, which take [`super::Settings::with_extended`].
+    #[doc(hidden)]
+    pub const EXTENDED: Self = Self(Self::ALL.0 & !((1 << Feature::RecursiveTypes as u32) - 1));
 
     /// The lambda calculus with `let`, `if`, integers, booleans and their total operators.
     pub const LAMBDA: Self = Self::NONE
@@ -110,6 +124,24 @@ impl Features {
         Feature::ALL.iter().copied().filter(move |feature| self.contains(*feature))
     }
 
+    /// This set without the extended features.
+    #[doc(hidden)]
+    pub const fn basic(self) -> Self {
+        Self(self.0 & !Self::EXTENDED.0)
+    }
+
+    /// The extended features in this set.
+    pub(crate) const fn extended(self) -> Self {
+        Self(self.0 & Self::EXTENDED.0)
+    }
+
+    /// Whether the text of a set asks for an extended feature by name, and not just by `all` or `no-NAME`.
+    #[doc(hidden)]
+    pub fn names_extended(text: &str) -> bool {
+        let names = text.split(',').map(str::trim).filter(|word| *word != "all" && !word.starts_with("no-"));
+        names.filter_map(|name| name.parse::<Self>().ok()).any(|set| set.extended() != Self::NONE)
+    }
+
     /// This set without the features by which a run ends early or never, assertions aside.
     pub(super) fn harmless(self) -> Self {
         self.without(Feature::Divergence).without(Feature::Failures).without(Feature::Exceptions)
@@ -119,6 +151,26 @@ impl Features {
     /// the uses to interact.
     pub(super) fn swarm(self, choices: &mut Choices) -> Self {
         self.iter().filter(|feature| choices.chance(feature.percent())).fold(Self::NONE, Self::with)
+    }
+
+    /// `on` with at least one of the extended features of this set, and often with those that they feed on.
+    pub(super) fn extend(self, on: Self, choices: &mut Choices) -> Self {
+        use Feature::*;
+        let weighted = Vec::from_iter(self.extended().iter().map(|it| (5 + it.percent(), it)));
+        let extended =
+            choices.try_weighted(&weighted).into_iter().fold(self.extended().swarm(choices), Self::with);
+        let companions = extended.iter().flat_map(|feature| match feature {
+            RecursiveTypes => &[(Recursion, 100), (Lists, 20), (MutualRecursion, 15)][..],
+            Strings | Records => &[(Patterns, 25)],
+            References => &[(Loops, 70), (Arrays, 15)],
+            Handlers => &[(Divide, 25), (HigherOrder, 40), (Lists, 20), (Loops, 15)],
+            Labels => &[(Currying, 50)],
+            Collections => &[(Lists, 60), (Options, 60), (HigherOrder, 70), (Booleans, 60), (Tuples, 30)],
+            _ => &[],
+        });
+        let added =
+            companions.filter(|(feature, percent)| self.contains(*feature) && choices.chance(*percent));
+        added.map(|it| it.0).fold(Self(on.0 | extended.0), Self::with)
     }
 }
 
@@ -130,7 +182,7 @@ impl Default for Features {
 
 /// A name that is not that of a [`Feature`].
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("unknown feature `{0}`; expected all, none, lambda, or any of these, with `no-` to remove it: {known}",
+#[error("unknown feature `{0}`; expected all, none, lambda, extended, or any of these, with `no-` to remove it: {known}",
     known = Feature::ALL.iter().map(|feature| feature.name()).collect::<Vec<_>>().join(", "))]
 pub struct UnknownFeature(String);
 
@@ -142,6 +194,7 @@ impl FromStr for Features {
             "all" => Ok(Self::ALL),
             "none" => Ok(Self::NONE),
             "lambda" => Ok(Self::LAMBDA),
+            "extended" => Ok(Self::EXTENDED),
             _ => match Feature::ALL.iter().find(|feature| feature.name() == name) {
                 Some(feature) => Ok(Self::NONE.with(*feature)),
                 None => Err(UnknownFeature(name.to_owned())),

@@ -109,6 +109,8 @@ pub struct Settings {
     /// How many further runs a campaign aims at the edges of each program.
     #[doc(hidden)]
     pub aimed: usize,
+    /// See [`Settings::with_extended`].
+    pub(crate) extended: usize,
     /// Whether a program is one form applied to small values, whatever the size and the features.
     pub(crate) is_miniature: bool,
 }
@@ -122,6 +124,7 @@ impl Default for Settings {
             runs: 3,
             calculus: false,
             aimed: Self::AIMED,
+            extended: 0,
             is_miniature: false,
         }
     }
@@ -131,6 +134,26 @@ impl Settings {
     /// The default of [`Settings::aimed`].
     #[doc(hidden)]
     pub const AIMED: usize = 3;
+
+    /// What campaigns give [`Settings::with_extended`]. The other programs are for the faults that need no such feature.
+    #[doc(hidden)]
+    pub const EXTENDED: usize = 33;
+
+    /// These settings with the features from [`Feature::RecursiveTypes`] on in `percent` of 100 programs, if they are
+    /// allowed. By default none has them, since [`Case::tree`] is empty for most such programs: use [`Case::text`].
+    /// Untyped programs and those of [`Size::Lines`] never have them.
+    pub fn with_extended(self, percent: usize) -> Self {
+        Self { extended: percent.min(100), ..self }
+    }
+
+    /// Whether some programs have extended features.
+    pub(crate) fn is_extended(&self) -> bool {
+        self.extended > 0
+            && self.features.extended() != Features::NONE
+            && self.mode != Mode::Untyped
+            && !self.calculus
+            && matches!(self.size, Size::Nodes(_))
+    }
 
     /// These settings with other features.
     pub fn with_features(self, features: Features) -> Self {
@@ -243,7 +266,12 @@ impl Case {
         let is_sketch =
             matches!(settings.size, Size::Nodes(nodes) if !is_plain && choices.chance(sketches(nodes)));
         let focus = if is_plain { Focus::None } else { Focus::draw(&mut choices, is_sketch) };
-        let features = focus.enrich(settings.features.swarm(&mut choices), settings.features, &mut choices);
+        let features = settings.features.basic().swarm(&mut choices);
+        let mut features = focus.enrich(features, settings.features, &mut choices);
+        // This takes no choice of its own, so the other programs are the same whatever the share.
+        if settings.is_extended() && (seed % 100) as usize + settings.extended >= 100 {
+            features = settings.features.extend(features, &mut choices);
+        }
         let features = match (settings.mode, features) {
             // Any other way to fail would give an analyser a true alarm, and hide a missing one.
             (Mode::Refuted, features) => features.harmless().with(Feature::Assertions),
@@ -297,7 +325,9 @@ impl Case {
 
     /// The number of expressions in the surface tree.
     pub fn nodes(&self) -> usize {
-        nodes(&self.source)
+        // A caller may have changed the public tree.
+        let public = File::of_released(&self.tree).ok().filter(|tree| !tree.items.is_empty());
+        nodes(public.as_ref().unwrap_or(&self.source))
     }
 }
 

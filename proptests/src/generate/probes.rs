@@ -7,10 +7,11 @@
 use std::collections::BTreeSet;
 
 use plumbline_semantics::Int;
-use plumbline_semantics::syntax::tree::{File, Pattern, PatternKind, Term, TermKind};
+use plumbline_semantics::syntax::tree::{Binding, File, Pattern, PatternKind, Term, TermKind};
 
 use super::build::{assertion, call, conditional, let_in, offset, unit};
 use super::choices::Choices;
+use crate::shrink::walk::each_term;
 
 const PREFIX: &str = "probe'";
 
@@ -53,21 +54,49 @@ fn literal(value: &Int) -> Option<i64> {
 }
 
 #[derive(Default)]
-pub(super) struct Probes(Vec<Probed>);
+pub(super) struct Probes {
+    all: Vec<Probed>,
+    is_silent: bool,
+}
 
 /// The number of the probe that binds this name.
 pub(super) fn number(name: &str) -> Option<usize> {
     name.strip_prefix(PREFIX)?.parse().ok()
 }
 
+/// The tree with each subject named before its probe. The core of a subject that may raise or assign gives more than
+/// its value, and that of a name does not.
+pub(super) fn with_named_subjects(tree: &File) -> File {
+    let mut tree = tree.clone();
+    each_term(tree.terms_mut(), |term| {
+        if let TermKind::Let(definition, _) = &mut term.kind
+            && let Binding { pattern, value, .. } = &mut definition.bindings[0]
+            && pattern.binds(&|name| number(name).is_some())
+            && !matches!(value.kind, TermKind::Variable(_))
+        {
+            let subject = std::mem::replace(value, Term::variable("subject"));
+            *term = let_in(Pattern::variable("subject"), subject, std::mem::take(term));
+        }
+    });
+    tree
+}
+
 impl Probes {
     pub(super) fn len(&self) -> usize {
-        self.0.len()
+        self.all.len()
+    }
+
+    /// Says whether the subjects that follow are just dropped, and returns what was said before.
+    pub(super) fn silence(&mut self, is_silent: bool) -> bool {
+        std::mem::replace(&mut self.is_silent, is_silent)
     }
 
     pub(super) fn add(&mut self, probed: Probed, subject: Term) -> Term {
-        self.0.push(probed);
-        let_in(Pattern::variable(format!("{PREFIX}{}", self.0.len() - 1)), subject, unit())
+        if self.is_silent {
+            return dropped(subject);
+        }
+        self.all.push(probed);
+        let_in(Pattern::variable(format!("{PREFIX}{}", self.all.len() - 1)), subject, unit())
     }
 
     /// Replaces each probe, given its claim and the values that it saw.
@@ -80,7 +109,7 @@ impl Probes {
             {
                 let subject = std::mem::take(&mut definition.bindings[0].value);
                 let seen @ Seen { claim, values, .. } = &seen[probe];
-                *term = match (claim, self.0[probe]) {
+                *term = match (claim, self.all[probe]) {
                     (Claim::Nothing, _) => dropped(subject),
                     (_, Probed::Boolean) => about_boolean(subject, *claim, values),
                     (Claim::True, Probed::Integer) if !seen.has_bound() => implied(subject, values, choices),

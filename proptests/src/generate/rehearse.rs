@@ -70,8 +70,11 @@ pub(super) fn rehearse(draft: Draft, features: Features, settings: &Settings, se
     let unseen = Seen { claim: Claim::True, values: BTreeSet::new(), unbounded: [false; 2] };
     let (mut seen, mut further) = (vec![unseen; probes.len()], None);
     let (mut diverges, mut is_lively) = (false, true);
+    let is_extended =
+        settings.is_extended() && !settings.is_miniature && features.extended() != Features::NONE;
+    let named = is_extended.then(|| probes::with_named_subjects(&tree));
     // A draft that does not load is a fault, which `Case::load` reports to whoever uses the case.
-    if let Ok(program) = load_file(&tree, &Options::default().with_types(typed)) {
+    if let Ok(program) = load_file(named.as_ref().unwrap_or(&tree), &Options::default().with_types(typed)) {
         let subjects = subjects(&program);
         let mut bytes = Unstructured::new(for_stimuli);
         let mut picker = Picker::new(&program, Choices::new(&mut bytes));

@@ -54,9 +54,17 @@ fn operands(term: &mut Term) -> Vec<&mut Term> {
         TermKind::If(..) | TermKind::Match(..) | TermKind::While(..) => (0, 1),
         TermKind::For { .. } => (0, 2),
         TermKind::Let(..) | TermKind::Sequence(..) | TermKind::Fun(..) | TermKind::Function(_) => (0, 0),
+        TermKind::Try(..) | TermKind::Labelled(..) | TermKind::Open(..) => (0, 0),
         _ => (0, usize::MAX),
     };
-    term.children_mut().into_iter().skip(skipped).take(count).collect()
+    term.children_mut().into_iter().skip(skipped).take(count).map(unlabelled).collect()
+}
+
+fn unlabelled(argument: &mut Term) -> &mut Term {
+    match argument {
+        Term { kind: TermKind::Labelled(_, value), .. } => value,
+        plain => plain,
+    }
 }
 
 /// Each operator and each function of the library is a form of its own.

@@ -61,6 +61,7 @@ fn live_part(term: &Term, is_reached: &dyn Fn(&Term) -> bool) -> Option<(Piece, 
                 _ => return None,
             }
         }
+        TermKind::Try(body, cases) if !cases.iter().any(|it| is_reached(&it.body)) => (hash(cases), &**body),
         TermKind::Let(definition, body) if is_unused(definition, body) => (name(definition), &**body),
         TermKind::Sequence(first, rest) if !has(first, &|it| matches!(it, TermKind::Assert(_))) => {
             (hash(first), &**rest)

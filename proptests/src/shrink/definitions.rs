@@ -4,8 +4,9 @@ use plumbline_semantics::datum::{Datum, Stimulus};
 use plumbline_semantics::syntax::tree::{Binding, File, ItemKind, Pattern, PatternKind, Term, TermKind};
 use rustc_hash::FxHashMap;
 
+use super::modules::{module_names, unqualified};
 use super::terms::without_one;
-use super::walk::{each_definition, each_pattern, each_term, name_of, substitute, value_of};
+use super::walk::{each_definition, each_item, each_pattern, each_term, name_of, substitute, value_of};
 
 /// The tree without the item at `index`: dropped, or written out where it is used.
 pub(super) fn without_item(tree: &File, index: usize) -> Vec<File> {
@@ -209,11 +210,18 @@ pub(super) fn tidied(tree: &File) -> File {
 }
 
 fn rename(tree: &mut File, names: &FxHashMap<String, String>) {
+    let modules = module_names(tree);
     let replace = |name: &mut String| {
-        if let Some(new) = names.get(name) {
-            name.clone_from(new);
+        let short = unqualified(name, &modules);
+        if let Some(new) = names.get(short) {
+            name.replace_range(name.len() - short.len().., new);
         }
     };
+    each_item(&mut tree.items, &mut |item| {
+        if let ItemKind::Value(name, _) = &mut item.kind {
+            replace(name);
+        }
+    });
     let in_term = |term: &mut Term| {
         if let TermKind::Variable(name) | TermKind::For { variable: name, .. } = &mut term.kind {
             replace(name);
@@ -222,6 +230,7 @@ fn rename(tree: &mut File, names: &FxHashMap<String, String>) {
     each_term(tree.terms_mut(), in_term);
     each_pattern(tree, |pattern| match &mut pattern.kind {
         PatternKind::Variable(name) | PatternKind::Alias(_, name) => replace(name),
+        PatternKind::Labelled(_, _, Some(default)) => each_term(vec![default], in_term),
         PatternKind::Refined(_, precondition) => {
             replace(&mut precondition.variable);
             each_term(vec![&mut precondition.condition], in_term);

@@ -14,24 +14,30 @@
 //! ```
 
 mod dead;
+mod declarations;
 mod definitions;
+mod labels;
+mod modules;
+pub(crate) mod names;
+mod size;
 mod stimuli;
 mod terms;
 pub(crate) mod walk;
 
 use std::hash::BuildHasher;
 
-use plumbline_abstract::stimuli::{Shrink, each_smaller, rank};
+use plumbline_abstract::stimuli::{Shrink, each_smaller};
 use plumbline_semantics::datum::Stimulus;
 use plumbline_semantics::operational::{Observer, Outcome, Shape, View, observe};
 use plumbline_semantics::program::{Label, Program, Span};
 use plumbline_semantics::stack::Stack;
-use plumbline_semantics::syntax::tree::{File, PatternKind, TermKind, parse};
+use plumbline_semantics::syntax::tree::{File, parse};
 use plumbline_semantics::{Int, Options, load_file};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::generate::{Case, stimuli as fresh_stimuli};
-use walk::{each_definition, each_pattern, each_term, term_at};
+use size::Size;
+use walk::{each_pattern, term_at};
 
 /// How often [`shrink`] calls the predicate, at most.
 pub const TESTS: usize = 3_000;
@@ -89,7 +95,7 @@ fn shrink_as(
         tests,
         candidates: tests.saturating_mul(CANDIDATES_PER_TEST),
         refused: FxHashSet::default(),
-        size: Size::of(&mut case.source.clone()),
+        size: Size::default(),
         best: case.clone(),
         values: FxHashMap::default(),
         program,
@@ -97,46 +103,6 @@ fn shrink_as(
     shrinker.watch();
     shrinker.run();
     shrinker.best
-}
-
-/// The order in which programs get smaller.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Size {
-    nodes: usize,
-    /// Variables, and patterns that are not `_`.
-    names: usize,
-    literals: Int,
-}
-
-impl Size {
-    /// The weights make each of these a step down: a function inlined at its one use, a `fun` that
-    /// is applied turned into `let`s, and a `let` inlined at its one use.
-    fn of(tree: &mut File) -> Self {
-        let mut size = Self { nodes: tree.items.len(), names: 0, literals: Int::ZERO };
-        each_term(tree.terms_mut(), |term| match &term.kind {
-            TermKind::Integer(value) => {
-                (size.nodes, size.literals) = (size.nodes + 2, &size.literals + rank(value))
-            }
-            TermKind::Variable(_) => (size.nodes, size.names) = (size.nodes + 2, size.names + 1),
-            TermKind::Let(..) | TermKind::Sequence(..) => size.nodes += 1,
-            TermKind::Match(..) | TermKind::For { .. } | TermKind::Function(_) => size.nodes += 4,
-            TermKind::Infix(operator, ..) if matches!(operator.as_str(), "|>" | "@@") => size.nodes += 3,
-            _ => size.nodes += 2,
-        });
-        each_definition(tree, |definition| {
-            let annotations = definition.bindings.iter().filter(|binding| binding.result.is_some());
-            size.nodes += usize::from(definition.recursive) + annotations.count();
-        });
-        each_pattern(tree, |pattern| {
-            size.nodes += 1;
-            size.names += match &pattern.kind {
-                PatternKind::Wildcard => 0,
-                PatternKind::Refined(_, precondition) => 1 + precondition.condition.children().len(),
-                _ => 1,
-            };
-        });
-        size
-    }
 }
 
 struct Shrinker<'a> {
@@ -212,7 +178,25 @@ impl Shrinker<'_> {
     /// Tries each change to the program once, and tells whether any was kept.
     fn pass(&mut self) -> bool {
         self.needed.clear();
-        self.prune() | self.items() | self.terms() | self.parameters() | self.definitions() | self.patterns()
+        let outer = self.prune()
+            | self.repeatedly(modules::smaller)
+            | self.repeatedly(labels::smaller)
+            | self.items();
+        outer
+            | self.terms()
+            | self.parameters()
+            | self.definitions()
+            | self.patterns()
+            | self.repeatedly(declarations::smaller)
+    }
+
+    /// Takes the first of the `smaller` trees that works, for as long as one does.
+    fn repeatedly(&mut self, smaller: fn(&File) -> Vec<File>) -> bool {
+        let mut progress = false;
+        while !self.spent() && self.first_of(smaller(&self.best.source)) {
+            progress = true;
+        }
+        progress
     }
 
     /// Takes all dead code away, or else half of it, down to a piece that must stay.
@@ -258,12 +242,14 @@ impl Shrinker<'_> {
     fn terms(&mut self) -> bool {
         let (mut progress, mut position) = (false, 0);
         let mut names = definitions::bound_names(&mut self.best.source);
+        let constants = declarations::constants(&mut self.best.source);
         while !self.spent()
             && let Some(term) = term_at(&mut self.best.source, position)
         {
             let values = self.values.get(&term.span).map_or(&[][..], Vec::as_slice);
-            let kept =
-                terms::smaller_terms(term, values, &names[..names.len().min(10)]).into_iter().any(|term| {
+            let kept = terms::smaller_terms(term, values, &constants, &names[..names.len().min(10)])
+                .into_iter()
+                .any(|term| {
                     let mut tree = self.best.source.clone();
                     *term_at(&mut tree, position).expect("the copy has the same terms") = term;
                     self.first_of([tree])
@@ -356,17 +342,19 @@ impl Shrinker<'_> {
             return false;
         }
         self.refused.remove(&hash);
-        (self.size, self.best, self.program) = (Size::of(&mut case.source), case, program);
+        (self.best, self.program) = (case, program);
         self.watch();
         true
     }
     // ANCHOR_END: attempt
 
-    /// Records the values of the best case, and gives its tree the spans by which they are found.
+    /// Records the size and the values of the best case, and gives its trees the spans by which those are found. They
+    /// follow its text, which a caller may have changed.
     fn watch(&mut self) {
         if let Ok(tree) = parse(&self.best.text) {
-            self.best.source = tree;
+            (self.best.tree, self.best.source) = (tree.to_released().unwrap_or_default(), tree);
         }
+        self.size = Size::of(&mut self.best.source);
         self.values.clear();
         self.reached.clear();
         for stimulus in self.best.stimuli.iter().take(2) {

@@ -2,13 +2,20 @@
 
 use plumbline_abstract::stimuli::Shrink;
 use plumbline_semantics::Int;
-use plumbline_semantics::syntax::tree::{Case, Definition, Pattern, PatternKind, Term, TermKind};
+use plumbline_semantics::program::Span;
+use plumbline_semantics::syntax::tree::{
+    Case, Definition, Pattern, PatternKind, Term, TermKind, escaped, string_bytes,
+};
 
 use super::walk::{name_of, substitute, value_of};
-use crate::generate::build::{assertion, conditional, define_in, let_in, sequence, unit};
+use crate::generate::build::{
+    assertion, call, conditional, construct, define_in, let_in, sequence, string, unit,
+};
 
 /// How far below a term to look for one to put in its place.
 const HOIST_DEPTH: usize = 4;
+/// How many bytes of a string to try leaving out.
+const GAPS: usize = 12;
 
 /// Each way to leave one item out of at least `least + 1`.
 pub(super) fn without_one<T: Clone>(items: &[T], least: usize) -> impl Iterator<Item = Vec<T>> {
@@ -16,17 +23,35 @@ pub(super) fn without_one<T: Clone>(items: &[T], least: usize) -> impl Iterator<
         .map(|gap| [&items[..gap], &items[gap + 1..]].concat())
 }
 
-/// `values` are integers that the term had in a run, and `names` are variables that may be in scope.
-pub(super) fn smaller_terms(term: &Term, values: &[Int], names: &[String]) -> Vec<Term> {
+/// The text of a string literal, empty or with a byte less.
+fn shorter(text: &str) -> Vec<String> {
+    let bytes = string_bytes(text, Span::default()).unwrap_or_default();
+    let half = bytes[..bytes.len() / 2].to_vec();
+    [vec![], half]
+        .into_iter()
+        .chain(without_one(&bytes, 1).take(GAPS))
+        .map(|rest| escaped(&rest, b'"'))
+        .collect()
+}
+
+/// `values` are integers that the term had in a run, `constants` are of the program's own types, and `names` are
+/// variables that may be in scope.
+pub(super) fn smaller_terms(term: &Term, values: &[Int], constants: &[Term], names: &[String]) -> Vec<Term> {
     let mut all = match &term.kind {
         TermKind::Integer(value) => {
             return Shrink::Rank.integer(value).into_iter().map(Term::integer).collect();
         }
-        TermKind::Unit | TermKind::Bool(_) | TermKind::String(_) => return vec![],
+        TermKind::Unit | TermKind::Bool(_) | TermKind::Labelled(..) => return vec![],
+        TermKind::String(text) => return shorter(text).iter().map(|text| string(text)).collect(),
+        TermKind::Char(_) => return vec![TermKind::Char(b'a').into()],
         _ if values.is_empty() => {
             let none = TermKind::Construct("None".to_owned(), None);
-            let constants = [TermKind::Bool(true), TermKind::Bool(false), TermKind::List(vec![]), none];
-            [Term::integer(0), unit()].into_iter().chain(constants.map(Term::from)).collect()
+            let usual = [TermKind::Bool(true), TermKind::Bool(false), TermKind::List(vec![]), none];
+            [Term::integer(0), unit()]
+                .into_iter()
+                .chain(usual.map(Term::from))
+                .chain(constants.iter().cloned())
+                .collect()
         }
         _ => vec![Term::integer(0), Term::integer(1)],
     };
@@ -36,7 +61,7 @@ pub(super) fn smaller_terms(term: &Term, values: &[Int], names: &[String]) -> Ve
         return all;
     }
     for _ in 0..HOIST_DEPTH {
-        all.extend(level.iter().copied().cloned());
+        all.extend(level.iter().copied().filter(|it| !matches!(it.kind, TermKind::Labelled(..))).cloned());
         level = level.into_iter().flat_map(Term::children).collect();
     }
     all.extend(rewritten(term));
@@ -52,6 +77,7 @@ fn rewritten(term: &Term) -> Vec<Term> {
         TermKind::Apply(function, arguments) => {
             all.extend(without_one(arguments, 1).map(|rest| Term::apply((**function).clone(), rest)));
             all.extend(reduced(function, arguments));
+            all.extend(plainer_calls(function, arguments));
         }
         TermKind::Fun(parameters, body) => {
             all.extend(without_one(parameters, 1).map(|rest| TermKind::Fun(rest, body.clone()).into()));
@@ -66,6 +92,19 @@ fn rewritten(term: &Term) -> Vec<Term> {
             all.extend(fewer_cases(cases).map(|cases| TermKind::Match(subject.clone(), cases).into()));
             let only = |case: &Case| let_in(case.pattern.clone(), (**subject).clone(), case.body.clone());
             all.extend(cases.iter().map(only));
+            let handlers = Vec::from_iter(cases.iter().filter_map(|case| match &case.pattern.kind {
+                PatternKind::Exception(inner) => Some(Case { pattern: (**inner).clone(), ..case.clone() }),
+                _ => None,
+            }));
+            all.extend((!handlers.is_empty()).then(|| TermKind::Try(subject.clone(), handlers).into()));
+        }
+        TermKind::Try(body, cases) => {
+            all.extend(fewer_cases(cases).map(|cases| TermKind::Try(body.clone(), cases).into()));
+        }
+        TermKind::Record { base: base @ Some(_), fields } => {
+            all.extend(
+                without_one(fields, 1).map(|fields| TermKind::Record { base: base.clone(), fields }.into()),
+            );
         }
         TermKind::If(condition, consequent, alternative) => {
             for branch in [Some(consequent), alternative.as_ref()].into_iter().flatten() {
@@ -90,6 +129,27 @@ fn rewritten(term: &Term) -> Vec<Term> {
         _ => {}
     }
     all
+}
+
+/// A format with at most one of its arguments, and `raise Exit` for what raises.
+fn plainer_calls(function: &Term, arguments: &[Term]) -> Vec<Term> {
+    let TermKind::Variable(name) = &function.kind else { return vec![] };
+    if matches!(name.as_str(), "raise" | "failwith" | "invalid_arg") {
+        return vec![call("raise", vec![construct("Exit", None)])];
+    }
+    let format = arguments.iter().position(|it| matches!(it.kind, TermKind::String(_)));
+    let Some(format) = format.filter(|_| name.ends_with("printf")) else { return vec![] };
+    let TermKind::String(text) = &arguments[format].kind else { return vec![] };
+    let with =
+        |text: &str, values: &[Term]| call(name, [&arguments[..format], &[string(text)], values].concat());
+    let directives = text
+        .split('%')
+        .skip(1)
+        .filter_map(|rest| Some(format!("%{}", &rest[..=rest.find(|it: char| it.is_ascii_alphabetic())?])));
+    let values = &arguments[format + 1..];
+    let each = directives
+        .flat_map(|it| values.chunks(1).chain(values.windows(2)).map(move |given| with(&it, given)));
+    each.chain([with("a", &[])]).collect()
 }
 
 /// `a + 2 < 5` as `a < 3`, and `a < b + 2` as `a < b` with each comparison. Neither side can shrink
@@ -187,6 +247,25 @@ pub(super) fn smaller_patterns(pattern: &Pattern) -> Vec<Pattern> {
     all.extend(pattern.children().into_iter().cloned());
     match &pattern.kind {
         PatternKind::Wildcard => all.clear(),
+        PatternKind::String(text) => {
+            all.extend(shorter(text).into_iter().map(|it| PatternKind::String(it).into()))
+        }
+        PatternKind::Chars(low, _) => all.extend([b'a', *low].map(|it| PatternKind::Chars(it, it).into())),
+        PatternKind::Record(fields) => {
+            all.extend(without_one(fields, 1).map(|it| PatternKind::Record(it).into()))
+        }
+        PatternKind::Array(parts) => {
+            all.extend(without_one(parts, 0).map(|it| PatternKind::Array(it).into()))
+        }
+        PatternKind::Labelled(label, inner, Some(default)) => {
+            let defaults = smaller_terms(default, &[], &[], &[]).into_iter().map(|it| Some(Box::new(it)));
+            all.extend(
+                [None]
+                    .into_iter()
+                    .chain(defaults)
+                    .map(|it| PatternKind::Labelled(label.clone(), inner.clone(), it).into()),
+            );
+        }
         PatternKind::Alias(_, name) => all.push(Pattern::variable(name)),
         PatternKind::Refined(inner, precondition) if precondition.condition.kind != TermKind::Bool(true) => {
             let mut trivial = precondition.clone();

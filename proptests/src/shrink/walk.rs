@@ -1,7 +1,7 @@
 //! Traversals of the surface tree.
 
 use plumbline_semantics::syntax::tree::{
-    Binding, Definition, File, ItemKind, Pattern, PatternKind, Term, TermKind,
+    Binding, Definition, File, Item, ItemKind, Module, Pattern, PatternKind, Signature, Term, TermKind,
 };
 
 /// Visits each term before its subterms, from left to right.
@@ -24,13 +24,60 @@ pub(crate) fn term_at(tree: &mut File, position: usize) -> Option<&mut Term> {
     pending.pop()
 }
 
-/// Visits each definition, at the top level or in a `let`.
+/// The items directly within an item: those of its module, and then those of its signatures.
+pub(super) fn inner_items(item: &mut Item) -> Vec<&mut Vec<Item>> {
+    let (mut module, mut signatures) = (None, Vec::new());
+    match &mut item.kind {
+        ItemKind::Module(_, own) | ItemKind::Open(own) | ItemKind::Include(own) => module = Some(own),
+        ItemKind::ModuleType(_, own) | ItemKind::Submodule(_, own) => signatures.push(own),
+        _ => {}
+    }
+    let mut all = Vec::new();
+    while let Some(next) = module.take() {
+        match next {
+            Module::Structure(items) => all.push(items),
+            Module::Constrained(inner, signature) => {
+                signatures.push(signature);
+                module = Some(inner);
+            }
+            _ => {}
+        }
+    }
+    while let Some(signature) = signatures.pop() {
+        match signature {
+            Signature::Items(items) => all.push(items),
+            Signature::With(inner, _) => signatures.push(inner),
+            _ => {}
+        }
+    }
+    all
+}
+
+/// Visits each item before those within it.
+pub(super) fn each_item(items: &mut [Item], visit: &mut impl FnMut(&mut Item)) {
+    for item in items {
+        visit(item);
+        inner_items(item).into_iter().for_each(|inner| each_item(inner, visit));
+    }
+}
+
+/// As [`File::terms_mut`].
+pub(crate) fn outermost_terms(items: &mut [Item]) -> Vec<&mut Term> {
+    let terms = items.iter_mut().flat_map(|item| match item {
+        Item { kind: ItemKind::Let(it), .. } => it.bindings.iter_mut().map(|it| &mut it.value).collect(),
+        Item { kind: ItemKind::Term(term), .. } => vec![term],
+        other => Vec::from_iter(inner_items(other).into_iter().flat_map(|inner| outermost_terms(inner))),
+    });
+    terms.collect()
+}
+
+/// Visits each definition, among the items or in a `let`.
 pub(crate) fn each_definition(tree: &mut File, mut visit: impl FnMut(&mut Definition)) {
-    for item in &mut tree.items {
+    each_item(&mut tree.items, &mut |item| {
         if let ItemKind::Let(definition) = &mut item.kind {
             visit(definition);
         }
-    }
+    });
     each_term(tree.terms_mut(), |term| {
         if let TermKind::Let(definition, _) = &mut term.kind {
             visit(definition);
@@ -38,35 +85,33 @@ pub(crate) fn each_definition(tree: &mut File, mut visit: impl FnMut(&mut Defini
     });
 }
 
-/// Visits each pattern before its subpatterns.
+pub(super) fn patterns_of(definition: &mut Definition) -> Vec<&mut Pattern> {
+    let bindings = definition.bindings.iter_mut();
+    bindings.flat_map(|it| std::iter::once(&mut it.pattern).chain(&mut it.parameters)).collect()
+}
+
+/// The parameters of a `fun`, or the patterns of a term's cases.
+pub(super) fn patterns_in(term: &mut Term) -> Vec<&mut Pattern> {
+    match &mut term.kind {
+        TermKind::Fun(parameters, _) => parameters.iter_mut().collect(),
+        TermKind::Function(cases) | TermKind::Match(_, cases) | TermKind::Try(_, cases) => {
+            cases.iter_mut().map(|case| &mut case.pattern).collect()
+        }
+        _ => vec![],
+    }
+}
+
+/// Visits each pattern before its subpatterns. Those within a precondition or a default are not among them.
 pub(crate) fn each_pattern(tree: &mut File, mut visit: impl FnMut(&mut Pattern)) {
     let mut descend = |pattern: &mut Pattern| {
         let mut pending = vec![pattern];
         while let Some(pattern) = pending.pop() {
             visit(pattern);
-            use PatternKind::*;
-            match &mut pattern.kind {
-                Wildcard | Variable(_) | Unit | Bool(_) | Integer(_) | Construct(_, None) => {}
-                Construct(_, Some(p)) | Alias(p, _) | Annotated(p, _) | Refined(p, _) => pending.push(p),
-                Cons(p, q) | Or(p, q) => pending.extend([&mut **q, p]),
-                Tuple(parts) | List(parts) => pending.extend(parts.iter_mut().rev()),
-                _ => {}
-            }
+            pending.extend(pattern.children_mut().into_iter().rev());
         }
     };
-    each_definition(tree, |definition| {
-        for binding in &mut definition.bindings {
-            descend(&mut binding.pattern);
-            binding.parameters.iter_mut().for_each(&mut descend);
-        }
-    });
-    each_term(tree.terms_mut(), |term| match &mut term.kind {
-        TermKind::Fun(parameters, _) => parameters.iter_mut().for_each(&mut descend),
-        TermKind::Function(cases) | TermKind::Match(_, cases) => {
-            cases.iter_mut().for_each(|case| descend(&mut case.pattern));
-        }
-        _ => {}
-    });
+    each_definition(tree, |definition| patterns_of(definition).into_iter().for_each(&mut descend));
+    each_term(tree.terms_mut(), |term| patterns_in(term).into_iter().for_each(&mut descend));
 }
 
 /// The variable that is the whole of a pattern, annotations aside.
@@ -109,8 +154,8 @@ pub(super) fn substitute(term: &mut Term, name: &str, value: &Term) {
                     bindings.iter().map(|binding| free(&binding.parameters) && (after || !recursive));
                 values.chain([after]).collect()
             }
-            TermKind::Function(cases) | TermKind::Match(_, cases) => {
-                let scrutinee = matches!(term.kind, TermKind::Match(..)).then_some(true);
+            TermKind::Function(cases) | TermKind::Match(_, cases) | TermKind::Try(_, cases) => {
+                let scrutinee = (!matches!(term.kind, TermKind::Function(_))).then_some(true);
                 let arms = cases.iter().flat_map(|case| {
                     std::iter::repeat_n(!binds(&case.pattern, name), 1 + usize::from(case.guard.is_some()))
                 });

@@ -439,6 +439,20 @@ impl Pattern {
             Tuple(parts) | List(parts) | Array(parts) => parts.iter().collect(),
         }
     }
+
+    /// The same subpatterns as [`Pattern::children`], for rewriting.
+    pub fn children_mut(&mut self) -> Vec<&mut Self> {
+        use PatternKind::*;
+        match &mut self.kind {
+            Wildcard | Variable(_) | Unit | Bool(_) | Integer(_) | Construct(_, None) => vec![],
+            Chars(..) | String(_) => vec![],
+            Construct(_, Some(p)) | Alias(p, _) | Annotated(p, _) | Refined(p, _) => vec![p],
+            Exception(p) | Labelled(_, p, _) => vec![p],
+            Record(fields) => fields.iter_mut().map(|field| &mut field.1).collect(),
+            Cons(p, q) | Or(p, q) => vec![p, q],
+            Tuple(parts) | List(parts) | Array(parts) => parts.iter_mut().collect(),
+        }
+    }
 }
 
 impl Type {

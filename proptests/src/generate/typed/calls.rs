@@ -37,6 +37,7 @@ impl Generator<'_, '_> {
             for (arguments, result) in entry.ty.results().enumerate().take(size + 1) {
                 let mut instance = Instance::new(entry.generic.clone());
                 if arguments + entry.leading.len() > 0
+                    && arguments >= entry.labels.len()
                     && (self.has(Feature::Currying) || !result.is_function())
                     && instance.fits(result, ty)
                 {
@@ -69,7 +70,7 @@ impl Generator<'_, '_> {
             true => self.choices.between(most.min(1), most),
             false => self.scope[index].arity.unwrap_or(most),
         };
-        self.call_with(index, arguments, size)
+        self.call_with(index, arguments.max(self.scope[index].labels.len()), size)
     }
 
     /// The entry at `index` with exactly the arguments of its definition.
@@ -83,9 +84,14 @@ impl Generator<'_, '_> {
         let mut ty = instance.apply(&entry.ty, &mut || self.value_type());
         let size = size.saturating_sub(1) / count.max(1);
         let mut arguments = entry.leading.clone();
-        for _ in 0..count {
+        for position in 0..count {
             let Ty::Function(parameter, result) = ty else { unreachable!("the type has this many arrows") };
             let argument = match (&*parameter, &*result) {
+                _ if let Some(Some(label)) = entry.labels.get(position) => {
+                    arguments.extend(self.labelled_argument(*label, &parameter, size));
+                    ty = (*result).clone();
+                    continue;
+                }
                 // The start of a range comes before its end.
                 (Ty::Count, Ty::Function(next, _)) if **next == Ty::Count && self.choices.chance(70) => {
                     int(self.choices.pick(&[0, 0, 1]))
@@ -111,7 +117,13 @@ impl Generator<'_, '_> {
         if !entry.name.ends_with(|last: char| last.is_ascii_digit()) {
             self.note(Construct::Library);
         }
-        (self.spell_call(function, arguments, entry.arity.map(|arity| arity + entry.leading.len())), ty)
+        let call = match entry.labels.is_empty() {
+            true => {
+                self.spell_call(function, arguments, entry.arity.map(|arity| arity + entry.leading.len()))
+            }
+            false => self.spell_labelled(function, arguments, count - entry.labels.len()),
+        };
+        (if entry.raises { self.mostly_handled(call, &ty) } else { call }, ty)
     }
 
     /// A function may write to an array that it is given, so the array is still to be read.

@@ -40,7 +40,9 @@ impl Generator<'_, '_> {
     /// A comparison of two values that are not integers, if the scope or the features have any.
     pub(super) fn data_comparison(&mut self, size: usize) -> Option<Term> {
         // A comparison raises when it meets a function.
-        let may_raise = self.sometimes(Feature::Failures, self.stress(Focus::Type, 30, 70));
+        // The front end refuses to catch that, and to order exceptions or what is abstract.
+        let is_refused = self.has(Feature::Handlers) || self.has(Feature::Collections);
+        let may_raise = !is_refused && self.sometimes(Feature::Failures, self.stress(Focus::Type, 30, 70));
         let effects = self.effects;
         let known = self.find_variable(|ty| !ty.is_integer() && (may_raise || ty.is_comparable()));
         let (mut left, ty) = match known.filter(|_| self.choices.chance(80)) {

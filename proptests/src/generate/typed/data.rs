@@ -50,6 +50,10 @@ impl Generator<'_, '_> {
     pub(super) fn variant(&mut self, size: usize) -> Term {
         self.note(Construct::Variant);
         let (name, field) = self.choices.pick(&self.shapes);
+        self.constructed(name, field, size)
+    }
+
+    pub(super) fn constructed(&mut self, name: &str, field: Option<Ty>, size: usize) -> Term {
         let field = field.map(|field| match &field {
             Ty::Tuple(parts) => self.tuple(parts, size),
             _ => self.term(&field, size.saturating_sub(1)),
@@ -61,6 +65,15 @@ impl Generator<'_, '_> {
     /// need no guard.
     pub(super) fn array(&mut self, element: &Ty, size: usize) -> Term {
         self.note(Construct::ArrayMake);
+        if !matches!(element, Ty::Int | Ty::Bool | Ty::Unit) {
+            self.note(Construct::RichArray);
+        }
+        if let Ty::Array(cell) = element
+            && self.choices.chance(50)
+        {
+            let [rows, columns] = [(); 2].map(|()| int(self.choices.pick(&[2, 2, 3])));
+            return call("Array.make_matrix", vec![rows, columns, self.term(cell, size / 2)]);
+        }
         let length = match self.choices.below(10) {
             0 | 1 if self.has(Feature::Library) => {
                 let length = self.choices.pick(if self.has(Feature::Failures) {

@@ -18,6 +18,8 @@ enum Effect {
     Loop,
     Raise,
     Output,
+    Assign,
+    Print,
 }
 
 impl Generator<'_, '_> {
@@ -30,12 +32,16 @@ impl Generator<'_, '_> {
             (if size >= 5 { self.weight(Feature::Loops, 6) } else { 0 }, Effect::Loop),
             (self.weight(Feature::Exceptions, 2), Effect::Raise),
             (if size >= 3 { self.weight(Feature::Library, 1) } else { 0 }, Effect::Output),
+            (self.assignments(), Effect::Assign),
+            (self.weight(Feature::Output, 7), Effect::Print),
         ];
         match self.choices.weighted(&kinds) {
             Effect::Write => self.write_cell(size),
             Effect::Loop => self.repetition(size - 3),
             Effect::Raise => conditional(self.test(0), self.raise(), unit()),
             Effect::Output => self.output(size - 2),
+            Effect::Assign => self.assign(size),
+            Effect::Print => self.print(size),
             Effect::Probe => {
                 if self.sometimes(Feature::Booleans, self.stress(Focus::Data, 12, 30)) {
                     let subject = self.term(&Ty::Bool, size.saturating_sub(2));
@@ -143,6 +149,9 @@ impl Generator<'_, '_> {
             let again = call("Random.bool", vec![unit()]);
             return TermKind::While(Box::new(again), Box::new(self.effect(size))).into();
         }
+        if self.sometimes(Feature::References, 45) {
+            return self.counted_while(size);
+        }
         if self.sometimes(Feature::Arrays, 15) {
             return self.countdown(size);
         }
@@ -174,6 +183,9 @@ impl Generator<'_, '_> {
     /// A term that fails, and so has any type.
     pub(super) fn raise(&mut self) -> Term {
         self.note(Construct::Raise);
+        if self.has(Feature::Handlers) {
+            return self.throw();
+        }
         let message = || TermKind::String("stop".to_owned()).into();
         let exception = match self.choices.below(7) {
             0 => return call(self.choices.pick(&["failwith", "failwith", "invalid_arg"]), vec![message()]),

@@ -1,42 +1,38 @@
-//! Functions: anonymous, named and recursive.
-//!
-//! A recursive function is in scope in its own body only together with a smaller first argument,
-//! so the recursion ends however the rest of the body uses it.
+//! Functions, anonymous and named.
 
 use std::ops::Range;
 
-use plumbline_semantics::syntax::tree::{Binding, Case, Definition, Pattern, PatternKind, Term, TermKind};
+use plumbline_semantics::syntax::tree::{Binding, Definition, Pattern, Term, TermKind};
 
 use super::Generator;
-use super::patterns::cons;
+use super::extended::labels::Label;
 use super::scope::Entry;
 use super::types::Ty;
-use crate::generate::build::{binding, conditional, int, lambda, offset, sequence};
+use crate::generate::build::{binding, lambda};
 use crate::generate::focus::Focus;
 use crate::generate::{Construct, Feature};
 
 #[derive(Clone)]
-struct Signature {
-    name: String,
+pub(super) struct Signature {
+    pub(super) name: String,
     /// The parameters after those that bound a recursion.
-    parameters: Vec<Ty>,
-    result: Ty,
-}
-
-/// What brings a recursion to its end.
-#[derive(Clone, Copy)]
-enum Scheme {
-    Down,
-    Up,
-    List,
-    /// A counter that may step over its end, stand still or grow.
-    Unbounded,
+    pub(super) parameters: Vec<Ty>,
+    pub(super) result: Ty,
+    pub(super) labels: Vec<Option<Label>>,
 }
 
 impl Signature {
-    fn entry(&self, first: &[Ty]) -> Entry {
+    pub(super) fn entry(&self, first: &[Ty]) -> Entry {
         let ty = Ty::function(first, Ty::function(&self.parameters, self.result.clone()));
-        Entry { arity: Some(first.len() + self.parameters.len()), ..Entry::new(self.name.clone(), ty) }
+        let mut labels = self.labels.clone();
+        if !labels.is_empty() {
+            labels.splice(..0, first.iter().map(|_| None));
+        }
+        Entry {
+            arity: Some(first.len() + self.parameters.len()),
+            labels,
+            ..Entry::new(self.name.clone(), ty)
+        }
     }
 }
 
@@ -44,6 +40,9 @@ impl Generator<'_, '_> {
     pub(super) fn lambda(&mut self, ty: &Ty, size: usize) -> Term {
         self.note(Construct::Lambda);
         let Ty::Function(parameter, result) = ty else { unreachable!("a lambda has a function type") };
+        if let Some(printer) = self.partial_format(parameter, result) {
+            return printer;
+        }
         if size >= 4
             && (parameter.is_data() || parameter.is_integer())
             && self.sometimes(Feature::Patterns, self.stress(Focus::Matches, 35, 70))
@@ -80,25 +79,32 @@ impl Generator<'_, '_> {
             }
             _ => self.term(result, size.saturating_sub(1)),
         };
+        let body = self.perhaps_raising(body);
         lambda(parameters, self.close(start, result, body))
     }
 
     /// A definition of one function, or of two that call each other. They come into scope.
     pub(super) fn function(&mut self, size: usize) -> Definition {
+        self.perhaps_raising_function(|generator| generator.plain_function(size))
+    }
+
+    fn plain_function(&mut self, size: usize) -> Definition {
         let polymorphic = self.sometimes(Feature::Polymorphism, 55);
         let first = self.type_variables;
         self.type_variables += if polymorphic { 2 } else { 0 };
         let generic = first..self.type_variables;
-        let recursive = size >= 9 && self.sometimes(Feature::Recursion, if polymorphic { 30 } else { 62 });
+        let percent = (if polymorphic { 30 } else { 62 }).max(self.weight(Feature::RecursiveTypes, 92));
+        let recursive = size >= 9 && self.sometimes(Feature::Recursion, percent);
         let mut signature = self.signature(&generic, recursive);
         if recursive {
             return self.recursion(signature, generic, size);
         }
         let start = self.scope.len();
         let mut written = signature.clone();
-        let by_cases = written.parameters.len() > 1 && self.sometimes(Feature::Patterns, 20);
+        let by_cases =
+            written.parameters.len() > written.labels.len().max(1) && self.sometimes(Feature::Patterns, 20);
         let matched = written.parameters.pop_if(|last| by_cases && last.is_testable());
-        let parameters = written.parameters.iter().map(|ty| self.parameter(ty)).collect();
+        let parameters = self.labelled_parameters(&written.parameters, &written.labels, Self::parameter);
         let body = match matched {
             Some(last) => {
                 self.note(Construct::FunctionCases);
@@ -106,11 +112,15 @@ impl Generator<'_, '_> {
                 written.result = last.to(written.result);
                 TermKind::Function(cases).into()
             }
-            None => self.term(&written.result, if polymorphic { size / 2 } else { size }),
+            None => {
+                let body = self.term(&written.result, if polymorphic { size / 2 } else { size });
+                self.perhaps_raising(body)
+            }
         };
         // A function may take the name of one that it calls.
         let is_named = |entry: &Entry| entry.arity.is_some() && entry.most_uses == usize::MAX;
-        let hidden = (!self.is_long && self.choices.chance(20)).then(|| self.find(is_named)).flatten();
+        let may_hide = !self.is_long && !self.has(Feature::Modules);
+        let hidden = (may_hide && self.choices.chance(20)).then(|| self.find(is_named)).flatten();
         let hidden = hidden.filter(|&hidden| hidden < start);
         let body = hidden.into_iter().fold(body, |body, hidden| {
             self.scope[hidden].uses = 0;
@@ -128,7 +138,7 @@ impl Generator<'_, '_> {
         Definition { recursive: false, bindings: vec![self.named(&written, parameters, body)] }
     }
 
-    fn named(&mut self, signature: &Signature, parameters: Vec<Pattern>, body: Term) -> Binding {
+    pub(super) fn named(&mut self, signature: &Signature, parameters: Vec<Pattern>, body: Term) -> Binding {
         let name = Pattern::variable(&signature.name);
         if self.choices.chance(6) {
             return binding(name, vec![], lambda(parameters, body));
@@ -137,11 +147,11 @@ impl Generator<'_, '_> {
         Binding { result, ..binding(name, parameters, body) }
     }
 
-    fn signature(&mut self, generic: &Range<u32>, recursive: bool) -> Signature {
+    pub(super) fn signature(&mut self, generic: &Range<u32>, recursive: bool) -> Signature {
         let name = self.fresh('f');
         if !generic.is_empty() {
             let (parameters, result) = self.polymorphic_type(generic.start);
-            return Signature { name, parameters, result };
+            return Signature { name, labels: self.labels(&parameters, false), parameters, result };
         }
         let count = match self.choices.chance(self.stress(Focus::Width, 1, 60)) {
             true => self.many(),
@@ -166,7 +176,8 @@ impl Generator<'_, '_> {
             11..=13 if count > 0 => self.choices.pick(&parameters),
             _ => self.any_type(2),
         };
-        Signature { name, parameters, result: if result == Ty::Count { Ty::Int } else { result } }
+        let result = if result == Ty::Count { Ty::Int } else { result };
+        Signature { name, labels: self.labels(&parameters, true), parameters, result }
     }
 
     /// Parameters and a result over two type variables. The first is the type of a parameter, and
@@ -190,148 +201,5 @@ impl Generator<'_, '_> {
         let (mut parameters, result) = self.choices.weighted(&shapes);
         parameters.push(a);
         (parameters, result)
-    }
-
-    fn recursion(&mut self, first: Signature, generic: Range<u32>, size: usize) -> Definition {
-        let schemes = [
-            (10, (Scheme::Down, Construct::CountingDown)),
-            (3 + self.weight(Feature::Arrays, 4), (Scheme::Up, Construct::CountingUp)),
-            (self.weight(Feature::Lists, 10), (Scheme::List, Construct::ListRecursion)),
-            (self.weight(Feature::Divergence, 60), (Scheme::Unbounded, Construct::UnboundedRecursion)),
-        ];
-        let (scheme, construct) = self.choices.weighted(&schemes);
-        self.note(construct);
-        let bounding = match scheme {
-            Scheme::Down | Scheme::Unbounded => vec![Ty::Count],
-            Scheme::Up => vec![Ty::Count, Ty::Count],
-            Scheme::List if generic.is_empty() => {
-                let depth = usize::from(self.choices.chance(20));
-                vec![self.any_type(depth).list()]
-            }
-            Scheme::List => vec![Ty::Variable(generic.start).list()],
-        };
-        let mut group = vec![first];
-        if generic.is_empty() && self.sometimes(Feature::MutualRecursion, 70) {
-            self.note(Construct::MutualRecursion);
-            let result = group[0].result.clone();
-            group.push(Signature { result, ..self.signature(&generic, true) });
-        }
-        let bindings = (0..group.len()).map(|member| {
-            let callee = &group[(member + 1) % group.len()];
-            self.recursive_binding(&group[member], callee, scheme, &bounding, size / group.len())
-        });
-        let bindings = bindings.collect();
-        for (member, signature) in group.iter().enumerate() {
-            self.scope.push(Entry { generic: generic.clone(), uses: member, ..signature.entry(&bounding) });
-        }
-        Definition { recursive: true, bindings }
-    }
-
-    fn recursive_binding(
-        &mut self,
-        signature: &Signature,
-        callee: &Signature,
-        scheme: Scheme,
-        bounding: &[Ty],
-        size: usize,
-    ) -> Binding {
-        let (start, ty) = (self.scope.len(), &signature.result);
-        let names: Vec<String> = bounding.iter().map(|ty| self.bind(ty)).collect();
-        self.scope[start..].iter_mut().for_each(|entry| entry.uses = 1);
-        let mut parameters: Vec<Pattern> = names.iter().map(Pattern::variable).collect();
-        parameters.extend(signature.parameters.iter().map(|ty| self.binder(ty)));
-        let size = size.saturating_sub(6);
-        let entrance = self.sometimes(Feature::Assertions, 12).then(|| self.effect(0));
-        let base = self.base_case(start + names.len(), ty, size / 3);
-        let first = Term::variable(&names[0]);
-        let body = match (scheme, &bounding[0]) {
-            (Scheme::List, list @ Ty::List(element)) => {
-                let inner = self.scope.len();
-                let (head, tail) = (self.binder(element), self.bind(list));
-                self.scope.last_mut().expect("the tail was just bound").uses = 1;
-                let step = self.step(callee, vec![Term::variable(&tail)], size);
-                let (pattern, body) = (cons(head, Pattern::variable(tail)), self.close(inner, ty, step));
-                let empty = Case { pattern: PatternKind::List(vec![]).into(), guard: None, body: base };
-                TermKind::Match(Box::new(first), vec![empty, Case { pattern, guard: None, body }]).into()
-            }
-            _ => {
-                let (ends, goes_on, limit, stride) = self.counter(scheme, &names);
-                let mut next = vec![offset(first.clone(), stride)];
-                next.extend(names.get(1).map(Term::variable));
-                let step = self.step(callee, next, size);
-                match self.choices.below(10) {
-                    0 | 1 if matches!(scheme, Scheme::Unbounded) => step,
-                    0..=6 => conditional(Term::infix(ends, first, limit), base, step),
-                    _ => conditional(Term::infix(goes_on, first, limit), step, base),
-                }
-            }
-        };
-        let body = entrance.into_iter().fold(body, |body, effect| sequence(effect, body));
-        let body = self.close(start, ty, body);
-        self.named(signature, parameters, body)
-    }
-
-    /// The comparison that ends the recursion, its negation, its right side, and the counter's step.
-    fn counter(&mut self, scheme: Scheme, names: &[String]) -> (&'static str, &'static str, Term, i64) {
-        let stride = self.choices.pick(&[1, 1, 1, 1, 1, 2]);
-        let strict = self.choices.chance(if matches!(scheme, Scheme::Up) { 65 } else { 20 });
-        match (scheme, strict) {
-            (Scheme::Up, true) => (">", "<=", Term::variable(&names[1]), stride),
-            (Scheme::Up, false) => (">=", "<", Term::variable(&names[1]), stride),
-            (Scheme::Unbounded, true) => ("=", "<>", int(0), -stride),
-            (Scheme::Unbounded, false) => ("<=", ">", int(0), self.choices.pick(&[0, 0, 1])),
-            (_, true) => ("<", ">=", int(self.choices.pick(&[0, 1])), -stride),
-            (_, false) => ("<=", ">", int(self.choices.pick(&[0, 0, 0, 1])), -stride),
-        }
-    }
-
-    /// The end of a recursion mostly uses what was passed along to it: the parameters from `start` on.
-    fn base_case(&mut self, start: usize, ty: &Ty, size: usize) -> Term {
-        let mut base = self.term(ty, size);
-        for index in start..self.scope.len() {
-            if self.choices.chance(if self.scope[index].ty.is_function() { 80 } else { 30 }) {
-                base = self.ensure_use(index, ty, base);
-            }
-        }
-        base
-    }
-
-    /// The part of a body that calls `callee`, whose first arguments are `leading`.
-    fn step(&mut self, callee: &Signature, leading: Vec<Term>, size: usize) -> Term {
-        let (index, ty) = (self.scope.len(), &callee.result);
-        let most_uses = if self.choices.chance(15) { 2 } else { 1 };
-        self.scope.push(Entry { leading, most_uses, uses: most_uses, ..callee.entry(&[]) });
-        let arguments = 1 + callee.parameters.len() * self.choices.between(2, 4);
-        let rest = size.saturating_sub(arguments).max(2);
-        let again = |generator: &mut Self| generator.exact_call(index, arguments);
-        let step = match (self.choices.below(12), ty) {
-            (0..=8, _)
-                if self.scope[..index].iter().any(|entry| matches!(entry.ty, Ty::Array(_)))
-                    && self.choices.chance(70) =>
-            {
-                sequence(self.write_cell(rest + 1), again(self))
-            }
-            (0..=2, Ty::Unit) => sequence(self.effect(rest), again(self)),
-            (0..=2, _) if !callee.parameters.is_empty() => again(self),
-            (3, _) if !callee.parameters.is_empty() => conditional(self.test(0), again(self), again(self)),
-            (0..=6, Ty::Int) => {
-                let (mut left, mut right) = (self.term(ty, rest), again(self));
-                if self.choices.chance(40) {
-                    std::mem::swap(&mut left, &mut right);
-                }
-                let product = self.sometimes(Feature::Multiply, 15);
-                Term::infix(if product { "*" } else { self.choices.pick(&["+", "+", "-"]) }, left, right)
-            }
-            (0..=7, Ty::List(element)) => Term::infix("::", self.term(element, rest), again(self)),
-            (0..=8, _) => {
-                let result = again(self);
-                self.bind_in((result, ty.clone()), ty, |generator| generator.term(ty, rest + 1))
-            }
-            _ => {
-                self.scope[index].uses = 0;
-                self.term(ty, size.max(4))
-            }
-        };
-        self.close(index, ty, step)
     }
 }

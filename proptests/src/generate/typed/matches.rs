@@ -80,6 +80,7 @@ impl Generator<'_, '_> {
                 // A match that is only there to use a list starts no chain of matches on its tails.
                 Row::Form(form) => self.outermost(subject, form, &|generator, ty| match ty {
                     Ty::List(_) if size == 0 && ty == subject => Pattern::default(),
+                    _ if size == 0 && subject.is_recursive() && ty.holds_recursive() => Pattern::default(),
                     _ => generator.field(ty),
                 }),
             };
@@ -139,6 +140,9 @@ impl Generator<'_, '_> {
     /// Some data in scope, or else data that is made here, a boolean or a number.
     fn scrutinee(&mut self) -> (Term, Ty) {
         let data = self.demand(|entry| entry.is_variable() && entry.ty.is_data());
+        if let Some(scrutinee) = self.extended_scrutinee() {
+            return scrutinee;
+        }
         let is_new = self.has(Feature::Patterns) && self.choices.chance(if data > 3 { 10 } else { 65 });
         let (value, ty) = match self.find_variable(Ty::is_data).filter(|_| !is_new) {
             Some(index) => (self.mention(index), self.scope[index].ty.clone()),

@@ -6,12 +6,14 @@ mod calls;
 mod comparisons;
 mod data;
 mod effects;
+mod extended;
 mod functions;
 mod inputs;
 mod library;
 mod matches;
 mod numbers;
 mod patterns;
+mod recursion;
 mod scope;
 mod sketch;
 mod terms;
@@ -61,6 +63,7 @@ struct Generator<'a, 'data> {
     items: Vec<Item>,
     /// For each parameter of `main`, whether it counts the turns of a recursion.
     counts: Vec<bool>,
+    extended: extended::State,
 }
 
 /// A program over `features`, which are those of `settings` that are on for this case.
@@ -93,6 +96,7 @@ pub(super) fn draft(
         constructs: Constructs::default(),
         items: Vec::new(),
         counts: Vec::new(),
+        extended: extended::State::new(settings.features),
     };
     generator.declarations();
     match settings.size {
@@ -100,15 +104,20 @@ pub(super) fn draft(
         Size::Nodes(nodes) => generator.small_program(nodes),
         Size::Lines(lines) => generator.long_program(lines, settings.features),
     }
+    generator.move_into_modules();
     let Generator { items, probes, constructs, counts, .. } = generator;
     Draft { tree: File { items }, probes, constructs, counts }
 }
 
 impl Generator<'_, '_> {
     fn declarations(&mut self) {
+        if self.sometimes(Feature::Records, 40) {
+            self.record_type();
+        }
         if self.has(Feature::Variants) {
             self.variant_type();
         }
+        self.extended_declarations();
         if self.focus == Focus::Type {
             let theme = self.nested_type(3);
             // What is special to an array shows only where it has two names.
@@ -122,7 +131,7 @@ impl Generator<'_, '_> {
             let arrows = self.choices.between(2, 4);
             self.theme = Some((0..arrows).fold(Ty::Int, |result, _| Ty::Int.to(result)));
         }
-        if self.sometimes(Feature::Exceptions, 50) {
+        if self.has(Feature::Handlers) || self.sometimes(Feature::Exceptions, 50) {
             self.exception = true;
             let stop = ConstructorDeclaration { name: "Stop".to_owned(), fields: vec![Ty::Int.written()] };
             self.items.push(ItemKind::Exception(stop).into());
@@ -208,7 +217,7 @@ impl Generator<'_, '_> {
             && self.has(Feature::HigherOrder)
             && self.sometimes(Feature::Currying, 8);
         let result = if is_curried { Ty::Int.to(result) } else { result };
-        let body = body(self, start, &result);
+        let body = self.after_extended_values(&result, |generator| body(generator, start, &result));
         // An input that may hold an array of the top level is used once more, mostly to be written.
         for index in start..self.scope.len() {
             if self.focus == Focus::Aliases
@@ -291,7 +300,7 @@ impl Generator<'_, '_> {
     /// Top-level definitions of about `size` in all. Returns the size that they took.
     fn definitions(&mut self, size: usize) -> usize {
         self.open_library();
-        let mut used = 0;
+        let mut used = self.extended_definitions();
         if self.wants_array() && self.choices.chance(55) {
             let ty = self.array_type();
             self.top_level_value(&ty);

@@ -23,6 +23,7 @@ enum Operation {
     Cell,
     Length,
     Draw,
+    Bits,
 }
 
 impl Generator<'_, '_> {
@@ -121,6 +122,7 @@ impl Generator<'_, '_> {
             (arrays.min(4) * 4, Operation::Cell),
             (sized.min(2), Operation::Length),
             (self.weight(Feature::Draws, 3), Operation::Draw),
+            (self.weight(Feature::Bitwise, 12), Operation::Bits),
         ];
         match self.choices.weighted(&operations) {
             Operation::Sum => {
@@ -145,7 +147,25 @@ impl Generator<'_, '_> {
             }
             Operation::Length if let Some(length) = self.length() => length,
             Operation::Draw => self.draw(),
+            Operation::Bits => self.bits(size),
             _ => offset(self.varying(size.saturating_sub(1)), self.choices.pick(&[1, 1, -1, -1, 2, -2, 3])),
+        }
+    }
+
+    /// OCaml leaves a shift open unless its distance is within the word.
+    pub(super) fn bits(&mut self, size: usize) -> Term {
+        self.note(Construct::Bitwise);
+        let operand = self.varying(size / 2);
+        match self.choices.pick(&["land", "land", "lor", "lxor", "lnot", "lsl", "asr", "lsr"]) {
+            "lnot" => call("lnot", vec![operand]),
+            shift @ ("lsl" | "asr" | "lsr") => {
+                let distance = match self.choices.chance(25) {
+                    true => Term::infix("land", self.varying(1), int(3)),
+                    false => int(self.choices.pick(&[1, 1, 2, 3, 0])),
+                };
+                Term::infix(shift, operand, distance)
+            }
+            operator => Term::infix(operator, operand, self.term(&Ty::Int, size / 2)),
         }
     }
 
@@ -250,7 +270,11 @@ impl Generator<'_, '_> {
             false => self.choices.pick(&COMPARISONS),
         };
         if size >= 2
-            && self.choices.chance(self.stress(Focus::Data, 14, 70) + self.stress(Focus::Type, 0, 35))
+            && self.choices.chance(
+                self.stress(Focus::Data, 14, 70)
+                    + self.stress(Focus::Type, 0, 35)
+                    + self.weight(Feature::Strings, 20),
+            )
             && let Some(comparison) = self.data_comparison(size)
         {
             return comparison;

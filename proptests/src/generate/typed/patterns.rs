@@ -6,7 +6,7 @@ use super::Generator;
 use super::types::Ty;
 use crate::generate::{Construct, Feature, Mode};
 
-fn variant(name: &str, field: Option<Pattern>) -> Pattern {
+pub(super) fn variant(name: &str, field: Option<Pattern>) -> Pattern {
     PatternKind::Construct(name.to_owned(), field.map(Box::new)).into()
 }
 
@@ -16,16 +16,12 @@ pub(super) fn cons(head: Pattern, tail: Pattern) -> Pattern {
 
 /// Gives the variable `old` another name, or none.
 fn rename(pattern: &mut Pattern, old: &str, new: Option<&str>) {
-    use PatternKind::*;
+    use PatternKind::{Alias, Variable};
     match (&mut pattern.kind, new) {
         (Variable(name) | Alias(_, name), Some(new)) if name == old => *name = new.to_owned(),
         (Variable(name), None) if name == old => *pattern = Pattern::default(),
         (Alias(inner, name), None) if name == old => *pattern = std::mem::take(&mut **inner),
-        (Wildcard | Variable(_) | Unit | Bool(_) | Integer(_) | Construct(_, None), _) => {}
-        (Construct(_, Some(p)) | Alias(p, _) | Annotated(p, _) | Refined(p, _), _) => rename(p, old, new),
-        (Cons(p, q) | Or(p, q), _) => [p, q].into_iter().for_each(|part| rename(part, old, new)),
-        (Tuple(parts) | List(parts), _) => parts.iter_mut().for_each(|part| rename(part, old, new)),
-        _ => {}
+        _ => pattern.children_mut().into_iter().for_each(|part| rename(part, old, new)),
     }
 }
 
@@ -35,6 +31,7 @@ impl Generator<'_, '_> {
         let pattern = match ty {
             Ty::Unit => return PatternKind::Unit.into(),
             Ty::Tuple(_) if self.choices.chance(50) => self.outermost(ty, 0, &Self::binder),
+            _ if ty.is_record() && self.choices.chance(20) => self.outermost(ty, 0, &Self::binder),
             _ => Pattern::variable(self.bind(ty)),
         };
         if ty.is_data() && self.mode != Mode::Refuted && self.sometimes(Feature::Patterns, 5) {
@@ -66,7 +63,7 @@ impl Generator<'_, '_> {
     pub(super) fn forms(&self, ty: &Ty) -> usize {
         match ty {
             Ty::List(_) | Ty::Option(_) | Ty::Bool => 2,
-            Ty::Variant => self.shapes.len(),
+            Ty::Variant | Ty::Named(..) => self.constructors(ty).len().max(1),
             _ => 1,
         }
     }
@@ -88,7 +85,8 @@ impl Generator<'_, '_> {
             (Ty::Option(_), 0) => variant("None", None),
             (Ty::Option(element), _) => variant("Some", Some(inner(self, element))),
             (Ty::Bool, _) => PatternKind::Bool(form == 1).into(),
-            (Ty::Variant, _) => match self.shapes[form].clone() {
+            _ if ty.is_record() => self.record_pattern(ty, inner),
+            (Ty::Variant | Ty::Named(..), _) => match self.constructors(ty).swap_remove(form) {
                 (name, Some(Ty::Tuple(parts))) => variant(name, Some(tuple(self, &parts))),
                 (name, field) => variant(name, field.map(|field| inner(self, &field))),
             },
@@ -130,6 +128,16 @@ impl Generator<'_, '_> {
         match ty {
             Ty::Int | Ty::Count => {
                 PatternKind::Integer(self.choices.pick(&[0, 0, 1, 1, 2, 2, 3, -1]).into()).into()
+            }
+            Ty::Char | Ty::Text => self.text_pattern(ty),
+            Ty::Exception => self.exception_pattern(&inner),
+            Ty::Reference(content) => {
+                PatternKind::Record(vec![("contents".to_owned(), inner(self, content))]).into()
+            }
+            Ty::Array(element) => {
+                self.note(Construct::ArrayPattern);
+                let length = self.choices.pick(&[2, 2, 3, 0, 1]);
+                PatternKind::Array((0..length).map(|_| inner(self, element)).collect()).into()
             }
             Ty::List(element) if self.choices.chance(35) => {
                 let length = self.choices.pick(&[1, 1, 2, 2, 3]);

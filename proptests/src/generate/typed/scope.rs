@@ -5,8 +5,9 @@ use std::ops::Range;
 use plumbline_semantics::syntax::tree::{Definition, Pattern, Term, TermKind};
 
 use super::Generator;
+use super::extended::labels::Label;
 use super::types::Ty;
-use crate::generate::build::{binding, conditional, define_in, let_in, sequence};
+use crate::generate::build::{binding, call, conditional, contents, define_in, let_in, sequence};
 use crate::generate::focus::Focus;
 use crate::generate::{Construct, Feature};
 
@@ -27,17 +28,42 @@ pub(super) struct Entry {
     pub(super) local: bool,
     /// The earlier entry whose name it has.
     pub(super) hides: Option<usize>,
+    /// The labels of its first parameters, after the `leading` ones. Each use gives all those arguments.
+    pub(super) labels: Vec<Option<Label>>,
+    /// Whether it is a reference that is only read and assigned, and so may need no cell.
+    pub(super) is_private: bool,
+    /// Whether a call of it is likely to raise.
+    pub(super) raises: bool,
 }
 
 impl Entry {
     pub(super) fn new(name: String, ty: Ty) -> Self {
         let (generic, leading, most_uses) = (0..0, vec![], usize::MAX);
-        Self { name, ty, generic, arity: None, leading, uses: 0, most_uses, local: false, hides: None }
+        let (arity, hides, labels, [local, is_private, raises]) = (None, None, vec![], [false; 3]);
+        Self {
+            name,
+            ty,
+            generic,
+            arity,
+            leading,
+            uses: 0,
+            most_uses,
+            local,
+            hides,
+            labels,
+            is_private,
+            raises,
+        }
+    }
+
+    /// Whether its name may stand alone.
+    pub(super) fn is_value(&self) -> bool {
+        self.leading.is_empty() && self.labels.is_empty() && !self.is_private
     }
 
     /// Whether its name alone is a term of its type.
     pub(super) fn is_variable(&self) -> bool {
-        self.leading.is_empty() && self.generic.is_empty()
+        self.is_value() && self.generic.is_empty()
     }
 
     /// How much it is preferred. One that has not been used yet comes first.
@@ -127,6 +153,9 @@ impl Generator<'_, '_> {
         if is_array && self.slips && self.choices.chance(50) {
             return sequence(self.write_to(index, 0), self.ensure_use(index, ty, body));
         }
+        if let Some(write) = self.write_through(index) {
+            return sequence(write, self.use_in(index, ty, body));
+        }
         // A second call gives a table a second entry.
         let is_twice = self.focus == Focus::Stages
             && self.scope[index].ty.is_function()
@@ -157,10 +186,15 @@ impl Generator<'_, '_> {
                 return self.measure(cell, element);
             }
             Ty::Function(parameter, result) => {
-                let call = Term::apply(value, vec![self.leaf(parameter)]);
-                return self.measure(call, result);
+                let applied = Term::apply(value, vec![self.leaf(parameter)]);
+                return self.measure(applied, result);
             }
             Ty::Unit | Ty::Variable(_) => return Err(value),
+            Ty::Char => call("Char.code", vec![value]),
+            Ty::Text => self.measure_text(value),
+            Ty::Exception => self.measure_exception(value),
+            Ty::Reference(content) => return self.measure(contents(value), content),
+            Ty::Named(..) => return self.measure_named(value, ty),
             _ => self.take_apart(value, ty, &Ty::Int, 0),
         })
     }
@@ -243,8 +277,19 @@ impl Generator<'_, '_> {
     }
 
     pub(super) fn note(&mut self, construct: Construct) {
-        self.effects +=
-            usize::from(matches!(construct, Construct::Draw | Construct::ArraySet | Construct::Raise));
+        use Construct::*;
+        self.effects += usize::from(matches!(
+            construct,
+            Draw | ArraySet
+                | Raise
+                | Assignment
+                | FieldWrite
+                | Try
+                | ExceptionCase
+                | Print
+                | Exit
+                | Container
+        ));
         self.constructs.insert(construct);
     }
 }

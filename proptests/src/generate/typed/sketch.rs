@@ -24,11 +24,12 @@ enum Step {
 impl Generator<'_, '_> {
     pub(super) fn sketch(&mut self) {
         self.open_library();
+        let has_function = self.extended_definitions() > 0;
         if self.wants_array() && self.choices.chance(50) {
             let ty = self.array_type();
             self.top_level_value(&ty);
         }
-        if self.choices.chance(self.stress(Focus::Stages, 50, 100)) {
+        if !has_function && self.choices.chance(self.stress(Focus::Stages, 50, 100)) {
             let size = self.choices.pick(&[2, 3, 3, 4, 5, 9]);
             let function = self.function(size);
             self.items.push(ItemKind::Let(function).into());
@@ -61,7 +62,7 @@ impl Generator<'_, '_> {
             ),
             (callable.map_or(0, |index| self.scope[index].weight()), Step::Call),
             (self.weight(Feature::Currying, self.stress(Focus::Stages, 0, 8)), Step::ComputedCall),
-            (arrays.min(4) + self.weight(Feature::Loops, 1), Step::Effect),
+            (arrays.min(4) + self.weight(Feature::Loops, 1) + self.extended_effects(), Step::Effect),
         ];
         let size = self.choices.between(2, 6);
         let bound = match self.choices.weighted(&kinds) {
@@ -85,7 +86,7 @@ impl Generator<'_, '_> {
     /// Whether a sketch leaves this entry unused. What is in a function or an array shows only by a use.
     pub(super) fn leaves_unused(&mut self, index: usize) -> bool {
         let (ty, is_local) = (&self.scope[index].ty, self.scope[index].local);
-        let is_hidden = !ty.is_comparable() || self.holds_array(ty);
+        let is_hidden = !ty.is_comparable() || self.holds_array(ty) || self.has_mutable_field(ty);
         match self.is_sketch {
             true if !is_hidden => self.choices.chance(97),
             // Now and then a value is made for nothing: what making it did must still show.

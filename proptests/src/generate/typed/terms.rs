@@ -3,6 +3,7 @@
 use plumbline_semantics::syntax::tree::{Term, TermKind};
 
 use super::Generator;
+use super::extended::families::Kind;
 use super::scope::Entry;
 use super::types::{Instance, Ty};
 use crate::generate::build::{conditional, define_in, int, unit};
@@ -21,6 +22,7 @@ enum Form {
     Statement,
     Match,
     Annotated,
+    Handler,
 }
 
 #[derive(Clone, Copy)]
@@ -88,6 +90,7 @@ impl Generator<'_, '_> {
             (from(6, size.min(16) - 2), Form::Statement),
             (from(4, data + self.weight(Feature::Patterns, rows)), Form::Match),
             (self.weight(Feature::Annotations, 1), Form::Annotated),
+            (from(5, self.weight(Feature::Handlers, 3)), Form::Handler),
         ];
         match self.choices.weighted(&forms) {
             Form::Direct => self.direct(ty, size),
@@ -100,6 +103,7 @@ impl Generator<'_, '_> {
             Form::Guard => self.guarded(ty, size - 7),
             Form::Statement => self.statement(ty, size - 1),
             Form::Match => self.matching(ty, size - 2),
+            Form::Handler => self.handled(ty, size - 2),
             Form::Annotated => {
                 self.note(Construct::Annotation);
                 TermKind::Annotated(Box::new(self.term(ty, size - 1)), ty.written()).into()
@@ -119,14 +123,17 @@ impl Generator<'_, '_> {
         if *ty == Ty::Int && self.focus == Focus::Effects && self.choices.chance(35) {
             return self.sensitive();
         }
-        let fits = |entry: &Entry| {
-            entry.leading.is_empty() && Instance::new(entry.generic.clone()).fits(&entry.ty, ty)
-        };
+        if let Some(part) = self.read_place(ty) {
+            return part;
+        }
+        let fits =
+            |entry: &Entry| entry.is_value() && Instance::new(entry.generic.clone()).fits(&entry.ty, ty);
         let fresh_percent = match ty {
             Ty::Variable(_) => 0,
             Ty::Unit => 100,
             Ty::Function(..) => 40,
-            Ty::Array(_) => 5,
+            Ty::Array(_) | Ty::Reference(_) => 5,
+            Ty::Named(name, _) if name.kind == Kind::Abstract => 2,
             _ if self.demand(fits) > 3 => 6,
             _ => 22,
         };
@@ -159,6 +166,11 @@ impl Generator<'_, '_> {
             Ty::Variant => self.variant(size),
             Ty::Function(..) => self.lambda(ty, size),
             Ty::Variable(_) => self.abstract_value(ty),
+            Ty::Char => self.character(size),
+            Ty::Text => self.text(size),
+            Ty::Exception => self.exception_value(),
+            Ty::Reference(content) => self.reference(content, size),
+            Ty::Named(name, _) => self.named_value(*name, ty, size),
         }
     }
 
@@ -212,7 +224,7 @@ impl Generator<'_, '_> {
         let first = self.choices.between(2, (size / 2).clamp(2, 9));
         let callable = |entry: &Entry| entry.ty.is_function() || !entry.leading.is_empty();
         let arrays = self.demand(|entry| matches!(entry.ty, Ty::Array(_)));
-        let effects = self.weight(Feature::Assertions, 3) + arrays.min(2) * 5;
+        let effects = self.weight(Feature::Assertions, 3) + arrays.min(2) * 5 + self.extended_effects();
         let kinds = [
             (self.stress(Focus::Aliases, 6, 16) + self.stress(Focus::Type, 0, 16), Statement::Value),
             (self.demand(callable), Statement::Result),

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use plumbline_semantics::syntax::tree::{Type, TypeKind};
 
 use super::Generator;
+use super::extended::families::{Kind, Name};
 use crate::generate::focus::Focus;
 use crate::generate::{Construct, Feature};
 
@@ -26,6 +27,12 @@ pub(super) enum Ty {
     Variant,
     Function(Rc<Ty>, Rc<Ty>),
     Variable(u32),
+    Char,
+    Text,
+    Exception,
+    /// What it holds has no function and no variable.
+    Reference(Rc<Ty>),
+    Named(Name, Rc<[Ty]>),
 }
 
 /// The types that one use of a polymorphic function gives its variables.
@@ -38,6 +45,11 @@ pub(super) struct Instance {
 impl Instance {
     pub(super) fn new(variables: Range<u32>) -> Self {
         Self { variables, types: [None, None] }
+    }
+
+    /// The instance in which the variables from `first` on have these types.
+    pub(super) fn given(first: u32, types: &[Ty]) -> Self {
+        Self { variables: first..first + types.len() as u32, types: [0, 1].map(|it| types.get(it).cloned()) }
     }
 
     fn slot(&mut self, ty: &Ty) -> Option<&mut Option<Ty>> {
@@ -59,6 +71,9 @@ impl Instance {
             (Ty::Tuple(actual), Ty::Tuple(wanted)) => {
                 actual.len() == wanted.len() && actual.iter().zip(&**wanted).all(|(a, w)| self.fits(a, w))
             }
+            (Ty::Named(name, actual), Ty::Named(other, wanted)) => {
+                name == other && actual.iter().zip(&**wanted).all(|(a, w)| self.fits(a, w))
+            }
             (Ty::List(actual), Ty::List(wanted)) | (Ty::Option(actual), Ty::Option(wanted)) => {
                 self.fits(actual, wanted)
             }
@@ -78,6 +93,9 @@ impl Instance {
         match ty {
             _ if self.variables.is_empty() => ty.clone(),
             Ty::Tuple(parts) => Ty::Tuple(parts.iter().map(|part| self.apply(part, choose)).collect()),
+            Ty::Named(name, parts) => {
+                Ty::Named(*name, parts.iter().map(|it| self.apply(it, choose)).collect())
+            }
             Ty::List(element) => self.apply(element, choose).list(),
             Ty::Option(element) => self.apply(element, choose).option(),
             Ty::Function(from, to) => self.apply(from, choose).to(self.apply(to, choose)),
@@ -101,6 +119,10 @@ impl Ty {
 
     pub(super) fn option(self) -> Self {
         Self::Option(Rc::new(self))
+    }
+
+    pub(super) fn reference(self) -> Self {
+        Self::Reference(Rc::new(self))
     }
 
     pub(super) fn pair(self, second: Self) -> Self {
@@ -130,17 +152,21 @@ impl Ty {
     /// Whether `match` takes it apart.
     pub(super) fn is_data(&self) -> bool {
         matches!(self, Self::Tuple(_) | Self::List(_) | Self::Option(_) | Self::Variant)
+            || matches!(self, Self::Named(name, _) if name.kind != Kind::Abstract)
     }
 
     /// Whether a pattern can say anything of it.
     pub(super) fn is_testable(&self) -> bool {
-        self.is_data() || self.is_integer() || *self == Self::Bool
+        self.is_data()
+            || self.is_integer()
+            || matches!(self, Self::Bool | Self::Char | Self::Text | Self::Exception)
     }
 
-    /// Whether no function can hide in it.
+    /// Whether it has an order: no function, exception or abstract value can hide in it.
     pub(super) fn is_comparable(&self) -> bool {
         match self {
-            Self::Function(..) | Self::Variable(_) => false,
+            Self::Function(..) | Self::Variable(_) | Self::Exception => false,
+            Self::Named(name, parts) => name.is_comparable && parts.iter().all(Self::is_comparable),
             Self::Tuple(parts) => parts.iter().all(Self::is_comparable),
             Self::List(element) | Self::Option(element) => element.is_comparable(),
             _ => true,
@@ -161,21 +187,37 @@ impl Ty {
             Self::Variant => 's',
             Self::Function(..) => 'f',
             Self::Variable(_) => 'v',
+            Self::Char => 'c',
+            Self::Text => 'w',
+            Self::Exception => 'e',
+            Self::Reference(_) => 'r',
+            Self::Named(name, _) if name.is_recursive => 't',
+            Self::Named(..) => 'd',
         }
     }
 
     pub(super) fn written(&self) -> Type {
+        self.written_with(&|_| TypeKind::Wildcard)
+    }
+
+    pub(super) fn written_with(&self, variable: &dyn Fn(u32) -> TypeKind) -> Type {
+        let part = |part: &Self| part.written_with(variable);
         match self {
             Self::Int | Self::Count => Type::named("int", vec![]),
             Self::Bool => Type::named("bool", vec![]),
             Self::Unit => Type::named("unit", vec![]),
-            Self::Tuple(parts) => TypeKind::Tuple(parts.iter().map(Self::written).collect()).into(),
-            Self::List(element) => Type::named("list", vec![element.written()]),
-            Self::Array(element) => Type::named("array", vec![element.written()]),
-            Self::Option(element) => Type::named("option", vec![element.written()]),
+            Self::Tuple(parts) => TypeKind::Tuple(parts.iter().map(part).collect()).into(),
+            Self::List(element) => Type::named("list", vec![part(element)]),
+            Self::Array(element) => Type::named("array", vec![part(element)]),
+            Self::Option(element) => Type::named("option", vec![part(element)]),
             Self::Variant => Type::named(VARIANT, vec![]),
-            Self::Function(from, to) => TypeKind::Arrow(from.written().into(), to.written().into()).into(),
-            Self::Variable(_) => TypeKind::Wildcard.into(),
+            Self::Function(from, to) => TypeKind::Arrow(part(from).into(), part(to).into()).into(),
+            Self::Variable(id) => variable(*id).into(),
+            Self::Char => Type::named("char", vec![]),
+            Self::Text => Type::named("string", vec![]),
+            Self::Exception => Type::named("exn", vec![]),
+            Self::Reference(content) => Type::named("ref", vec![part(content)]),
+            Self::Named(name, parts) => Type::named(name.text, parts.iter().map(part).collect()),
         }
     }
 }
@@ -194,6 +236,9 @@ impl Generator<'_, '_> {
     /// A type at most 3 deep, in which any form may hold any other.
     pub(super) fn nested_type(&mut self, depth: usize) -> Ty {
         use Feature::{Arrays, HigherOrder, Lists, Options, Tuples, Variants};
+        if let Some(ty) = self.extended_type(depth, 30) {
+            return ty;
+        }
         // An array or a variant ends the nesting, so it is rarely outermost.
         let end = 4 - depth;
         let variants = if self.shapes.is_empty() { 0 } else { end };
@@ -223,6 +268,7 @@ impl Generator<'_, '_> {
     pub(super) fn array_type(&mut self) -> Ty {
         // Two arrays meet only if they have one type.
         let known = self.cells.clone().filter(|_| self.choices.chance(90));
+        let known = known.or_else(|| self.rich_cells());
         let cells = known.unwrap_or_else(|| if self.choices.chance(3) { Ty::Unit } else { self.any_type(0) });
         self.cells.insert(cells).clone().array()
     }
@@ -235,6 +281,9 @@ impl Generator<'_, '_> {
 
     /// `integers` is the weight of `int`.
     fn type_among(&mut self, integers: usize, depth: usize) -> Ty {
+        if let Some(ty) = self.extended_type(depth, if integers > 0 { 30 } else { 60 }) {
+            return ty;
+        }
         let nested = |feature, weight| if depth > 0 { self.weight(feature, weight) } else { 0 };
         let kinds = [
             (integers, None),
@@ -325,7 +374,11 @@ impl Generator<'_, '_> {
             Ty::Tuple(parts) => parts.iter().any(|part| self.holds_array(part)),
             Ty::List(part) | Ty::Option(part) | Ty::Function(_, part) => self.holds_array(part),
             Ty::Variant => self.shapes.iter().flat_map(|shape| &shape.1).any(|field| self.holds_array(field)),
+            Ty::Reference(content) => self.holds_array(content),
+            Ty::Named(name, parts) if name.is_recursive => parts.iter().any(|part| self.holds_array(part)),
+            Ty::Named(..) => self.parts(ty).iter().any(|part| self.holds_array(part)),
             Ty::Int | Ty::Count | Ty::Bool | Ty::Unit | Ty::Variable(_) => false,
+            Ty::Char | Ty::Text | Ty::Exception => false,
         }
     }
 }
