@@ -9,6 +9,7 @@ pub mod definition;
 pub mod domain;
 pub mod flows;
 pub mod liquid;
+mod mentions;
 #[doc(hidden)]
 pub mod names;
 mod refinement;

@@ -24,6 +24,8 @@ pub struct Source {
     pub text: String,
     /// The position at every [`STRIDE`] bytes, from which any other is soon counted.
     marks: Vec<Position>,
+    /// The file, if its encoding or its line endings are not those of the text.
+    bytes: Option<Vec<u8>>,
 }
 
 impl Source {
@@ -41,12 +43,18 @@ impl Source {
         read.map_err(|cause| Error::new(format!("cannot read the file: {cause}")))?;
         // A line break in a name could pass for a verdict of its own.
         let name = path.display().to_string().replace('\n', "\\u000a");
-        Ok(Self::new(name, path, source::decode(&bytes)?))
+        let source = Self::new(name, path, source::decode(&bytes)?);
+        Ok(Self { bytes: (bytes != source.text.as_bytes()).then_some(bytes), ..source })
     }
 
     fn new(name: String, path: &Path, text: String) -> Self {
-        let mut source =
-            Self { name, path: path.to_owned(), text, marks: vec![Position { line: 1, column: 1 }] };
+        let mut source = Self {
+            name,
+            path: path.to_owned(),
+            text,
+            marks: vec![Position { line: 1, column: 1 }],
+            bytes: None,
+        };
         for offset in (STRIDE..source.text.len()).step_by(STRIDE) {
             source.marks.push(source.position_of(offset as u32));
         }
@@ -55,7 +63,18 @@ impl Source {
 
     /// Parses, types and elaborates the text.
     pub fn load(&self, language: &Language) -> Result<Program, Error> {
-        language.load(&self.text).map_err(|error| self.refusal(error))
+        let program = language.load(&self.text).map_err(|error| self.refusal(error))?;
+        let is_altered = |span: &&Span| {
+            let literal = &self.text.as_bytes()[span.start as usize..span.end as usize];
+            self.bytes.as_ref().is_some_and(|file| !file.windows(literal.len()).any(|it| it == literal))
+        };
+        match program.annex().fragile_strings.iter().find(is_altered) {
+            Some(&span) => {
+                let message = "OCaml reads other bytes in this string: use escapes, or save the file as UTF-8 with `\\n` line endings";
+                Err(Error::at(self, span, message))
+            }
+            None => Ok(program),
+        }
     }
 
     /// An error of the front end, with an excerpt of this text if it has a place.

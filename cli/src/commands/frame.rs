@@ -47,17 +47,19 @@ fn answer(arguments: &Arguments, source: &Source, several: bool) -> Result<Answe
     }
     let definitions = frame(&program).map_err(|error| Error::new(error.to_string()))?;
     let (names, mut correlations, mut equalities) = (Names::of(&program), Map::new(), Map::new());
-    let mut lines = Vec::from_iter(heading);
+    let (mut lines, mut unchanged) = (Vec::from_iter(heading), Map::new());
     for definition in &definitions {
         let name = names.definition(definition.variable);
         correlations.insert(name.clone(), json!(definition.correlation));
         equalities.insert(name.clone(), json!(definition.equalities));
         lines.push(format!("{name} : {}", definition.correlation));
         lines.extend(definition.equalities.iter().map(|equality| format!("    {equality}")));
+        lines.extend(definition.unchanged.iter().map(|field| format!("    {field} is unchanged")));
+        unchanged.extend((!definition.unchanged.is_empty()).then(|| (name, json!(definition.unchanged))));
     }
     if definitions.is_empty() {
         lines.push("no top-level definitions; --denotation shows the relation of the whole term".into());
     }
-    let json = json!({ "correlations": correlations, "equalities": equalities });
+    let json = json!({ "correlations": correlations, "equalities": equalities, "unchanged": unchanged });
     Ok(Answer { status: Status::Holds, json, text: lines.join("\n") })
 }

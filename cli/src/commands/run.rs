@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use plumbline_semantics::operational::{self, Integers, Limit, Outcome};
-use plumbline_semantics::program::FailureKind;
+use plumbline_semantics::program::{FailureKind, Program};
 use serde_json::json;
 
 use crate::batch::{self, Answer};
@@ -14,6 +14,8 @@ use crate::flags::{Language, stimulus};
 use crate::output::{Output, counted};
 use crate::source::Source;
 use crate::status::Status;
+
+const FUEL: u64 = 20_000_000;
 
 /// Evaluate a program and print its value
 #[derive(Args)]
@@ -28,8 +30,11 @@ pub struct Arguments {
     #[arg(long, value_name = "INTEGERS", allow_hyphen_values = true)]
     draws: Option<String>,
     /// The steps that the run may take
-    #[arg(long, value_name = "STEPS", default_value_t = 20_000_000)]
+    #[arg(long, value_name = "STEPS", default_value_t = FUEL)]
     fuel: u64,
+    /// Also show what the program prints
+    #[arg(long)]
+    print: bool,
     /// Also print the execution map of the data flow semantics
     #[arg(long)]
     map: bool,
@@ -78,6 +83,16 @@ fn answer(arguments: &Arguments, source: &Source) -> Result<Answer, Error> {
         }
         Outcome::Rejected => return Err(stimulus::rejected(&program, &stimulus)),
     };
+    if arguments.print || arguments.output.is_json() {
+        let (printed, is_whole) = printed(arguments, source, &program, run.spent)?;
+        answer.json["output"] = json!(printed);
+        if !is_whole {
+            answer.json["output_is_cut"] = json!(true);
+            answer.text.insert_str(0, "[the output is cut short here]\n");
+        }
+        let line_end = if printed.is_empty() || printed.ends_with('\n') { "" } else { "\n" };
+        answer.text = format!("{printed}{line_end}{}", answer.text);
+    }
     if arguments.map {
         let (text, fields) =
             execution_map::show(source, &program, &stimulus, arguments.fuel, arguments.iterates);
@@ -85,6 +100,33 @@ fn answer(arguments: &Arguments, source: &Source) -> Result<Answer, Error> {
         fields.into_iter().for_each(|(name, value)| answer.json[name] = value);
     }
     Ok(answer)
+}
+
+/// What a run that has spent so much fuel prints, and whether that is all. Printing takes another core, which
+/// has the strings, and gets fuel of its own for them.
+fn printed(
+    arguments: &Arguments,
+    source: &Source,
+    plain: &Program,
+    spent: u64,
+) -> Result<(String, bool), Error> {
+    if !plain.annex().may_print {
+        return Ok((String::new(), true));
+    }
+    // An older program may print a string that is too long, or malformed, to be read.
+    let Ok(program) = arguments.language.with_output().load(&source.text) else {
+        return Ok((String::new(), false));
+    };
+    let stimulus = stimulus::parse(
+        &program,
+        arguments.input.as_deref(),
+        arguments.draws.as_deref().unwrap_or_default(),
+    )?;
+    let fuel = if spent == arguments.fuel { spent } else { spent.saturating_add(arguments.fuel.max(FUEL)) };
+    let run = operational::execute(&program, &stimulus, fuel, Integers::Unbounded);
+    let latin1 = |error: std::string::FromUtf8Error| error.into_bytes().into_iter().map(char::from).collect();
+    let is_whole = run.outcome != Outcome::OutOfFuel || run.limit == Limit::ResultSize;
+    Ok((String::from_utf8(run.output).unwrap_or_else(latin1), is_whole))
 }
 
 /// The name of a limit in JSON, and what a person is told of it.

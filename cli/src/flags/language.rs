@@ -19,6 +19,8 @@ pub struct Language {
     pub entry: Option<String>,
     #[arg(skip)]
     caps: Caps,
+    #[arg(skip)]
+    output: bool,
 }
 
 #[derive(ValueEnum, Clone, Copy, Debug)]
@@ -32,7 +34,7 @@ enum OrderName {
 impl Language {
     /// The flags that make another command read a program in the same way, as words.
     pub fn words(&self) -> Vec<String> {
-        let Self { untyped, order, entry, caps: _ } = self;
+        let Self { untyped, order, entry, caps: _, output: _ } = self;
         let mut words = Vec::new();
         if *untyped {
             words.push("--untyped".to_owned());
@@ -52,7 +54,11 @@ impl Language {
             OrderName::Ocaml => Order::Ocaml,
             OrderName::Papers => Order::Papers,
         };
-        Options::default().with_types(!self.untyped).with_order(order).with_caps(self.caps)
+        Options::default()
+            .with_types(!self.untyped)
+            .with_order(order)
+            .with_caps(self.caps)
+            .with_output(self.output)
     }
 
     /// The same with `--untyped`.
@@ -63,6 +69,11 @@ impl Language {
     /// The same, but matches are lowered under these caps.
     pub fn with_caps(&self, caps: Caps) -> Self {
         Self { caps, ..self.clone() }
+    }
+
+    /// The same, for a run that shows what the program prints.
+    pub fn with_output(&self) -> Self {
+        Self { output: true, ..self.clone() }
     }
 
     /// The program of a source text.

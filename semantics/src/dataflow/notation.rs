@@ -2,8 +2,9 @@
 
 use super::map::Node;
 use super::value::Value;
-use crate::program::{Constructor, Label, Location, Program};
+use crate::program::{Constructor, Declared, Label, Location, Program, RETURNED, Variant};
 use crate::stack::{Site, Stack, Stacks};
+use crate::syntax::tree::escaped;
 
 /// Writes nodes, stacks and values.
 #[derive(Clone, Copy)]
@@ -50,7 +51,9 @@ impl Notation<'_> {
                 Constructor::Unit | Constructor::Tuple(_) => format!("({})", self.all(data.fields(), ", ")),
                 Constructor::Nil | Constructor::Cons => format!("[{}]", self.all(value.elements(), "; ")),
                 Constructor::Variant(variant) => match (self.program.variant_name(variant), data.fields()) {
+                    _ if *self.program.declared(variant) == Declared::Abstract => "<abstr>".to_owned(),
                     (name, []) => name.to_owned(),
+                    (_, [held]) if let Some(text) = self.encoded(variant, held) => text,
                     (name, fields) => format!("{name}({})", self.all(fields, ", ")),
                 },
             },
@@ -63,6 +66,32 @@ impl Notation<'_> {
                 if entries.is_empty() { "v⊥".to_owned() } else { format!("[{entries}]") }
             }
         }
+    }
+
+    /// A value that is a variant only in the core, as the source has it.
+    fn encoded(&self, variant: Variant, held: &Value) -> Option<String> {
+        let byte = |code: &Value| if let Value::Int(code) = code { u8::try_from(code).ok() } else { None };
+        Some(match (self.program.declared(variant), held.fields()) {
+            (Declared::Char, _) => format!("'{}'", escaped(&[byte(held)?], b'\'')),
+            (Declared::Text, _) => {
+                format!("\"{}\"", escaped(&Vec::from_iter(held.elements().filter_map(byte)), b'"'))
+            }
+            (Declared::Record(fields), parts) => {
+                let parts = if fields.len() == 1 { std::slice::from_ref(held) } else { parts };
+                let each = fields.iter().zip(parts).map(|(field, part)| {
+                    format!(
+                        "{} = {}",
+                        field.name,
+                        if field.is_mutable { "<cell>".to_owned() } else { self.value(part) }
+                    )
+                });
+                format!("{{{}}}", Vec::from_iter(each).join("; "))
+            }
+            (Declared::Outcome, _) if variant.tag == RETURNED => self.value(held),
+            (Declared::Outcome, [_, exception]) => format!("raise {}", self.value(exception)),
+            (Declared::Updated, [value, ..]) => self.value(value),
+            _ => return None,
+        })
     }
 
     fn all<'v>(&self, values: impl IntoIterator<Item = &'v Value>, separator: &str) -> String {

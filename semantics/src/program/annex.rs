@@ -33,6 +33,12 @@ pub struct Annex {
     pub may_print: bool,
     /// The exception that each place raises, where the source names it; sorted.
     pub raised: Vec<(Span, String)>,
+    /// The function that turns an exception which nothing has caught into a failure. The source has no such function.
+    pub uncaught: Option<Label>,
+    /// Each assignment to a mutable field, with the family of the record and the position of the field.
+    pub assigned_fields: Vec<(Span, u32, usize)>,
+    /// The variant types whose declarations have a function in them.
+    pub families_with_functions: Vec<u32>,
     /// The string literals that the program can look at, and whose bytes depend on how the file is saved.
     pub fragile_strings: Vec<Span>,
     /// The program that certificates of version 1 may have been made for, if it is another one. It tests

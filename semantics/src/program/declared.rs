@@ -1,7 +1,7 @@
 //! What the source declares of each variant type of the core. Records, references, characters, strings and
 //! exceptions are all variants there, so a value shows what it is without its type.
 
-use super::{Constructor, Program, Sort, Variant};
+use super::{Constructor, MlType, Program, Sort, TypeId, Variant};
 use crate::datum::Datum;
 
 /// What a variant type of the core stands for.
@@ -50,6 +50,17 @@ pub struct RecordField {
     pub is_mutable: bool,
 }
 
+impl RecordField {
+    /// This field of the record called `record`: `r.x`, or `!r`.
+    pub fn of(&self, record: &str) -> String {
+        match self.name.rsplit('.').next().unwrap_or_default() {
+            name if record.starts_with('!') => format!("({record}).{name}"),
+            "contents" => format!("!{record}"),
+            name => format!("{record}.{name}"),
+        }
+    }
+}
+
 /// How a variant type contains itself.
 ///
 /// The *size* of a value is 0 for a constructor without a field, and else 1 plus the sizes of its children.
@@ -90,6 +101,16 @@ impl Program {
     #[doc(hidden)]
     pub fn recursion(&self, variant: Variant) -> Option<&Recursion> {
         self.variant_types[variant.family as usize].recursion.as_ref()
+    }
+
+    /// Whether a value of this type may have a function in it, other than through a type variable.
+    #[doc(hidden)]
+    pub fn may_hold_function(&self, ty: TypeId) -> bool {
+        let mut pending = vec![ty];
+        std::iter::from_fn(|| pending.pop().map(|ty| self.ml_type(ty)).inspect(|form| pending.extend(form.parts()))).any(|form| {
+            matches!(form, MlType::Arrow(..))
+                || matches!(form, MlType::Variant { family, .. } if self.annex.families_with_functions.contains(family))
+        })
     }
 
     /// A sort with its outermost form written out. The sort of an input is so already, but within it each value

@@ -236,14 +236,23 @@ fn the_pitfalls_load_in_every_mode() {
 
 #[test]
 fn every_library_value_loads() {
-    let prelude = include_str!("../../src/load/resolve/prelude.ml");
+    let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/src/load/resolve/prelude")).unwrap();
+    let paths = files.map(|file| file.unwrap().path()).filter(|path| path.extension().unwrap() == "ml");
+    let prelude: String = paths.map(|path| std::fs::read_to_string(path).unwrap()).collect();
     let names =
         prelude.lines().filter_map(|line| line.strip_prefix("let rec ").or(line.strip_prefix("let ")));
-    for name in names.filter_map(|rest| rest.split(' ').next()).filter(|&name| name != "(") {
+    for name in names
+        .filter_map(|rest| rest.split(' ').next())
+        .filter(|&name| name != "(" && !name.starts_with("internal__"))
+    {
         let name = match name.split_once("__") {
             Some((module, value)) => format!("{}{}.{value}", module[..1].to_uppercase(), &module[1..]),
             None => name.to_owned(),
         };
-        assert_eq!(loaded(&format!("let it = {name}"), Options::default()).definitions().len(), 1);
+        // A program that looks at strings and exceptions reads more of the library.
+        for rest in ["", r#";; try "a" = "b" with Exit -> true"#] {
+            let options = Options::default().with_output(!rest.is_empty());
+            assert_eq!(loaded(&format!("let it = {name} {rest}"), options).definitions().len(), 1);
+        }
     }
 }

@@ -1,10 +1,10 @@
 //! Reads a correlation as equalities between places, in the terms of the source program.
 //!
-//! `p.2` is the second component of the tuple `p`. `o@Some` is the payload of `o`, and an equality
+//! `p.2` is the second component of the tuple `p`, and `r.x` a field of a record. `o@Some` is the payload of `o`, and an equality
 //! that mentions it holds whenever `o` has that constructor. `result` is what a definition gives
 //! once it has the parameters that are written in it.
 
-use plumbline_semantics::program::{Constructor, Expr, Label, Program, Var};
+use plumbline_semantics::program::{Constructor, Declared, Expr, Label, Program, RETURNED, RecordField, Var};
 use plumbline_semantics::stable::{Index, Name, Translation, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -24,6 +24,10 @@ struct Place<'a> {
     within: Option<(Constructor, usize)>,
     /// The innermost case on the way here, such as `o is Some`.
     condition: Option<String>,
+    /// The names of the components, if the tuple here is that of a record.
+    fields: &'a [RecordField],
+    /// Whether the source has no such part, as for the site of a raise.
+    is_hidden: bool,
 }
 
 struct Reader<'a> {
@@ -122,7 +126,7 @@ impl<'a> Reader<'a> {
     }
 
     fn place(&self, text: String, of_type: Option<&'a Type>) -> Place<'a> {
-        self.settle(Place { text, of_type, within: None, condition: None })
+        self.settle(Place { text, of_type, within: None, condition: None, fields: &[], is_hidden: false })
     }
 
     /// Enters the encoding of a source type, and leaves it if only its last part remains.
@@ -149,21 +153,34 @@ impl<'a> Reader<'a> {
     }
 
     fn name_part(&self, place: Place<'a>, first: Constructor, position: usize) -> Place<'a> {
+        let place = Place { within: None, ..place };
         let name = match first {
+            Constructor::Variant(variant)
+                if *self.program.declared(variant) != Declared::Variant
+                    && *self.program.declared(variant) != Declared::Exception =>
+            {
+                return self.settle(match self.program.declared(variant) {
+                    Declared::Record(fields) if fields.len() == 1 => {
+                        Place { text: fields[0].of(&place.text), ..place }
+                    }
+                    Declared::Record(fields) => Place { fields, ..place },
+                    Declared::Outcome if position == RETURNED as usize => place,
+                    Declared::Outcome => Place { is_hidden: true, ..place },
+                    _ => Place { of_type: None, ..place },
+                });
+            }
             Constructor::Variant(variant) => {
                 self.program.variant_types()[variant.family as usize].constructors[position].0.clone()
             }
             Constructor::Bool(_) => (position == 1).to_string(),
             _ => {
-                return self.settle(Place {
-                    text: format!("{}.{}", place.text, position + 1),
-                    within: None,
-                    ..place
-                });
+                let numbered = || format!("{}.{}", place.text, position + 1);
+                let text = place.fields.get(position).map_or_else(numbered, |field| field.of(&place.text));
+                return self.settle(Place { text, fields: &[], ..place });
             }
         };
         let condition = Some(format!("{} is {name}", place.text));
-        self.settle(Place { text: format!("{}@{name}", place.text), within: None, condition, ..place })
+        self.settle(Place { text: format!("{}@{name}", place.text), condition, ..place })
     }
 
     /// Without a type, a place is named by the pairs and sums that encode it: `.2.1`, `@1`.
@@ -178,7 +195,7 @@ impl<'a> Reader<'a> {
                     (format!("{}@{index}", place.text), Some(format!("{} is inj{index}", place.text)))
                 }
             };
-            return Place { text, of_type: None, within: None, condition };
+            return Place { text, of_type: None, within: None, condition, ..*place };
         };
         let part = Place { of_type: Some(index.of(parts)), ..place.clone() };
         match (index, path) {
@@ -250,7 +267,7 @@ impl<'a> Reader<'a> {
                 }
             }
             (_, Some(Type::Unit)) if right.condition.is_some() || left.condition.is_some() => {}
-            _ if applied < self.parameters.len() => {}
+            _ if applied < self.parameters.len() || left.is_hidden || right.is_hidden => {}
             _ => {
                 let text = right
                     .text

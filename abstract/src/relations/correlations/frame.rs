@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::Correlation::{self, Function, Top};
 use super::equalities::equalities;
+use super::unchanged::Writes;
 use crate::names::Names;
 use crate::relations::pointwise::{Observer, Pointwise, Side, analyse};
 
@@ -21,6 +22,8 @@ pub struct Definition {
     pub correlation: String,
     /// The equalities that follow, such as `result.1 = x`. They may mention earlier definitions.
     pub equalities: Vec<String>,
+    /// The mutable fields of its parameters that it never assigns, such as `account.limit`.
+    pub unchanged: Vec<String>,
 }
 
 /// Why a program has no frame conditions.
@@ -53,7 +56,7 @@ pub fn frame(program: &Program) -> Result<Vec<Definition>, FrameError> {
         let mut bindings =
             Bindings(program.definitions().iter().map(|&x| (x.into(), Pointwise::top())).collect());
         analyse(translation.term(), &mut bindings);
-        let (lambdas, names) = (lambdas(program), Names::of(program));
+        let (lambdas, names, writes) = (lambdas(program), Names::of(program), Writes::of(program));
         let describe = |&variable: &Var| {
             let (relation, lambda) = (&bindings.0[&variable.into()], lambdas.get(&variable).copied());
             let correlation = match relation.this() {
@@ -64,7 +67,9 @@ pub fn frame(program: &Program) -> Result<Vec<Definition>, FrameError> {
             let is_definition = |x| bindings.0.contains_key(&x);
             let equalities =
                 equalities(program, &names, &translation, (variable, lambda), relation, is_definition);
-            Definition { variable, correlation, equalities }
+            let unchanged =
+                lambda.map_or_else(Vec::new, |lambda| writes.unchanged(program, variable, lambda));
+            Definition { variable, correlation, equalities, unchanged }
         };
         program.definitions().iter().map(describe).collect()
     })?)

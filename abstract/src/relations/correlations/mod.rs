@@ -10,6 +10,7 @@ mod equalities;
 mod frame;
 mod lattice;
 mod projection;
+mod unchanged;
 
 use std::fmt::{self, Display};
 use std::rc::Rc;

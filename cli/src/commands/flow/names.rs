@@ -59,9 +59,14 @@ impl<'a> Names<'a> {
         self.source.position(self.program.program().span(label))
     }
 
+    /// The variable that a function is bound to where it is written.
+    pub fn variable(&self, lambda: Label) -> Option<Var> {
+        self.binders.get(&lambda).copied()
+    }
+
     /// The name that the source gives a function.
     pub fn binder(&self, lambda: Label) -> Option<(&'a str, Span)> {
-        let variable = &self.program.program().variables()[self.binders.get(&lambda)?.index()];
+        let variable = &self.program.program().variables()[self.variable(lambda)?.index()];
         variable.from_source.then_some((&variable.name, variable.span))
     }
 

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use plumbline_abstract::flows::{Analysis, Applied, CallGraph};
-use plumbline_semantics::program::Expr;
+use plumbline_semantics::program::{Expr, Label};
 use serde_json::{Value, json};
 
 use super::names::{Named, Names};
@@ -32,7 +32,7 @@ impl Sites {
         let mut functions = BTreeMap::new();
         for label in core.labels().rev() {
             let mut inside = sites.enclosing[label.index()].clone();
-            if let Expr::Lambda { .. } = core[label] {
+            if matches!(core[label], Expr::Lambda { .. }) && Some(label) != core.annex().uncaught {
                 let function = names.function(label);
                 *sites.functions.entry(function.clone()).or_default() |= !graph.never_called.contains(&label);
                 functions.insert(label, function.clone());
@@ -43,7 +43,9 @@ impl Sites {
                 .iter()
                 .for_each(|child| sites.enclosing[child.index()].clone_from(&inside));
         }
-        for (&label, callees) in &graph.calls {
+        let uncaught = core.annex().uncaught.and_then(|lambda| names.variable(lambda)).map(Expr::Variable);
+        let is_own = |label: Label| Some(&core[core[label].children()[0]]) != uncaught.as_ref();
+        for (&label, callees) in graph.calls.iter().filter(|call| is_own(*call.0)) {
             let site = sites.calls.entry(names.expression(label)).or_default();
             site.callers.insert(sites.enclosing[label.index()].clone());
             for (lambda, &applied) in callees {

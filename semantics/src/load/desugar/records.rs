@@ -71,6 +71,10 @@ impl Rewriter<'_> {
                 if self.order == Order::Papers {
                     record = self.kept(record, &mut statements);
                 }
+                let position = self.resolved.field(fields.family, &fields.names[0]);
+                self.resolved
+                    .assigned_fields
+                    .extend(position.map(|position| (self.span, fields.family, position)));
                 let value = self.kept(value, &mut statements);
                 let write = self.select(&fields, record, Some(value));
                 Node::Block(statements, self.node(write))

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::resolved::{Id, Main, Namesakes, Resolved, unqualified};
 use super::{Need, Needs};
 use crate::limits::Depth;
-use crate::program::unify::{Demand, Form, Misfit, Obstacle, Ty, Unifier};
+use crate::program::unify::{Demand, Form, Holds, Misfit, Obstacle, Ty, Unifier};
 use crate::program::{Declared, Former, Input, Sort, Span, TypeId, TypeTable, Variant};
 use crate::{Error, ErrorKind};
 use export::Exporter;
@@ -36,6 +36,7 @@ pub(super) struct Typing {
     pub(super) sorts: Vec<Sort>,
     pub(super) has_rich_cells: bool,
     pub(super) compares_functions: bool,
+    pub(super) families_with_functions: Vec<u32>,
     /// In a program that has labels, each call with its plan.
     pub(super) calls: Vec<(Id, Plan)>,
     /// Each argument that is a function and goes without so many optional parameters.
@@ -133,6 +134,7 @@ impl Inference<'_> {
         let names = names.collect::<Result<_, _>>()?;
         let main = export(main_type, Span::default())?;
         let Self { namesakes, generic_cells, calls, coerced, store, .. } = self;
+        let families = (0..).zip(&store.variants);
         Ok(Typing {
             table: exporter.table,
             nodes,
@@ -145,6 +147,10 @@ impl Inference<'_> {
             sorts: self.sorts.into_iter().map(|it| it.2).collect(),
             has_rich_cells: store.rich_cells == Some(true),
             compares_functions: store.compares_functions,
+            families_with_functions: families
+                .filter(|it| it.1.meets(Holds::FUNCTION))
+                .map(|it| it.0)
+                .collect(),
             calls,
             coerced,
         })

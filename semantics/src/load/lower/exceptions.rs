@@ -137,7 +137,8 @@ impl Pass<'_, '_> {
                 self.out.push(Expr::Case { scrutinee, arms, default }, nowhere)
             }
         };
-        links.push(Link::Let(self.uncaught, self.out.lambda(vec![site], body, nowhere)));
+        let function = self.out.lambda(vec![site], body, nowhere);
+        links.push(Link::Let(self.uncaught, *self.out.annex.uncaught.insert(function)));
         let rest = self.tail(rest, Mode::Whole, depth)?;
         self.out.close(links, rest);
         self.out.end_pass(&self.source);

@@ -100,6 +100,8 @@ fn lower_as(
         has_rich_cells: typing.has_rich_cells,
         may_print: resolved.may_print,
         raised,
+        assigned_fields: resolved.assigned_fields.clone(),
+        families_with_functions: typing.families_with_functions.clone(),
         fragile_strings: resolved.fragile_strings.clone(),
         ..Annex::default()
     };

@@ -86,6 +86,9 @@ impl<'a> Resolver<'a> {
             value = self.node(Node::Annotated(value, written), body.span);
         }
         self.scope.values.restore(mark);
+        if self.library_use.is_some() {
+            patterns.iter().for_each(|&pattern| self.unname_if_unread(pattern));
+        }
         if !defaults.is_empty() {
             value = self.after_parameters(defaults, value);
         }
@@ -95,6 +98,18 @@ impl<'a> Resolver<'a> {
             value = self.node(Node::Function(pattern, value), span);
         }
         Ok(value)
+    }
+
+    /// `(x : t)` becomes `(_ : t)` if only an operand that was not read mentions `x`. The sizes decide how a
+    /// `match` is lowered, and stored certificates rest on that.
+    fn unname_if_unread(&mut self, parameter: Pat) {
+        if let Shape::Annotated(named, _) = self.out[parameter].form
+            && let Shape::Bind(_, name) = self.out[named].form
+            && self.uses[name.0] == 0
+        {
+            self.out.patterns[named.0].form = Shape::Wildcard;
+            self.out.patterns[parameter.0].size -= 1;
+        }
     }
 
     /// A parameter with a default is an option, which one of `defaults` takes apart.

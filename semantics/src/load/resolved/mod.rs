@@ -152,9 +152,10 @@ pub(super) struct Resolved {
     pub(super) loops: FxHashSet<Id>,
     /// Each operation on the cell of a mutable field. It cannot fail.
     pub(super) cells: FxHashSet<Id>,
-    /// These three are for the [`crate::program::Annex`].
+    /// These four are for the [`crate::program::Annex`].
     pub(super) may_print: bool,
     pub(super) raised: Vec<(Span, String)>,
+    pub(super) assigned_fields: Vec<(Span, u32, usize)>,
     pub(super) fragile_strings: Vec<Span>,
 }
 
