@@ -134,3 +134,19 @@ impl Sample {
         (self.refused.len() >= 3 && 3 * per_mille <= 2 * overall).then_some(feature)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use plumbline_semantics::{Options, load};
+
+    use super::*;
+
+    #[test]
+    fn each_extended_feature_has_a_probe_and_each_probe_loads() {
+        assert!(Features::EXTENDED.iter().all(|feature| USES.iter().any(|it| it.0 == feature)));
+        for (feature, definition, term) in USES {
+            let refusal = load(&program(definition, "true", term), &Options::default()).err();
+            assert!(refusal.is_none(), "{feature:?}: {refusal:?}");
+        }
+    }
+}

@@ -162,7 +162,7 @@ impl Features {
         let companions = extended.iter().flat_map(|feature| match feature {
             RecursiveTypes => &[(Recursion, 100), (Lists, 20), (MutualRecursion, 15)][..],
             Strings | Records => &[(Patterns, 25)],
-            References => &[(Loops, 70), (Arrays, 15)],
+            References => &[(Loops, 70), (Arrays, 20), (Patterns, 15)],
             Handlers => &[(Divide, 25), (HigherOrder, 40), (Lists, 20), (Loops, 15)],
             Labels => &[(Currying, 50)],
             Collections => &[(Lists, 60), (Options, 60), (HigherOrder, 70), (Booleans, 60), (Tuples, 30)],

@@ -265,12 +265,16 @@ impl Case {
             settings.mode == Mode::Refuted || settings.calculus || matches!(settings.size, Size::Lines(_));
         let is_sketch =
             matches!(settings.size, Size::Nodes(nodes) if !is_plain && choices.chance(sketches(nodes)));
-        let focus = if is_plain { Focus::None } else { Focus::draw(&mut choices, is_sketch) };
+        let mut focus = if is_plain { Focus::None } else { Focus::draw(&mut choices, is_sketch) };
         let features = settings.features.basic().swarm(&mut choices);
         let mut features = focus.enrich(features, settings.features, &mut choices);
         // This takes no choice of its own, so the other programs are the same whatever the share.
         if settings.is_extended() && (seed % 100) as usize + settings.extended >= 100 {
             features = settings.features.extend(features, &mut choices);
+            // Those features are what the program dwells on. With these as well it would be very large.
+            if matches!(focus, Focus::Width | Focus::Type | Focus::Preconditions) && choices.chance(70) {
+                focus = Focus::None;
+            }
         }
         let features = match (settings.mode, features) {
             // Any other way to fail would give an analyser a true alarm, and hide a missing one.

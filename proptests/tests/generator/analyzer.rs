@@ -127,3 +127,16 @@ fn a_bad_command_is_an_error() {
     assert!(matches!(missing.proves_a_trivial_program(), Err(Error::Run { .. })));
     assert!(!script("echo Safe").proves_a_trivial_program().unwrap());
 }
+
+#[test]
+fn the_extended_features_are_used_and_probed_only_on_request() {
+    let mut analyzer = refusing("try|exception _|exception [A-Z][a-zA-Z_]* ->|module ");
+    let has_extended = |analyzer: &Analyzer| {
+        (0..20).filter_map(|seed| analyzer.refuted_case(seed)).any(|it| it.features != it.features.basic())
+    };
+    assert!(!has_extended(&analyzer) && analyzer.settings().ends_with("--features all --size 60"));
+    assert_eq!(analyzer.read_features().unwrap(), Features::ALL);
+    analyzer.extended = 100;
+    assert!(has_extended(&analyzer));
+    assert_eq!(analyzer.read_features().unwrap(), "no-handlers,no-modules".parse().unwrap());
+}

@@ -2,6 +2,7 @@
 
 #[cfg(unix)]
 mod analyzer;
+mod extended;
 mod front_end;
 mod pitfalls;
 mod programs;

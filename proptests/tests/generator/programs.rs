@@ -15,18 +15,18 @@ fn mode(mode: Mode) -> Settings {
     Settings::default().with_mode(mode)
 }
 
-fn outcomes(case: &Case) -> Vec<Outcome> {
+pub(crate) fn outcomes(case: &Case) -> Vec<Outcome> {
     let program = loaded(case);
     case.stimuli.iter().map(|stimulus| run(&program, stimulus, FUEL)).collect()
 }
 
-fn fails_with(outcome: &Outcome, kind: FailureKind) -> bool {
+pub(crate) fn fails_with(outcome: &Outcome, kind: FailureKind) -> bool {
     matches!(outcome, Outcome::Failure(failure) if failure.kind == kind)
 }
 
 #[test]
 fn typed_programs_load_print_faithfully_and_never_meet_a_wrong_sort() {
-    let mut unused = Construct::ALL.to_vec();
+    let mut unused = Vec::from_iter(Construct::ALL.iter().copied().filter(|it| !it.is_extended()));
     for case in cases(600, Settings::default()) {
         assert_eq!(parse(&case.text).as_ref(), Ok(&case.source), "{}", case.text);
         let outcomes = outcomes(&case);
@@ -44,11 +44,13 @@ fn any_bytes_describe_a_program_that_loads() {
         let bytes = bytes[..bytes.len().min(1 << (repeats % 10))].repeat(usize::from(repeats));
         [Mode::Typed, Mode::Untyped]
             .into_iter()
-            .all(|kind| Case::from_bytes(&bytes, &mode(kind)).load().is_ok())
+            .flat_map(|kind| [0, 100].map(|percent| mode(kind).with_extended(percent)))
+            .all(|settings| Case::from_bytes(&bytes, &settings).load().is_ok())
     }
     QuickCheck::new().rng(Gen::from_size_and_seed(400, 1)).tests(150).quickcheck(loads as fn(_, _) -> _);
     for byte in (0..=255).step_by(15) {
         loaded(&Case::from_bytes(&[byte; 4096], &Settings::default()));
+        loaded(&Case::from_bytes(&[byte; 4096], &Settings::default().with_extended(100)));
     }
 }
 

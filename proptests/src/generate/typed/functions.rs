@@ -93,7 +93,7 @@ impl Generator<'_, '_> {
         let first = self.type_variables;
         self.type_variables += if polymorphic { 2 } else { 0 };
         let generic = first..self.type_variables;
-        let percent = (if polymorphic { 30 } else { 62 }).max(self.weight(Feature::RecursiveTypes, 92));
+        let percent = (if polymorphic { 30 } else { 62 }).max(self.weight(Feature::RecursiveTypes, 100));
         let recursive = size >= 9 && self.sometimes(Feature::Recursion, percent);
         let mut signature = self.signature(&generic, recursive);
         if recursive {

@@ -86,7 +86,7 @@ impl Generator<'_, '_> {
             };
             let guard = guarded.then(|| {
                 self.note(Construct::MatchGuard);
-                self.test(0)
+                if self.patterns_read_cells(subject) { self.inert_guard() } else { self.test(0) }
             });
             let share = if large == Some(position) {
                 size

@@ -181,6 +181,7 @@ impl Generator<'_, '_> {
     fn small_program(&mut self, nodes: usize) {
         // Uses of variables, guards and assertions add twice as much again to the size asked of a term, and data more.
         let nodes = if matches!(self.focus, Focus::None | Focus::Relations) { nodes } else { nodes * 2 / 3 };
+        let nodes = if self.is_extended() { nodes * 2 / 3 } else { nodes };
         let size = self.choices.between(nodes / 5, nodes * 3 / 8);
         // What a program dwells on gets more room in `main`, where it meets the inputs.
         let in_main = self.focus != Focus::None && self.choices.chance(50);

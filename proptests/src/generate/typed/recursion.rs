@@ -34,7 +34,7 @@ impl Generator<'_, '_> {
             (3 + self.weight(Feature::Arrays, 4), (Scheme::Up, Construct::CountingUp)),
             (self.weight(Feature::Lists, 10), (Scheme::List, Construct::ListRecursion)),
             (self.weight(Feature::Divergence, 60), (Scheme::Unbounded, Construct::UnboundedRecursion)),
-            (self.weight(Feature::RecursiveTypes, 120), (Scheme::Structure, Construct::StructuralRecursion)),
+            (self.weight(Feature::RecursiveTypes, 900), (Scheme::Structure, Construct::StructuralRecursion)),
         ];
         let (scheme, construct) = self.choices.weighted(&schemes);
         self.note(construct);

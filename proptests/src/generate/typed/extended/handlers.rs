@@ -244,7 +244,7 @@ impl Generator<'_, '_> {
         let (start, pattern) = (self.scope.len(), pattern(self));
         let guard = is_guarded.then(|| {
             self.note(Construct::HandlerGuard);
-            self.leaf(&Ty::Bool)
+            if self.patterns_read_cells(&Ty::Exception) { self.inert_guard() } else { self.leaf(&Ty::Bool) }
         });
         let effect =
             (size > 0 && self.extended_effects() > 0 && self.choices.chance(50)).then(|| self.effect(0));

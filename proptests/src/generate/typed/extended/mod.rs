@@ -47,6 +47,10 @@ impl State {
 }
 
 impl Generator<'_, '_> {
+    pub(super) fn is_extended(&self) -> bool {
+        self.features.extended() != Features::NONE
+    }
+
     pub(super) fn extended_declarations(&mut self) {
         if self.has(Feature::RecursiveTypes) {
             self.recursive_group();
@@ -128,7 +132,7 @@ impl Generator<'_, '_> {
             let ty = self.value_type();
             self.top_level_value(&ty);
         }
-        let wanted = [(RecursiveTypes, 80, 10), (Labels, 100, 5), (Modules, 100, 4), (Handlers, 35, 4)];
+        let wanted = [(RecursiveTypes, 100, 9), (Labels, 100, 5), (Modules, 100, 4), (Handlers, 35, 4)];
         let Some((.., size)) = wanted.into_iter().find(|it| self.sometimes(it.0, it.1)) else { return 0 };
         let function = self.function(size);
         self.items.push(ItemKind::Let(function).into());
@@ -158,10 +162,10 @@ impl Generator<'_, '_> {
             }
             Feature::Output => (self.print(size), Ty::Unit),
             Feature::Bitwise => (self.bits(size), Ty::Int),
-            Feature::References if self.choices.chance(65) => {
+            Feature::References if self.choices.plain_chance(75) => {
                 return self.with_local_references(ty, size, |it| it.after_values_of(features, ty, body));
             }
-            Feature::Strings if self.sometimes(Feature::Patterns, 40) => {
+            Feature::Strings | Feature::References if self.sometimes(Feature::Patterns, 40) => {
                 (self.matching(&Ty::Int, 3), Ty::Int)
             }
             _ => {
@@ -185,6 +189,10 @@ impl Generator<'_, '_> {
         if self.sometimes(Feature::Strings, 50) {
             let ty = self.choices.pick(&[Ty::Char, Ty::Text]);
             return Some((self.term(&ty, 2), ty));
+        }
+        if self.has(Feature::Arrays) && self.sometimes(Feature::References, 30) {
+            let ty = self.array_type();
+            return Some((self.leaf(&ty), ty));
         }
         let has_references = self.sometimes(Feature::References, 35);
         let has_exceptions = self.has(Feature::Handlers);

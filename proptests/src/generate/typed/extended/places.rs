@@ -3,7 +3,7 @@
 use plumbline_semantics::syntax::tree::{Term, TermKind};
 
 use super::families::Field;
-use crate::generate::build::{call, contents, int, unit};
+use crate::generate::build::{COMPARISONS, call, contents, int, unit};
 use crate::generate::typed::Generator;
 use crate::generate::typed::scope::Entry;
 use crate::generate::typed::types::Ty;
@@ -72,6 +72,36 @@ impl Generator<'_, '_> {
 
     pub fn has_mutable_field(&self, ty: &Ty) -> bool {
         self.has_places() && self.places(ty).iter().any(Place::is_mutable)
+    }
+
+    /// Whether a pattern of this type may look into a mutable field or an array.
+    pub fn patterns_read_cells(&self, ty: &Ty) -> bool {
+        let mut pending = Vec::from_iter(self.has_places().then(|| ty.clone()));
+        let mut seen = Vec::new();
+        while let Some(ty) = pending.pop() {
+            match &ty {
+                _ if seen.contains(&ty) => continue,
+                Ty::Reference(_) | Ty::Array(_) => return true,
+                _ if self.fields(&ty).iter().any(|field| field.is_mutable) => return true,
+                Ty::Tuple(parts) => pending.extend_from_slice(parts),
+                Ty::List(part) | Ty::Option(part) => pending.push((**part).clone()),
+                Ty::Variant | Ty::Named(..) => pending.extend(self.parts(&ty)),
+                Ty::Exception => pending.extend(self.extended.halt.clone()),
+                _ => {}
+            }
+            seen.push(ty);
+        }
+        false
+    }
+
+    /// A guard that neither calls nor writes. The front end refuses any other before a pattern that reads a cell.
+    pub fn inert_guard(&mut self) -> Term {
+        let [left, right] = [(); 2].map(|()| {
+            let variable = |it: &mut Self| it.find_variable(Ty::is_integer).map(|index| it.mention(index));
+            self.read_place(&Ty::Int).or_else(|| variable(self)).unwrap_or(int(1))
+        });
+        let right = if left == right { int(self.choices.pick(&[0, 1, 2])) } else { right };
+        Term::infix(self.choices.pick(&COMPARISONS), left, right)
     }
 
     fn follow(&mut self, index: usize, steps: &[Step]) -> Term {

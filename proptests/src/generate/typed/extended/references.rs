@@ -58,7 +58,8 @@ impl Generator<'_, '_> {
     fn assigning(&mut self, size: usize) -> Term {
         match self.choices.below(10) {
             0 => self.assign(size),
-            1..=6 if self.has(Feature::Loops) => self.repetition(size),
+            1..=3 if self.has(Feature::Loops) => self.counted_while(size),
+            4..=6 if self.has(Feature::Loops) => self.repetition(size),
             7 if self.has(Feature::Handlers) => self.handled(&Ty::Unit, size),
             8 => {
                 // Which side is evaluated first shows.
