@@ -71,3 +71,22 @@ fn generate_prints_a_numbered_program_with_runs_that_replay() {
     let ran = folder.run_with_input(&format!("run - --format json {flags}"), &text);
     assert!(ran.json()["outcome"].is_string(), "{ran:?}");
 }
+
+#[test]
+fn extended_features_reach_an_analyzer_only_by_name_or_by_their_flag() {
+    let fuzz = "fuzz --analyzer 'cat {}' --safe-if 'module ' --programs 30 --max-findings 1 --features";
+    for (features, status) in [("all", 0), ("no-mod", 0), ("modules", 1), ("mod,modules --extended 50", 1)] {
+        assert_eq!(Folder::new().run(&format!("{fuzz} {features}")).status, status, "{features}");
+    }
+}
+
+#[test]
+fn naming_an_extended_feature_puts_it_in_every_program() {
+    let with_records = |flags: &str| {
+        Folder::new().run(&format!("generate --programs 60 {flags}")).stdout.matches("\ntype item").count()
+    };
+    assert_eq!(with_records("--features no-extended"), 0);
+    assert!((1..12).contains(&with_records("")));
+    assert!(with_records("--features records") > 40);
+    assert!((5..30).contains(&with_records("--features records --extended 30")));
+}

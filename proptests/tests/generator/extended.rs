@@ -1,7 +1,9 @@
 //! What the generator and the shrinker promise about programs with the extended features.
 
 use plumbline_proptests::campaign::{Budget, Campaign, Report, Soundness, Target};
-use plumbline_proptests::generate::{Case, Construct, Corpus, Feature, Features, Mode, Origin, Settings, Size};
+use plumbline_proptests::generate::{
+    Case, Construct, Corpus, Feature, Features, Mode, Origin, Settings, Size,
+};
 use plumbline_proptests::{check, shrink::shrink};
 use plumbline_semantics::operational::Outcome;
 use plumbline_semantics::program::FailureKind;
@@ -52,7 +54,11 @@ fn each_feature_shows_only_when_it_is_on_and_has_passing_and_failing_runs() {
         let (mut passing, mut failing) = (0, 0);
         for case in cases(80, only(feature)) {
             for (other, signs) in SIGNS.iter().filter(|other| other.0 != feature) {
-                assert!(!signs.iter().any(|sign| case.text.contains(sign)), "{other:?} is off in\n{}", case.text);
+                assert!(
+                    !signs.iter().any(|sign| case.text.contains(sign)),
+                    "{other:?} is off in\n{}",
+                    case.text
+                );
             }
             if signs.iter().any(|sign| case.text.contains(sign)) {
                 let passes = outcomes(&case).iter().all(|outcome| matches!(outcome, Outcome::Value(_)));
@@ -77,7 +83,9 @@ fn the_other_programs_are_those_of_the_default_settings_and_have_a_public_tree()
 
 #[test]
 fn untyped_and_long_programs_have_none() {
-    for settings in [Settings::default().with_mode(Mode::Untyped), Settings::default().with_size(Size::Lines(30))] {
+    for settings in
+        [Settings::default().with_mode(Mode::Untyped), Settings::default().with_size(Size::Lines(30))]
+    {
         assert!(cases(20, settings.clone()).eq(cases(20, settings.with_extended(100))));
     }
 }
@@ -106,7 +114,8 @@ fn a_refuted_program_ends_early_only_by_its_one_assertion() {
     for case in cases(250, extended().with_mode(Mode::Refuted)) {
         assert!(case.text.matches("assert").count() <= 1 && !case.text.contains("exit"), "{}", case.text);
         let outcomes = outcomes(&case);
-        let is_other = |it: &Outcome| matches!(it, Outcome::Failure(_)) && !fails_with(it, FailureKind::Assertion);
+        let is_other =
+            |it: &Outcome| matches!(it, Outcome::Failure(_)) && !fails_with(it, FailureKind::Assertion);
         assert!(!outcomes.iter().any(is_other), "{}", case.text);
         broken += usize::from(outcomes.iter().any(|outcome| fails_with(outcome, FailureKind::Assertion)));
     }
@@ -146,11 +155,13 @@ fn declarations_shrink_together_with_their_uses() {
 
 #[test]
 fn modules_signatures_labels_cases_and_letters_go() {
-    let modules = "module M : sig val f : int -> unit val g : int end = struct let g = 2 let f x = assert (x > g) end
+    let modules =
+        "module M : sig val f : int -> unit val g : int end = struct let g = 2 let f x = assert (x > g) end
         module N = M let main n = N.(f 0)";
     assert_eq!(shrunk(modules, &[]), "");
     assert_eq!(shrunk(modules, &["module"]), "");
-    let labels = "let f ?(by = 1) ~upto ~step x = assert (by + upto + step > x) let main n = f ~step:1 9 ~upto:2";
+    let labels =
+        "let f ?(by = 1) ~upto ~step x = assert (by + upto + step > x) let main n = f ~step:1 9 ~upto:2";
     assert_eq!(shrunk(labels, &["let f", "f "]), "");
     let handler = "let main n = try failwith \"long\" with Exit -> () | Failure \"long\" when n = n -> assert false | _ -> ()";
     assert_eq!(shrunk(handler, &["try"]), "");
@@ -174,7 +185,8 @@ fn a_corpus_of_them_is_varied() {
     let texts = Vec::from_iter((0..30).map(|seed| Case::from_seed(seed, &extended()).text));
     texts.iter().for_each(|text| drop(corpus.add(text, true).unwrap()));
     let origin = Origin::Corpus(corpus.into());
-    let varied = (30..180).map(|index| origin.case(index, index, &Settings::default())).inspect(|it| drop(loaded(it)));
+    let varied =
+        (30..180).map(|index| origin.case(index, index, &Settings::default())).inspect(|it| drop(loaded(it)));
     let changed = varied.filter(|case| !texts.contains(&case.text)).count();
     assert!(changed >= 130, "{changed}");
 }
@@ -182,11 +194,16 @@ fn a_corpus_of_them_is_varied() {
 #[test]
 fn a_report_names_the_share_and_goes_with_one_from_before_the_features() {
     let settings = |programs: Settings| Soundness::new(check::Settings::default(), programs).settings();
-    let [plain, fewer] = ["all", "no-arrays"].map(|it| Settings::default().with_features(it.parse().unwrap()));
+    let [plain, fewer] =
+        ["all", "no-arrays"].map(|it| Settings::default().with_features(it.parse().unwrap()));
     assert_eq!(settings(plain.clone().with_extended(Settings::EXTENDED)), settings(plain.clone()));
     assert!(settings(plain.with_extended(100)).ends_with(" --extended 100"));
-    let [old, new, other] = [0, Settings::EXTENDED, 100].map(|percent| settings(fewer.clone().with_extended(percent)));
-    assert!(old.ends_with(",exceptions,failures") && new.ends_with(",collections --extended 33"), "{old}\n{new}");
+    let [old, new, other] =
+        [0, Settings::EXTENDED, 100].map(|percent| settings(fewer.clone().with_extended(percent)));
+    assert!(
+        old.ends_with(",exceptions,failures") && new.ends_with(",collections --extended 33"),
+        "{old}\n{new}"
+    );
 
     let campaign = |seed, percent, checkpoint: Option<&std::path::Path>| {
         let mut campaign = Campaign::new(seed, Budget::Programs(1));

@@ -39,7 +39,8 @@ impl Generator<'_, '_> {
         }
         self.main(Ty::Int, |generator, start, ty| {
             // The extended features have brought steps of their own.
-            let steps = generator.choices.pick(if generator.is_extended() { &[0, 1, 1, 2] } else { &[1, 2, 2, 3] });
+            let steps =
+                generator.choices.pick(if generator.is_extended() { &[0, 1, 1, 2] } else { &[1, 2, 2, 3] });
             let body = generator.steps(steps, ty);
             (0..start).fold(body, |body, index| generator.ensure_use(index, ty, body))
         });

@@ -79,7 +79,10 @@ impl Generator<'_, '_> {
         let (directives, ty): (&[&str], _) = match self.choices.below(16) {
             6 => (UNSIGNED, Ty::Count),
             7 => {
-                return (self.choices.pick(&["%*d", "%.*d"]), vec![self.leaf(&Ty::Count), self.varying(size)]);
+                return (
+                    self.choices.pick(&["%*d", "%.*d"]),
+                    vec![self.leaf(&Ty::Count), self.varying(size)],
+                );
             }
             8 if self.has(Feature::Booleans) => (&["%b", "%B"], Ty::Bool),
             9..=12 if self.has(Feature::Strings) => (&["%s", "%s", "%S", "%3s", "%-3s"], Ty::Text),
