@@ -86,7 +86,8 @@ fn untyped_and_long_programs_have_none() {
     for settings in
         [Settings::default().with_mode(Mode::Untyped), Settings::default().with_size(Size::Lines(30))]
     {
-        assert!(cases(20, settings.clone()).eq(cases(20, settings.with_extended(100))));
+        let basic = cases(20, settings.clone().with_features(Features::ALL.basic()));
+        assert!(basic.eq(cases(20, settings.with_extended(100))));
     }
 }
 

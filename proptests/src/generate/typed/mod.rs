@@ -102,7 +102,7 @@ pub(super) fn draft(
     match settings.size {
         _ if is_sketch => generator.sketch(),
         Size::Nodes(nodes) => generator.small_program(nodes),
-        Size::Lines(lines) => generator.long_program(lines, settings.features),
+        Size::Lines(lines) => generator.long_program(lines, settings.features.basic()),
     }
     generator.move_into_modules();
     let Generator { items, probes, constructs, counts, .. } = generator;
