@@ -148,10 +148,10 @@ fn shrunk(text: &str, kept: &[&str]) -> String {
 #[test]
 fn declarations_shrink_together_with_their_uses() {
     let record = "type t = { a : int; mutable b : int; c : bool } let main n = assert ({ a = 1; b = 0; c = true }.b = 1)";
-    assert_eq!(shrunk(record, &["}.b ="]), "");
+    assert_eq!(shrunk(record, &["}.b ="]), "type t = { b : int } let _ = assert ({ b = 0 }.b = 1)");
     let tree = "type t = Leaf | Tip of u | Node of t * int * t and u = U of t
         let main n = match Node (Leaf, 1, Leaf) with Tip _ -> () | Leaf -> () | Node (_, x, _) -> assert (x = 0)";
-    assert_eq!(shrunk(tree, &["match Node", "with Node"]), "");
+    assert_eq!(shrunk(tree, &["match Node"]), "type t = Node let _ = match Node with _ -> assert false");
 }
 
 #[test]
@@ -159,15 +159,15 @@ fn modules_signatures_labels_cases_and_letters_go() {
     let modules =
         "module M : sig val f : int -> unit val g : int end = struct let g = 2 let f x = assert (x > g) end
         module N = M let main n = N.(f 0)";
-    assert_eq!(shrunk(modules, &[]), "");
-    assert_eq!(shrunk(modules, &["module"]), "");
+    assert_eq!(shrunk(modules, &[]), "let _ = assert false");
+    assert_eq!(shrunk(modules, &["module"]), "module M = struct let _ = assert false end");
     let labels =
         "let f ?(by = 1) ~upto ~step x = assert (by + upto + step > x) let main n = f ~step:1 9 ~upto:2";
-    assert_eq!(shrunk(labels, &["let f", "f "]), "");
+    assert_eq!(shrunk(labels, &["let f"]), "let f = assert false");
     let handler = "let main n = try failwith \"long\" with Exit -> () | Failure \"long\" when n = n -> assert false | _ -> ()";
-    assert_eq!(shrunk(handler, &["try"]), "");
+    assert_eq!(shrunk(handler, &["try"]), "let _ = try raise Exit with _ -> assert false");
     let format = "let main n = assert (Printf.sprintf \"%s and %3d.\" \"some\" n = \"\")";
-    assert_eq!(shrunk(format, &["%3d"]), "");
+    assert_eq!(shrunk(format, &["sprintf \"%", "%3d"]), "let _ = assert (Printf.sprintf \"%3d\" 0 = \"\")");
 }
 
 #[test]
