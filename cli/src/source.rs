@@ -77,6 +77,13 @@ impl Source {
         }
     }
 
+    /// As [`Self::load`], for a person to see. A string in a record or an exception is then a string, and not `()`.
+    pub fn load_to_show(&self, language: &Language) -> Result<Program, Error> {
+        let program = self.load(language)?;
+        let shown = program.has_encodings().then(|| self.load(&language.with_strings()).ok());
+        Ok(shown.flatten().unwrap_or(program))
+    }
+
     /// An error of the front end, with an excerpt of this text if it has a place.
     pub fn refusal(&self, error: plumbline_semantics::Error) -> Error {
         if error.span == Span::default() { error.into() } else { Error::at(self, error.span, error.message) }

@@ -52,7 +52,11 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
 }
 
 fn answer(arguments: &Arguments, source: &Source) -> Result<Answer, Error> {
-    let program = source.load(&arguments.language)?;
+    let program = if arguments.map {
+        source.load_to_show(&arguments.language)
+    } else {
+        source.load(&arguments.language)
+    }?;
     let draws = arguments.draws.as_deref().unwrap_or_default();
     let stimulus = stimulus::parse(&program, arguments.input.as_deref(), draws)?;
     let run = operational::execute(&program, &stimulus, arguments.fuel, Integers::Unbounded);

@@ -46,24 +46,37 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
 
 fn answer(arguments: &Arguments, source: &Source) -> Result<Answer, Error> {
     let deadline = Instant::now().checked_add(arguments.timeout);
-    let program = source.load(&arguments.language)?;
+    let program = source.load_to_show(&arguments.language)?;
     let mut configuration = arguments.analysis.configuration();
     // A signature should mention only what is in scope where its function is defined.
     configuration.settings.scoping.get_or_insert(Scoping::Lexical);
-    let types = layers::types(&program, configuration.domain, &configuration.settings, deadline)
-        .and_then(|analysis| analysis.signatures(program.definitions(), deadline));
-    let types = match types {
+    let types = layers::types(&program, configuration.domain, &configuration.settings, deadline).and_then(
+        |analysis| {
+            Ok((
+                analysis.signatures(program.definitions(), deadline)?,
+                analysis.raises(program.definitions()),
+            ))
+        },
+    );
+    let (types, raises) = match types {
         Ok(types) => types,
         Err(reason) => return Ok(no_types(source, reason)),
     };
-    let lines: Vec<_> = types.iter().map(|(name, text)| format!("{name} : {text}")).collect();
+    let (mut lines, mut exceptions) = (Vec::new(), Map::new());
+    for ((name, text), raised) in types.iter().zip(raises) {
+        lines.push(format!("{name} : {text}"));
+        if !raised.is_empty() {
+            exceptions.insert(name.clone(), json!(raised));
+            lines.push(format!("    may raise {}", Vec::from_iter(raised).join(", ")));
+        }
+    }
     let types: Map<_, _> = types.into_iter().map(|(name, text)| (name, text.into())).collect();
     let text = if lines.is_empty() {
         "the program has no top-level definitions".to_owned()
     } else {
         lines.join("\n")
     };
-    Ok(Answer { status: Status::Holds, json: json!({ "types": types }), text })
+    Ok(Answer { status: Status::Holds, json: json!({ "types": types, "raises": exceptions }), text })
 }
 
 fn no_types(source: &Source, reason: Exhausted) -> Answer {

@@ -21,6 +21,8 @@ pub struct Language {
     caps: Caps,
     #[arg(skip)]
     output: bool,
+    #[arg(skip)]
+    strings: bool,
 }
 
 #[derive(ValueEnum, Clone, Copy, Debug)]
@@ -34,7 +36,7 @@ enum OrderName {
 impl Language {
     /// The flags that make another command read a program in the same way, as words.
     pub fn words(&self) -> Vec<String> {
-        let Self { untyped, order, entry, caps: _, output: _ } = self;
+        let Self { untyped, order, entry, caps: _, output: _, strings: _ } = self;
         let mut words = Vec::new();
         if *untyped {
             words.push("--untyped".to_owned());
@@ -59,6 +61,7 @@ impl Language {
             .with_order(order)
             .with_caps(self.caps)
             .with_output(self.output)
+            .with_strings(self.strings)
     }
 
     /// The same with `--untyped`.
@@ -74,6 +77,11 @@ impl Language {
     /// The same, for a run that shows what the program prints.
     pub fn with_output(&self) -> Self {
         Self { output: true, ..self.clone() }
+    }
+
+    /// The same, for a command that shows the values of the core.
+    pub fn with_strings(&self) -> Self {
+        Self { strings: true, ..self.clone() }
     }
 
     /// The program of a source text.

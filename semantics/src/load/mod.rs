@@ -32,6 +32,9 @@ pub struct Options {
     /// Whether the core computes what the program prints. Such a core is for the machine alone.
     #[doc(hidden)]
     pub output: bool,
+    /// Whether the core has the strings that the program does not look at, for a person to see.
+    #[doc(hidden)]
+    pub strings: bool,
 }
 
 impl Options {
@@ -54,6 +57,13 @@ impl Options {
         Self { output, ..self }
     }
 
+    /// These options, with or without all strings.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_strings(self, strings: bool) -> Self {
+        Self { strings, ..self }
+    }
+
     /// These options with other caps.
     #[doc(hidden)]
     #[must_use]
@@ -64,7 +74,7 @@ impl Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { typed: true, order: Order::Ocaml, caps: Caps::USUAL, output: false }
+        Self { typed: true, order: Order::Ocaml, caps: Caps::USUAL, output: false, strings: false }
     }
 }
 
@@ -189,6 +199,9 @@ impl Needs {
 
 fn elaborate(file: &File, options: &Options, entry: Entry) -> Result<Program, Error> {
     let needs = Needs::default();
+    if options.strings {
+        needs.add(Need::Strings);
+    }
     loop {
         let before = needs.all();
         let result = limits::with_room(|depth| {

@@ -103,6 +103,12 @@ impl Program {
         self.variant_types[variant.family as usize].recursion.as_ref()
     }
 
+    /// Whether any variant type of the core is recursive, or stands for something else.
+    #[doc(hidden)]
+    pub fn has_encodings(&self) -> bool {
+        self.variant_types.iter().any(|it| it.declared != Declared::Variant || it.recursion.is_some())
+    }
+
     /// Whether a value of this type may have a function in it, other than through a type variable.
     #[doc(hidden)]
     pub fn may_hold_function(&self, ty: TypeId) -> bool {

@@ -2,6 +2,7 @@
 
 use plumbline_semantics::program::{Expr, Failure, Label, Location, MlType, Var};
 
+use super::encodings::Reading;
 use crate::domain::{Constraint, Dim, Linear, Relation, summands};
 use crate::names::{Names, Spot, show_input};
 use crate::refinement::engine::Analysis;
@@ -27,6 +28,11 @@ impl Analysis<'_> {
     /// A place in the scope of a node: `x`, `len xs`, `input n`, or `p.1` for the first component of `p`.
     /// The formula around it binds the `taken` names.
     pub(super) fn show_place(&self, place: Place, spot: Spot, taken: &dyn Fn(&str) -> bool) -> String {
+        self.spell(place, spot, taken).unwrap_or_else(|| format!("_{place}"))
+    }
+
+    /// As [`Self::show_place`], unless no variable leads there or the source has no such integer.
+    pub(super) fn spell(&self, place: Place, spot: Spot, taken: &dyn Fn(&str) -> bool) -> Option<String> {
         let nearest = around(place)
             .flat_map(|(whole, rest)| {
                 self.layout.variables_at(whole).map(move |variable| (variable, rest.clone()))
@@ -34,22 +40,30 @@ impl Analysis<'_> {
             .min_by_key(|(it, rest)| {
                 (!self.is_from_source(*it), !self.names().is_visible(*it, spot), rest.len())
             });
-        let Some((variable, fields)) = nearest else { return format!("_{place}") };
+        let (variable, fields) = nearest?;
         let ml_type = self.program.variable_type(variable).map(|id| self.program.ml_type(id));
         let is_sequence = fields.is_empty() && matches!(ml_type, Some(MlType::List(_) | MlType::Array(_)));
-        let name = match self.input_at(place).filter(|_| !self.is_from_source(variable)) {
+        let (name, whole, fields) = match self.input_at(place).filter(|_| !self.is_from_source(variable)) {
             Some(index) => {
-                return measure(is_sequence, with_fields(&show_input(self.program, index), place.fields()));
+                let input = self.layout.variables_at(place.root().into()).next()?;
+                (show_input(self.program, index), input, place.fields().collect())
             }
-            None => self.names().name(variable, spot, taken),
+            None => (self.names().name(variable, spot, taken), variable, fields),
         };
-        measure(is_sequence, with_fields(&name, fields))
+        let types = self.types_of(whole);
+        match self.read(&types, &self.heads(&types), &name, &fields) {
+            Reading::Plain => Some(measure(is_sequence, with_fields(&name, fields))),
+            Reading::Named(name) => Some(name),
+            Reading::Hidden => None,
+        }
     }
 
     /// Whether a person would know the place by its name.
     pub(super) fn is_named(&self, place: Place) -> bool {
         let mut variables = around(place).flat_map(|(whole, _)| self.layout.variables_at(whole));
         variables.any(|variable| self.is_from_source(variable) || self.input_at(place).is_some())
+            && (!self.program.has_encodings()
+                || self.spell(place, self.names().top_level(), &|_| false).is_some())
     }
 
     /// The variables that the type at a location may mention.

@@ -6,9 +6,10 @@
 use std::collections::BTreeSet;
 
 use plumbline_semantics::dataflow::Notation;
-use plumbline_semantics::program::{Constructor, Label, Location};
+use plumbline_semantics::program::{Constructor, Declared, Label, Location, RETURNED};
 use plumbline_semantics::stack::Stack;
 
+use super::encodings::Reading;
 use super::names::{show_formula, with_fields};
 use super::vectors::Set;
 use crate::domain::{Constraint, Dim};
@@ -51,7 +52,7 @@ impl Analysis<'_> {
     }
 
     fn writer<'a>(&'a self, at: Location, name: &'a dyn Fn(Label) -> String) -> Writer<'a> {
-        let subjects = vec![Subject { name: "whole".to_owned(), single: false }];
+        let subjects = vec![Subject { name: "whole".to_owned(), single: false, case: None }];
         Writer {
             analysis: self,
             name,
@@ -89,6 +90,14 @@ impl Analysis<'_> {
             Head::Data(Constructor::Tuple(_)) => "tuple".to_owned(),
             Head::Data(Constructor::Nil) => "[]".to_owned(),
             Head::Data(Constructor::Cons) => "::".to_owned(),
+            Head::Data(Constructor::Variant(variant)) if let Some(declared) = self.encoded(head) => {
+                match declared {
+                    Declared::Outcome if variant.tag == RETURNED => "returns".to_owned(),
+                    Declared::Outcome => "raises".to_owned(),
+                    Declared::Updated => "assigns".to_owned(),
+                    _ => self.program.variant_types()[variant.family as usize].name.clone(),
+                }
+            }
             Head::Data(Constructor::Variant(variant)) | Head::Node(variant, _) => {
                 self.program.variant_name(variant).to_owned()
             }
@@ -101,6 +110,8 @@ struct Subject {
     name: String,
     /// Whether it is a tuple of one argument, which is written as that argument.
     single: bool,
+    /// Its type and head, once one of its cases is being written.
+    case: Option<(Type, Head)>,
 }
 
 #[derive(Clone)]
@@ -118,7 +129,7 @@ impl Writer<'_> {
     fn within(&self, name: &str, single: bool) -> Self {
         let mut inner = self.clone();
         let name = if self.binds(name) { format!("{name}#{}", self.subjects.len()) } else { name.to_owned() };
-        inner.subjects.push(Subject { name, single });
+        inner.subjects.push(Subject { name, single, case: None });
         inner
     }
 
@@ -134,12 +145,48 @@ impl Writer<'_> {
     }
 
     fn case(&self, ty: Type, case: &Case) -> String {
+        let mut writer = self.clone();
+        writer
+            .subjects
+            .last_mut()
+            .into_iter()
+            .for_each(|subject| subject.case = subject.case.or(Some((ty, case.head))));
+        writer.own_case(ty, case)
+    }
+
+    /// The parts that the source sees in a value that is a variant only in the core.
+    fn encoded(&self, declared: &Declared, head: Head, held: Option<Type>) -> Vec<String> {
+        let map = &self.analysis.map;
+        let component = |index| map.part(held?, map.cases(held?).first()?.head, Part::Field(index));
+        match declared {
+            Declared::Record(fields) => Vec::from_iter((0..).zip(fields).map(|(index, field)| {
+                let ty = if fields.len() == 1 { held } else { component(index) };
+                let contents = || {
+                    self.within("contents", false)
+                        .ty(ty.and_then(|ty| map.part(ty, Head::Array, Part::Element)))
+                };
+                format!("{}: {}", field.name, if field.is_mutable { contents() } else { self.ty(ty) })
+            })),
+            Declared::Outcome if head.fixed_measure() == Some(RETURNED.into()) => vec![self.ty(held)],
+            Declared::Outcome => vec![self.ty(component(1))],
+            Declared::Updated => vec![self.ty(component(0))],
+            _ => vec![],
+        }
+    }
+
+    fn own_case(&self, ty: Type, case: &Case) -> String {
         let map = &self.analysis.map;
         let part = |part| map.part(ty, case.head, part);
         let is_covered = map.cell(ty).position.is_covered(case.head);
         let refinement = if is_covered { String::new() } else { self.refinement(case) };
         let head = self.analysis.show_head(case.head);
         match case.head {
+            _ if let Some(declared) = self.analysis.encoded(case.head) => {
+                match &self.encoded(declared, case.head, part(Part::Field(0)))[..] {
+                    [] => format!("{head} {refinement}"),
+                    parts => format!("{head} {refinement} of ({})", parts.join(", ")),
+                }
+            }
             Head::Int if !is_covered => refinement,
             Head::Function(arity) => self.table(ty, case, arity),
             Head::CONS | Head::Array => {
@@ -171,7 +218,10 @@ impl Writer<'_> {
         let input = Self { tables: self.tables + 1, ..self.within(&variable, arity == 1) };
         let entries = case.calls.iter().map(|&key| {
             let part = |part| self.analysis.map.part(ty, case.head, part);
-            let output = input.within("result", false).ty(part(Part::Output(key)));
+            let mut called = input.clone();
+            let arguments = part(Part::Input(key)).map(|ty| (ty, Head::arguments(arity)));
+            called.subjects.last_mut().into_iter().for_each(|subject| subject.case = arguments);
+            let output = called.within("result", false).ty(part(Part::Output(key)));
             format!(
                 "{} ◁ {} → {output}",
                 self.analysis.show_key(key, self.name),
@@ -184,7 +234,10 @@ impl Writer<'_> {
     fn refinement(&self, case: &Case) -> String {
         let refinements = &self.analysis.refinements;
         let element = refinements.element(case.refinement);
-        let formula = refinements.domain.constraints(element);
+        let is_shown = |dim| !self.analysis.program.has_encodings() || self.spell(dim).is_some();
+        let has_hidden = !refinements.domain.dimensions(element).into_iter().all(is_shown);
+        let shown = has_hidden.then(|| refinements.domain.project(element, &is_shown));
+        let formula = refinements.domain.constraints(shown.as_ref().unwrap_or(element));
         if element.try_get::<Set>().is_none() {
             return format!("{{{}}}", show_formula(&formula, &|dim| self.dimension(dim)));
         }
@@ -202,11 +255,30 @@ impl Writer<'_> {
 
     fn dimension(&self, dim: Dim) -> String {
         let place = Place::of(dim);
+        self.spell(dim).unwrap_or_else(|| {
+            if let Root::Subject(_) = place.root() { "_".to_owned() } else { format!("_{place}") }
+        })
+    }
+
+    fn spell(&self, dim: Dim) -> Option<String> {
+        let (analysis, place) = (self.analysis, Place::of(dim));
         let Root::Subject(level) = place.root() else {
-            return self.analysis.show_place(place, self.spot, &|name| self.binds(name));
+            return analysis.spell(place, self.spot, &|name| self.binds(name));
         };
-        let Some(subject) = self.subjects.get(level as usize) else { return "_".to_owned() };
+        let subject = self.subjects.get(level as usize)?;
         let name = if level as usize + 1 == self.subjects.len() { "ν" } else { &subject.name };
-        with_fields(name, place.fields().skip(usize::from(subject.single)))
+        let fields = Vec::from_iter(place.fields().skip(usize::from(subject.single)));
+        let reading = subject.case.map_or(Reading::Plain, |(ty, head)| match subject.single {
+            true => {
+                let only = analysis.parts(&[ty], head, Part::Field(0));
+                analysis.read(&only, &analysis.heads(&only), name, &fields)
+            }
+            false => analysis.read(&[ty], &[head], name, &fields),
+        });
+        match reading {
+            Reading::Plain => Some(with_fields(name, fields)),
+            Reading::Named(name) => Some(name),
+            Reading::Hidden => None,
+        }
     }
 }

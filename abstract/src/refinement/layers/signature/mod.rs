@@ -3,10 +3,13 @@
 //! The entries of a table are joined into one, which describes every call that the program makes.
 //! A constraint is shown once, at the first place where all its variables are bound.
 
+mod encoded;
+
 use std::time::Instant;
 
-use plumbline_semantics::program::{Constructor, Expr, Label, Location, Var};
+use plumbline_semantics::program::{Constructor, Expr, Label, Location, RecordField, Var};
 
+use super::encodings::Reading;
 use super::names::{around, measure, show_formula, with_fields};
 use crate::domain::{AnyElement, Constraint, Dim};
 use crate::refinement::engine::types::{Frame, Part, Type};
@@ -84,8 +87,8 @@ impl Analysis<'_> {
 struct Writer<'a> {
     analysis: &'a Analysis<'a>,
     is_late: &'a dyn Fn() -> bool,
-    /// The subjects that have been given names.
-    names: im::HashMap<Place, String>,
+    /// The subjects that have been given names, with their types.
+    names: im::HashMap<Place, (String, Vec<Type>)>,
     /// The names that the type binds here. They hide the program's.
     taken: im::HashSet<String>,
     /// How many of the made-up names have been considered.
@@ -104,7 +107,7 @@ impl Writer<'_> {
         outer: Option<&AnyElement>,
         lambda: Option<Label>,
     ) -> String {
-        let heads = self.heads(types);
+        let heads = self.analysis.heads(types);
         let mut families: Vec<Head> = Vec::new();
         for &head in &heads {
             if !families.iter().any(|&family| family.has_sort_of(head)) {
@@ -134,16 +137,19 @@ impl Writer<'_> {
         let own = self.hull(types, |head| family.has_sort_of(head)).unwrap_or_else(|| domain.top());
         let own = outer.map_or(own.clone(), |outer| domain.meet(outer, &own));
         match family {
+            _ if let Some(declared) = self.analysis.encoded(family) => {
+                self.encoded(declared, types, family, place, &own)
+            }
             Head::Int => self.refined("int", &own, place, "v"),
             Head::Function(arity) => self.function(types, arity, lambda),
             Head::Data(Constructor::Unit) => "unit".to_owned(),
             Head::Data(Constructor::Bool(_)) => self.boolean(types, place),
             Head::Data(Constructor::Tuple(_)) => {
-                let (fields, _) = self.fields(types, family, place, &own, None);
+                let (fields, _) = self.fields(types, family, place, &own, None, &[]);
                 format!("({})", fields.join(" * "))
             }
             Head::Data(Constructor::Variant(_)) => {
-                let heads = self.heads(types).into_iter().filter(|&head| family.has_sort_of(head));
+                let heads = self.analysis.heads(types).into_iter().filter(|&head| family.has_sort_of(head));
                 format!(
                     "[{}]",
                     heads.map(|head| self.constructor(types, head, place)).collect::<Vec<_>>().join(" | ")
@@ -152,19 +158,21 @@ impl Writer<'_> {
             Head::Node(variant, _) => {
                 let size = domain.assume(&self.known, &Constraint::at_most(&0.into(), &place.measure()));
                 let name = &self.analysis.program.variant_types()[variant.family as usize].name;
-                Self { known: size, ..self.clone() }.refined(name, &own, place, "size v")
+                let heads = self.analysis.heads(types).into_iter().filter(|&head| family.has_sort_of(head));
+                let nodes =
+                    Vec::from_iter(heads.flat_map(|head| self.analysis.parts(types, head, Part::Element)));
+                let inner =
+                    Self { level: self.level + 1, ..self.clone() }.knowing(Some(self.visible(&own, None)));
+                let base = match self.analysis.heads(&nodes).is_empty() {
+                    true => name.clone(),
+                    false => format!("{name} {}", inner.value(&nodes, inner.subject(), None, None)),
+                };
+                Self { known: size, ..self.clone() }.refined(&base, &own, place, "size v")
             }
             Head::Array | Head::Data(Constructor::Nil | Constructor::Cons) => {
                 let (head, word) =
                     if family == Head::Array { (family, "array") } else { (Head::CONS, "list") };
-                let inner = Self { level: self.level + 1, ..self.clone() }
-                    .knowing(self.hull(types, |other| other == head));
-                let elements = self.parts(types, head, Part::Element);
-                let element = if self.heads(&elements).is_empty() {
-                    "_".to_owned()
-                } else {
-                    inner.value(&elements, inner.subject(), None, None)
-                };
+                let element = self.contents(types, head);
                 let length = domain.assume(&self.known, &Constraint::at_most(&0.into(), &place.measure()));
                 Self { known: length, ..self.clone() }.refined(
                     &format!("{} {word}", parenthesised(&element)),
@@ -173,6 +181,18 @@ impl Writer<'_> {
                     "len v",
                 )
             }
+        }
+    }
+
+    /// The elements of a list or an array.
+    fn contents(&self, types: &[Type], head: Head) -> String {
+        let inner =
+            Self { level: self.level + 1, ..self.clone() }.knowing(self.hull(types, |other| other == head));
+        let elements = self.analysis.parts(types, head, Part::Element);
+        if self.analysis.heads(&elements).is_empty() {
+            "_".to_owned()
+        } else {
+            inner.value(&elements, inner.subject(), None, None)
         }
     }
 
@@ -189,7 +209,7 @@ impl Writer<'_> {
         let parameters = lambda.map(|lambda| Root::Arguments(lambda).into());
         let inner = Self { level: self.level + 1, ..self.clone() };
         let (mut texts, mut after) =
-            inner.fields(&inputs, Head::arguments(arity), inner.subject(), &arguments, parameters);
+            inner.fields(&inputs, Head::arguments(arity), inner.subject(), &arguments, parameters, &[]);
         after.level += 1;
         let body = lambda
             .map(|lambda| program.lambda(lambda).1)
@@ -207,32 +227,45 @@ impl Writer<'_> {
         place: Place,
         whole: &AnyElement,
         source: Option<Place>,
+        record: &[RecordField],
     ) -> (Vec<String>, Self) {
         let (mut texts, mut writer) = (Vec::new(), self.clone());
         for (index, place) in (0..head.fields()).map_while(|index| Some((index, place.field(index)?))) {
             if (self.is_late)() {
                 break;
             }
-            let (parts, source) =
-                (self.parts(types, head, Part::Field(index)), source.and_then(|source| source.field(index)));
-            let heads = self.heads(&parts);
-            if let [tuple @ Head::Data(Constructor::Tuple(_))] = heads[..] {
-                let (components, after) = writer.fields(&parts, tuple, place, whole, source);
+            let (parts, source) = (
+                self.analysis.parts(types, head, Part::Field(index)),
+                source.and_then(|source| source.field(index)),
+            );
+            let heads = self.analysis.heads(&parts);
+            let field = record.get(index as usize);
+            if let Some(field) = field.filter(|field| field.is_mutable) {
+                texts.push(format!(
+                    "mutable {}:{}",
+                    field.name,
+                    parenthesised(&writer.contents(&parts, Head::Array))
+                ));
+                continue;
+            }
+            if let ([tuple @ Head::Data(Constructor::Tuple(_))], None) = (&heads[..], field) {
+                let (components, after) = writer.fields(&parts, *tuple, place, whole, source, &[]);
                 texts.push(format!("({})", components.join(" * ")));
                 writer = after;
                 continue;
             }
             let text = parenthesised(&writer.value(&parts, place, Some(whole), None));
-            if !heads.iter().any(|head| head.is_measured()) {
+            if field.is_none() && !heads.iter().any(|head| head.is_measured()) {
                 texts.push(text);
                 continue;
             }
-            let name =
-                source.and_then(|source| writer.source_name(source)).unwrap_or_else(|| writer.fresh_name());
+            let name = field
+                .map(|field| field.name.clone())
+                .or_else(|| writer.source_name(source?))
+                .unwrap_or_else(|| writer.fresh_name());
             texts.push(format!("{name}:{text}"));
-            let is_sequence = heads.iter().any(|&head| head.is_list() || head == Head::Array);
             writer.taken.insert(name.clone());
-            writer.names.insert(place, measure(is_sequence, name));
+            writer.names.insert(place, (name, parts));
             let visible = writer.visible(whole, None);
             writer = writer.knowing(Some(visible));
         }
@@ -251,7 +284,7 @@ impl Writer<'_> {
             let inner = self.clone().knowing(case.as_ref().map(|case| self.visible(case, None)));
             text += &format!(
                 " of {}",
-                inner.value(&self.parts(types, head, Part::Field(0)), field, case.as_ref(), None)
+                inner.value(&self.analysis.parts(types, head, Part::Field(0)), field, case.as_ref(), None)
             );
         }
         match case.map(|case| self.news(&self.visible(&case, None))) {
@@ -292,9 +325,7 @@ impl Writer<'_> {
     /// The refinement over what has a name here.
     fn visible(&self, refinement: &AnyElement, own: Option<Place>) -> AnyElement {
         let has_name = |place: Place| match place.root() {
-            Root::Subject(_) => {
-                Some(place) == own || around(place).any(|(whole, _)| self.names.contains_key(&whole))
-            }
+            Root::Subject(_) => Some(place) == own || self.given_name(place).is_some(),
             _ => self.analysis.is_named(place),
         };
         self.analysis.refinements.domain.project(refinement, &|dim| has_name(Place::of(dim)))
@@ -328,13 +359,25 @@ impl Writer<'_> {
 
     fn name(&self, dim: Dim, own: Place, own_name: &str) -> String {
         let place = Place::of(dim);
-        let within = |(whole, rest)| Some(with_fields(self.names.get(&whole)?, rest));
-        match around(place).filter_map(within).last() {
+        match self.given_name(place) {
             _ if place == own => own_name.to_owned(),
             Some(name) => name,
             None => self
                 .analysis
                 .show_place(place, self.analysis.names().top_level(), &|name| self.taken.contains(name)),
+        }
+    }
+
+    /// A place by way of the nearest name that this type has given.
+    fn given_name(&self, place: Place) -> Option<String> {
+        let ((name, types), rest) =
+            around(place).filter_map(|(whole, rest)| Some((self.names.get(&whole)?, rest))).last()?;
+        let heads = self.analysis.heads(types);
+        let is_sequence = heads.iter().any(|&head| head.is_list() || head == Head::Array);
+        match self.analysis.read(types, &heads, name, &rest) {
+            Reading::Plain => Some(with_fields(&measure(is_sequence, name.clone()), rest)),
+            Reading::Named(name) => Some(name),
+            Reading::Hidden => None,
         }
     }
 
@@ -352,18 +395,6 @@ impl Writer<'_> {
 
     fn subject(&self) -> Place {
         Root::Subject(self.level).into()
-    }
-
-    fn heads(&self, types: &[Type]) -> Vec<Head> {
-        let mut heads: Vec<_> =
-            types.iter().flat_map(|&ty| self.analysis.map.cases(ty)).map(|case| case.head).collect();
-        heads.sort();
-        heads.dedup();
-        heads
-    }
-
-    fn parts(&self, types: &[Type], head: Head, part: Part) -> Vec<Type> {
-        types.iter().filter_map(|&ty| self.analysis.map.part(ty, head, part)).collect()
     }
 
     /// The join of the refinements of the chosen heads.
