@@ -4,7 +4,9 @@
 //! and stays while the shrinker takes other parts away.
 
 use plumbline_semantics::program::Span;
-use plumbline_semantics::syntax::tree::{File, PatternKind, TermKind, parse, token_places};
+use plumbline_semantics::syntax::tree::{
+    File, PatternKind, Term, TermKind, parse, string_bytes, token_places,
+};
 use plumbline_semantics::{Int, word};
 
 use super::series::program_seed;
@@ -48,6 +50,11 @@ const SCRAPS: &[&str] = &[
     "(*", "*)", "\"", "\"", "'", "'", "'", "\\", "{", "|", "}", "{|", "|}", "%", "a", "A", "_", "0", "12",
     "x", "o", ".", "\n", " ", "*", "(",
 ];
+const ESCAPES: &[&str] = &[
+    "\\", "\\", "\\", "\\\\", "\\\"", "'", "n", "b", "x", "o", "u{", "}", "0", "25", "377", "F", "e9", " ",
+    "\n", "\t", "é",
+];
+const STRAYS: &[&str] = &[";", ";;", "|", "-", "+", ",", "()", "!", ".", ":=", "~", "_", "exception"];
 const DIGITS: &[&str] = &[
     "0",
     "1",
@@ -82,7 +89,42 @@ struct Phrase {
     first: usize,
     last: usize,
     is_term: bool,
-    literal: Option<Int>,
+    literal: Option<Literal>,
+}
+
+/// What the parser has read in a literal.
+enum Literal {
+    Integer(Int),
+    Char(u8),
+    String(Vec<u8>),
+}
+
+impl Literal {
+    fn string(text: &str) -> Option<Self> {
+        string_bytes(text, Span::default()).ok().map(Self::String)
+    }
+
+    /// In decimal digits.
+    fn explicit(&self) -> String {
+        match self {
+            Self::Integer(value) => value.to_string(),
+            Self::Char(code) => format!("'\\{code:03}'"),
+            Self::String(bytes) => {
+                format!("\"{}\"", String::from_iter(bytes.iter().map(|it| format!("\\{it:03}"))))
+            }
+        }
+    }
+
+    /// Another way to write it. The tree keeps the escapes of a string, which so has no other.
+    fn respelt(&self, style: usize) -> Option<String> {
+        match (self, style % 3) {
+            (Self::Integer(value), _) => Some(literal(value, style)),
+            (Self::Char(code), 0) => Some(format!("'\\x{code:02X}'")),
+            (Self::Char(code), 1) => Some(format!("'\\o{code:03o}'")),
+            (Self::Char(_), _) => Some(self.explicit()),
+            (Self::String(_), _) => None,
+        }
+    }
 }
 
 impl<'a> Spelling<'a> {
@@ -112,26 +154,46 @@ impl<'a> Spelling<'a> {
 
     /// Outer ones first.
     fn phrases(&self, file: &mut File) -> Vec<Phrase> {
-        let mut phrases = Vec::new();
-        let mut add = |place: Span, is_term, literal: Option<&Int>| {
+        let (mut phrases, mut puns, mut defaults) = (Vec::new(), Vec::new(), Vec::new());
+        let mut add = |place: Span, is_term, literal| {
             let first = self.places.binary_search_by_key(&place.start, |it| it.start);
             if let (Ok(first), Ok(last)) = (first, self.places.binary_search_by_key(&place.end, |it| it.end))
             {
-                phrases.push(Phrase { first, last, is_term, literal: literal.cloned() });
+                phrases.push(Phrase { first, last, is_term, literal });
             }
         };
-        each_term(file.terms_mut(), |term| match &term.kind {
-            // In `fun x : t -> e` it has no tokens of its own.
-            TermKind::Annotated(..) => {}
-            TermKind::Integer(value) => add(term.span, true, Some(value)),
-            _ => add(term.span, true, None),
-        });
         each_pattern(file, |pattern| match &pattern.kind {
             PatternKind::Variable(_) | PatternKind::Annotated(..) | PatternKind::Refined(..) => {}
-            PatternKind::Integer(value) => add(pattern.span, false, Some(value)),
+            PatternKind::Labelled(_, _, default) => defaults.extend(default.as_deref().cloned()),
+            PatternKind::Integer(value) => add(pattern.span, false, Some(Literal::Integer(value.clone()))),
+            PatternKind::String(text) => add(pattern.span, false, Literal::string(text)),
             _ => add(pattern.span, false, None),
         });
+        each_term(file.terms_mut().into_iter().chain(&mut defaults).collect(), |term| {
+            // In `{ a }` and `~a` the variable is also the name of a field or a label.
+            if matches!(term.kind, TermKind::Record { .. } | TermKind::Labelled(..)) {
+                let starts = term.children().into_iter().map(|it| it.span.start);
+                puns.extend(starts.filter(|&start| self.is_pun(start, term)));
+            }
+            match &term.kind {
+                // In `fun x : t -> e` it has no tokens of its own.
+                TermKind::Annotated(..) | TermKind::Labelled(..) => {}
+                TermKind::Variable(_) if puns.contains(&term.span.start) => {}
+                TermKind::Integer(value) => add(term.span, true, Some(Literal::Integer(value.clone()))),
+                TermKind::Char(code) => add(term.span, true, Some(Literal::Char(*code))),
+                TermKind::String(text) => add(term.span, true, Literal::string(text)),
+                _ => add(term.span, true, None),
+            }
+        });
+        phrases.sort_by_key(|phrase| std::cmp::Reverse(phrase.last - phrase.first));
         phrases
+    }
+
+    /// Whether the part of `whole` that begins at `start` stands where a field or a label is named.
+    fn is_pun(&self, start: u32, whole: &Term) -> bool {
+        let has_base = matches!(whole.kind, TermKind::Record { base: Some(_), .. });
+        let before = self.token(self.places.partition_point(|it| it.start < start).wrapping_sub(1));
+        matches!(before, "~" | "?" | ";" | "with") || before == "{" && !has_base
     }
 
     fn replace(&mut self, phrase: &Phrase, text: String) {
@@ -180,12 +242,15 @@ pub(crate) fn faithful(text: &str, file: &mut File) -> Option<String> {
     let places = places(text)?;
     let mut spelling = Spelling::new(text, &places);
     for phrase in spelling.phrases(file).iter().rev() {
-        if let Some(value) = phrase.literal.as_ref().filter(|_| spelling.below(phrase.last, 0, 2) == 0) {
-            spelling.replace(phrase, format!("({})", literal(value, spelling.below(phrase.last, 1, 6))));
+        let literal = phrase.literal.as_ref().filter(|_| spelling.below(phrase.last, 0, 2) == 0);
+        if let Some(other) = literal.and_then(|it| it.respelt(spelling.below(phrase.last, 1, 6))) {
+            spelling.replace(phrase, format!("({other})"));
         }
+        // After `M.` a bracket must come.
+        let may_begin = phrase.is_term && spelling.token(phrase.first.wrapping_sub(1)) != ".";
         match spelling.below(phrase.first, 2 + (phrase.last - phrase.first).min(3) as u64, 16) {
             0 => spelling.enclose(phrase, "( ", " )"),
-            1 if phrase.is_term => spelling.enclose(phrase, " begin ", " end "),
+            1 if may_begin => spelling.enclose(phrase, " begin ", " end "),
             2 => spelling.enclose(
                 phrase,
                 "( ",
@@ -208,6 +273,11 @@ pub(crate) fn faithful(text: &str, file: &mut File) -> Option<String> {
     Some(spelling.written(&[]))
 }
 
+/// The tree as the printer writes it.
+pub(crate) fn printed(text: &str, file: &File) -> Option<String> {
+    (text.len() <= TEXT_BYTES).then(|| file.to_string())
+}
+
 /// The tree that the parser reads in `text`, in a spelling that leaves no doubt: parentheses around every
 /// phrase, decimal literals, and no comments or attributes.
 pub(crate) fn explicit(text: &str) -> Option<String> {
@@ -215,7 +285,7 @@ pub(crate) fn explicit(text: &str) -> Option<String> {
     let mut spelling = Spelling::new(text, &places);
     for phrase in spelling.phrases(&mut parse(text).ok()?).iter().rev() {
         if let Some(value) = &phrase.literal {
-            spelling.replace(phrase, value.to_string());
+            spelling.replace(phrase, value.explicit());
         }
         spelling.enclose(phrase, "( ", " )");
     }
@@ -296,8 +366,12 @@ pub(crate) fn loose(text: &str) -> Vec<Loose> {
     for index in chosen(13, 2, &|token| token.starts_with(|first: char| first.is_ascii_digit())) {
         texts.push(changed(index, plain.some_of(index, DIGITS, 3).concat()));
     }
+    for index in chosen(18, 2, &|token| token.starts_with(['"', '\''])) {
+        let quote = &plain.token(index)[..1];
+        texts.push(changed(index, format!("{quote}{}{quote}", plain.some_of(index, ESCAPES, 5).concat())));
+    }
     for index in chosen(14, 4, &|_| true) {
-        let stray = [";", ";;", "|", "-", "+", ",", "()"][plain.below(index, 15, 7)];
+        let stray = STRAYS[plain.below(index, 15, STRAYS.len())];
         texts.push(changed(index, format!(" {stray} {}", plain.token(index))));
     }
     let mut all = Vec::from_iter(texts.into_iter().map(|text| Loose { text, has_attribute: false }));

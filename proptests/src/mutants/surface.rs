@@ -2,10 +2,11 @@
 
 use plumbline_semantics::program::Program;
 use plumbline_semantics::syntax::tree::{self, Case, File, Pattern, PatternKind, Term, TermKind};
-use plumbline_semantics::{Options, Order, load_file};
+use plumbline_semantics::{Error, Options, Order, load_file};
 
 use super::Mutant;
-use crate::check::{Layer, Subject, ocaml, surface};
+use crate::check::surface::{Cores, options_of};
+use crate::check::{Layer, LayerReport, Settings, Subject, ocaml, surface};
 use crate::shrink::walk::{each_definition, each_pattern, each_term};
 
 type Damage = fn(&mut File);
@@ -130,8 +131,10 @@ pub(super) fn all() -> Vec<Mutant> {
         "no operand is bound ahead of those on its left",
         Layer::Surface,
         |subject, settings| {
-            let program = lowered(subject, |_| {}, Order::Papers);
-            surface::compare(subject, program.as_ref().unwrap_or(&subject.program), settings)
+            let lower = |options: &Options| {
+                load_file(&tree::parse(&subject.text)?, &options.with_order(Order::Papers))
+            };
+            compare(Layer::Surface, subject, settings, &lower)
         },
     );
     faults.into_iter().map(|fault| mutant(Layer::Surface, fault)).chain([order]).collect()
@@ -154,22 +157,30 @@ pub(super) fn of_parser() -> Vec<Mutant> {
 }
 
 fn mutant(layer: Layer, (name, description, damage): (&'static str, &'static str, Damage)) -> Mutant {
-    let compare = if layer == Layer::Ocaml { ocaml::compare } else { surface::compare };
     Mutant::new(name, description, layer, move |subject, settings| {
-        let program = lowered(subject, damage, subject.program.annex().order);
-        compare(subject, program.as_ref().unwrap_or(&subject.program), settings)
+        compare(layer, subject, settings, &|options| {
+            let mut file = tree::parse(&subject.text)?;
+            damage(&mut file);
+            load_file(&file, options)
+        })
     })
 }
 
-/// The core of the damaged tree, if that loads and takes the same inputs.
-fn lowered(subject: &Subject, damage: Damage, order: Order) -> Option<Program> {
-    let mut file = tree::parse(&subject.text).ok()?;
-    damage(&mut file);
-    let program =
-        load_file(&file, &Options::default().with_types(subject.program.is_typed()).with_order(order))
-            .ok()?;
-    let [ours, theirs] = [&program, &subject.program].map(|it| it.inputs().iter().map(|input| &input.sort));
-    ours.eq(theirs).then_some(program)
+/// Checks the cores that `lower` makes, if they load and take the same inputs.
+fn compare(
+    layer: Layer,
+    subject: &Subject,
+    settings: &Settings,
+    lower: &dyn Fn(&Options) -> Result<Program, Error>,
+) -> LayerReport {
+    let sorts = |program: &Program| Vec::from_iter(program.inputs().iter().map(|input| input.sort.clone()));
+    let plain = lower(&options_of(&subject.program)).ok().filter(|it| sorts(it) == sorts(&subject.program));
+    let cores = match &plain {
+        Some(plain) => Cores::with(&subject.text, plain, lower),
+        None => Cores::of(&subject.text, &subject.program),
+    };
+    let compare = if layer == Layer::Ocaml { ocaml::compare } else { surface::compare };
+    compare(subject, &cores, settings)
 }
 
 fn each_match(file: &mut File, mut change: impl FnMut(&mut Vec<Case>)) {

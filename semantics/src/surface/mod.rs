@@ -5,10 +5,17 @@
 //! source was read (with types or not, the order, the entry) and what a [`Datum`] calls each constructor.
 
 mod calls;
+mod comparison;
+mod declarations;
+mod fields;
+mod handlers;
+mod labels;
 mod library;
+mod modules;
 mod operators;
 mod patterns;
 mod record;
+mod scope;
 mod terms;
 mod top_level;
 mod value;
@@ -18,18 +25,21 @@ use crate::program::{FailureKind, Program, Span};
 use crate::resources::{LARGE_STACK, on_stack};
 use crate::syntax::tree::File;
 use crate::{Int, Order};
+use declarations::Declarations;
 pub use record::{Evaluation, Standing, WATCHED_PARTS, without_namesakes};
-use value::{Declarations, Heap};
+use value::{Heap, Value};
 
 /// The nested evaluations that a default thread and a [`LARGE_STACK`] have room for, in an unoptimised build.
 const SHALLOW: usize = 64;
 const DEEP: usize = 10_000;
 
+const NO_RULE: Ending = Ending::Unknown("the interpreter has no rule for a form");
+
 /// How a run ends.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Ending {
-    /// With this value.
+    /// With this value, which may be `exit n`.
     Value(Datum),
     /// This term fails.
     Failure(FailureKind, Span),
@@ -72,12 +82,16 @@ pub struct Record {
     pub top_level_arrays: Vec<Span>,
     /// Whether an array has been written.
     pub wrote: bool,
+    /// What has been printed on the standard output.
+    pub output: Vec<u8>,
 }
 
 /// Why an evaluation has no value.
 enum Stop {
     /// A failure, which the term or the use of the library around it gives its place.
     Fails(FailureKind),
+    /// The library raises its exception of this module and name, with this message.
+    Raises(&'static str, &'static str, Option<&'static str>),
     Ends(Ending),
 }
 
@@ -85,6 +99,7 @@ impl Stop {
     fn at(self, place: Span) -> Ending {
         match self {
             Self::Fails(kind) => Ending::Failure(kind, place),
+            Self::Raises(..) => Ending::Failure(FailureKind::Raise, place),
             Self::Ends(ending) => ending,
         }
     }
@@ -101,7 +116,7 @@ type Step<T> = Result<T, Stop>;
 struct Interpreter<'a> {
     program: &'a Program,
     order: Order,
-    declarations: Declarations<'a>,
+    declarations: &'a Declarations<'a>,
     heap: &'a Heap<'a>,
     draws: &'a [Int],
     fuel: u64,
@@ -110,23 +125,30 @@ struct Interpreter<'a> {
     /// Counts the calls, draws and uses of arrays: what must happen in the order written.
     effects: u64,
     in_top_level: bool,
+    /// The exception of the latest failure of the kind [`FailureKind::Raise`].
+    raised: Value<'a>,
+    /// The functions that could be the entry.
+    candidates: Vec<top_level::Candidate<'a>>,
     record: Record,
 }
 
 /// Runs `file`, from which `program` was loaded, for at most `fuel` steps. The entry gets every input.
 pub fn run(file: &File, program: &Program, stimulus: &Stimulus, fuel: u64) -> Run {
+    let declarations = Declarations::of(file);
     let job = |depth| {
         let heap = Heap::default();
         let mut interpreter = Interpreter {
             program,
             order: program.annex().order,
-            declarations: Declarations::of(file),
+            declarations: &declarations,
             heap: &heap,
             draws: &stimulus.draws,
             fuel,
             depth,
             effects: 0,
             in_top_level: true,
+            raised: Value::Unit,
+            candidates: Vec::new(),
             record: Record::default(),
         };
         let result = interpreter.file(file, &stimulus.inputs);
@@ -141,6 +163,12 @@ impl Interpreter<'_> {
     fn spend(&mut self, cost: usize) -> Step<()> {
         self.record.spent = self.record.spent.saturating_add(cost as u64);
         if self.record.spent > self.fuel { Err(Ending::OutOfFuel.into()) } else { Ok(()) }
+    }
+
+    /// The indices below `count`, in the order in which operands are evaluated.
+    fn turns(&self, count: usize) -> impl Iterator<Item = usize> + use<> {
+        let is_from_right = self.order == Order::Ocaml;
+        (0..count).map(move |turn| if is_from_right { count - 1 - turn } else { turn })
     }
 
     /// One step of a recursion.

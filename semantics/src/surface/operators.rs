@@ -1,7 +1,6 @@
-//! The operators: arithmetic, comparison, arrays and draws.
+//! The operators: arithmetic, arrays and draws.
 
 use std::cell::Cell;
-use std::cmp::Ordering;
 
 use dashu_int::ops::{BitTest, UnsignedAbs};
 
@@ -10,7 +9,15 @@ use super::{Ending, Interpreter, Step, Stop};
 use crate::program::{FailureKind, Span};
 use crate::{INTEGER_BITS, Int};
 
-pub(super) const RAISE: Stop = Stop::Fails(FailureKind::Raise);
+pub(super) const NOT_FOUND: Stop = Stop::Raises("Stdlib", "Not_found", None);
+
+pub(super) fn invalid(message: &'static str) -> Stop {
+    Stop::Raises("Stdlib", "Invalid_argument", Some(message))
+}
+
+pub(super) fn failure(message: &'static str) -> Stop {
+    Stop::Raises("Stdlib", "Failure", Some(message))
+}
 
 /// A longer array counts as the end of the fuel.
 const ARRAY_LENGTH: usize = 1 << 24;
@@ -31,46 +38,45 @@ impl<'a> Interpreter<'a> {
             ("mod" | "Int.rem", &[a, b]) => {
                 self.number(a.int()? - quotient(a.int()?, b.int()?)? * b.int()?)?
             }
-            ("Int.neg", &[a]) => self.number(-a.int()?.clone())?,
+            ("~-" | "Int.neg", &[a]) => self.number(-a.int()?.clone())?,
             ("not" | "Bool.not", &[a]) => Value::Bool(!a.bool()?),
-            ("&&" | "&", &[a, b]) => {
+            ("&&" | "&" | "Bool.&&", &[a, b]) => {
                 if a.bool()? {
                     b
                 } else {
                     a
                 }
             }
-            ("||" | "or", &[a, b]) => {
+            ("||" | "or" | "Bool.||", &[a, b]) => {
                 if a.bool()? {
                     a
                 } else {
                     b
                 }
             }
-            ("=" | "==", &[a, b]) => Value::Bool(self.compare(a, b)?.is_eq()),
-            ("<>" | "!=", &[a, b]) => Value::Bool(self.compare(a, b)?.is_ne()),
+            ("=" | "==", &[a, b]) => Value::Bool(self.equal(a, b)?),
+            ("<>" | "!=", &[a, b]) => Value::Bool(!self.equal(a, b)?),
             ("<", &[a, b]) => Value::Bool(self.compare(a, b)?.is_lt()),
             ("<=", &[a, b]) => Value::Bool(self.compare(a, b)?.is_le()),
             (">", &[a, b]) => Value::Bool(self.compare(a, b)?.is_gt()),
             (">=", &[a, b]) => Value::Bool(self.compare(a, b)?.is_ge()),
-            ("::", &[head, tail]) => self.heap.onto(&[head], tail)?,
             ("List.length", &[list]) => self.heap.int(self.items(list)?.len()),
             ("Array.length", &[array]) => self.heap.int(array.array()?.len()),
             ("Array.get", &[array, index]) => self.cell(array, index)?.get(),
             ("Array.set", &[array, index, value]) => {
-                let value = value.scalar()?;
+                let value = self.storable(value)?;
                 self.cell(array, index)?.set(value);
                 self.record.wrote = true;
                 Value::Unit
             }
             ("Array.make", &[length, value]) => {
-                let value = value.scalar()?;
+                let value = self.storable(value)?;
                 let length = self.length(length.int()?)?;
                 self.effects += 1;
                 self.new_array(&vec![value; length], place)?
             }
             ("Random.int", &[bound]) => match bound.int()? {
-                bound if *bound < Int::ZERO => return Err(RAISE),
+                bound if *bound < Int::ZERO => return Err(invalid("Random.int")),
                 bound if *bound == Int::ZERO => self.heap.int(self.draw()),
                 bound => self.heap.int((self.draw() % bound + bound) % bound),
             },
@@ -98,7 +104,7 @@ impl<'a> Interpreter<'a> {
     }
 
     /// The length of an array that is to be made.
-    fn length(&mut self, length: &Int) -> Step<usize> {
+    pub(super) fn length(&mut self, length: &Int) -> Step<usize> {
         if *length < Int::ZERO {
             return Err(Stop::Fails(FailureKind::NegativeLength));
         }
@@ -112,50 +118,20 @@ impl<'a> Interpreter<'a> {
         if self.in_top_level {
             self.record.top_level_arrays.push(place);
         }
-        self.heap.array(items)
+        items.iter().try_for_each(|&item| self.storable(item).map(drop))?;
+        Ok(Value::Array(self.heap.cells(items)))
+    }
+
+    /// Without types, an array holds only what has no parts.
+    pub(super) fn storable(&self, value: Value<'a>) -> Step<Value<'a>> {
+        let is_scalar = matches!(value, Value::Unit | Value::Bool(_) | Value::Int(_));
+        if is_scalar || self.program.is_typed() { Ok(value) } else { Err(WRONG_SORT) }
     }
 
     fn cell(&mut self, array: Value<'a>, index: Value<'a>) -> Step<&'a Cell<Value<'a>>> {
         self.effects += 1;
         let (cells, index) = (array.array()?, usize::try_from(index.int()?).ok());
         index.and_then(|index| cells.get(index)).ok_or(Stop::Fails(FailureKind::IndexOutOfBounds))
-    }
-
-    /// OCaml's structural order.
-    pub(super) fn compare(&mut self, left: Value<'a>, right: Value<'a>) -> Step<Ordering> {
-        self.deeper(|this| match (left, right) {
-            (Value::Unit, Value::Unit) => Ok(Ordering::Equal),
-            (Value::Bool(a), Value::Bool(b)) => Ok(a.cmp(&b)),
-            (Value::Int(a), Value::Int(b)) => Ok(a.cmp(b)),
-            (Value::Tuple(a), Value::Tuple(b)) if a.len() == b.len() => {
-                this.lexicographic(a.iter().copied(), b.iter().copied())
-            }
-            (Value::Nil | Value::Cons(..), Value::Nil | Value::Cons(..)) => {
-                this.lexicographic(left.elements(), right.elements())
-            }
-            (Value::Variant(a, x), Value::Variant(b, y)) if a == b => {
-                this.lexicographic(x.into_iter().copied(), y.into_iter().copied())
-            }
-            (Value::Variant(a, _), Value::Variant(b, _)) => this.declarations.order(a, b),
-            (Value::Array(a), Value::Array(b)) if a.len() != b.len() => Ok(a.len().cmp(&b.len())),
-            (Value::Array(a), Value::Array(b)) => {
-                this.lexicographic(a.iter().map(Cell::get), b.iter().map(Cell::get))
-            }
-            (Value::Function(_), Value::Function(_)) => Err(RAISE),
-            _ => Err(WRONG_SORT),
-        })
-    }
-
-    fn lexicographic<I: Iterator<Item = Value<'a>>>(&mut self, mut left: I, mut right: I) -> Step<Ordering> {
-        loop {
-            match (left.next(), right.next()) {
-                (Some(a), Some(b)) => match self.compare(a, b)? {
-                    Ordering::Equal => {}
-                    order => return Ok(order),
-                },
-                (a, b) => return Ok(a.is_some().cmp(&b.is_some())),
-            }
-        }
     }
 }
 

@@ -1,7 +1,11 @@
 //! Matching: each pattern against the whole value, and one case after another.
 
-use super::value::{Scope, Value, WRONG_SORT};
-use super::{Ending, Interpreter, Step, Stop, leniently};
+use std::cell::Cell;
+
+use super::handlers::tag;
+use super::scope::Scope;
+use super::value::{Value, WRONG_SORT};
+use super::{Ending, Interpreter, NO_RULE, Step, Stop, leniently};
 use crate::program::FailureKind;
 use crate::syntax::tree::{Case, Pattern, PatternKind};
 
@@ -69,12 +73,24 @@ impl<'a> Interpreter<'a> {
             }
             (PatternKind::Bool(wanted), _) => value.bool()? == *wanted,
             (PatternKind::Integer(wanted), _) => value.int()? == wanted,
-            (PatternKind::Construct(wanted, inner), Value::Variant(name, field)) if wanted == name => {
-                self.all(inner.as_deref().zip(field.copied()), scope)?
+            (PatternKind::Chars(first, last), _) => (*first..=*last).contains(&value.char()?),
+            (PatternKind::String(text), _) => self.literal(text)?.string()? == value.string()?,
+            (PatternKind::Construct(path, inner), Value::Variant(found, field)) => {
+                let wanted = tag(path, *scope);
+                if self.is_same(&wanted, found)? {
+                    self.all(inner.as_deref().zip(field.copied()), scope)?
+                } else {
+                    !self.program.is_typed() && self.declarations.order(wanted.name, found.name)?.is_eq()
+                }
             }
-            (PatternKind::Construct(..), Value::Variant(..)) if self.program.is_typed() => false,
-            (PatternKind::Construct(wanted, _), Value::Variant(name, _)) => {
-                self.declarations.order(wanted, name)?.is_eq()
+            (PatternKind::Array(patterns), _) => {
+                let cells = value.array()?;
+                cells.len() == patterns.len()
+                    && self.all(patterns.iter().zip(cells.iter().map(Cell::get)), scope)?
+            }
+            (PatternKind::Record(fields), _) => {
+                let pairs = fields.iter().map(|(name, pattern)| Ok((pattern, value.field(name)?.get())));
+                self.all(pairs.collect::<Step<Vec<_>>>()?, scope)?
             }
             (PatternKind::Tuple(patterns), Value::Tuple(parts)) if patterns.len() == parts.len() => {
                 self.all(patterns.iter().zip(parts.iter().copied()), scope)?
@@ -95,16 +111,19 @@ impl<'a> Interpreter<'a> {
                 }
                 sides.0 || sides.1
             }
-            (PatternKind::Annotated(inner, _) | PatternKind::Refined(inner, _), _) => {
-                self.matches(inner, value, scope)?
-            }
+            (
+                PatternKind::Annotated(inner, _)
+                | PatternKind::Refined(inner, _)
+                | PatternKind::Labelled(_, inner, _),
+                _,
+            ) => self.matches(inner, value, scope)?,
             (
                 PatternKind::Unit | PatternKind::Construct(..) | PatternKind::Tuple(_) | PatternKind::List(_),
                 _,
             ) => {
                 return Err(WRONG_SORT);
             }
-            _ => return Err(Ending::Unknown("the interpreter has no rule for a form").into()),
+            (PatternKind::Exception(_), _) => return Err(NO_RULE.into()),
         })
     }
 

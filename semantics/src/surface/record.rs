@@ -1,9 +1,11 @@
 //! What a run shows to the outside: its result, and the value of each term on the way.
 
+use super::declarations::Layout;
+use super::scope::last_name;
 use super::value::{Value, WRONG_SORT};
-use super::{Interpreter, Step};
+use super::{Ending, Interpreter, Step};
 use crate::datum::Datum;
-use crate::program::{Constructor, Program, Span, Variant};
+use crate::program::{Constructor, Declared, Program, RecordField, Span, Variant};
 use crate::syntax::tree::{Term, TermKind};
 
 /// A value of more parts than this is not recorded, unless it is the result.
@@ -19,7 +21,7 @@ const LEVELS: usize = 500;
 pub struct Evaluation {
     /// The term.
     pub place: Span,
-    /// Its value, unless that is large, or holds a string or an exception, or an array that may be changing.
+    /// Its value, unless that is large, or holds an exception, a mutable field, or an array that may be changing.
     pub value: Option<Datum>,
     /// What a compiler may do to this evaluation.
     pub standing: Standing,
@@ -39,18 +41,52 @@ pub enum Standing {
     Optional,
 }
 
-/// The first constructor that has this name and as many fields. Without types, it stands for them all.
-fn namesake(program: &Program, name: &str, fields: usize) -> Option<Variant> {
+/// The first constructor of the core whose type is `wanted`, given the constructor's own name.
+fn first(program: &Program, wanted: impl Fn(&Declared, &str, Variant) -> bool) -> Option<Variant> {
     let mut all = program.variant_types().iter().flat_map(|family| &family.constructors);
-    all.find(|(own, variant)| own == name && variant.arity as usize == fields).map(|it| it.1)
+    all.find(|(name, it)| wanted(program.declared(*it), last_name(name), *it)).map(|it| it.1)
 }
 
-/// A value of the machine as this interpreter gives it, which knows a constructor by its name alone.
+/// The first constructor that has this name and as many fields. Without types, it stands for them all.
+fn namesake(program: &Program, name: &str, fields: usize) -> Option<Variant> {
+    first(program, |declared, own, variant| {
+        matches!(declared, Declared::Variant | Declared::Exception)
+            && own == name
+            && variant.arity as usize == fields
+    })
+}
+
+/// Likewise for a record.
+fn record_like(program: &Program, layout: &Layout) -> Option<Variant> {
+    first(program, |declared, _, _| matches!(declared, Declared::Record(own) if layout_of(own) == layout))
+}
+
+fn layout_of(fields: &[RecordField]) -> Vec<(&str, bool)> {
+    fields.iter().map(|it| (last_name(&it.name), it.is_mutable)).collect()
+}
+
+fn first_of(program: &Program, kind: &Declared) -> Option<Variant> {
+    first(program, |declared, _, _| declared == kind)
+}
+
+/// A value of the machine as this interpreter gives it, which knows a constructor by its name alone, a record
+/// by its fields, and nothing of a value of an abstract type.
 pub fn without_namesakes(program: &Program, mut datum: Datum) -> Datum {
     if let Datum::Data(Constructor::Variant(variant), fields) = &mut datum {
-        *variant = namesake(program, program.variant_name(*variant), fields.len()).unwrap_or(*variant);
+        let first = match program.declared(*variant) {
+            Declared::Variant | Declared::Exception => {
+                namesake(program, last_name(program.variant_name(*variant)), fields.len())
+            }
+            Declared::Record(own) => record_like(program, &layout_of(own)),
+            Declared::Abstract => {
+                *fields = vec![Datum::UNIT];
+                first_of(program, &Declared::Abstract)
+            }
+            _ => None,
+        };
+        *variant = first.unwrap_or(*variant);
     }
-    if let Datum::Data(_, parts) | Datum::List(parts) = &mut datum {
+    if let Datum::Data(_, parts) | Datum::List(parts) | Datum::Array(parts) = &mut datum {
         *parts = std::mem::take(parts).into_iter().map(|part| without_namesakes(program, part)).collect();
     }
     datum
@@ -61,7 +97,12 @@ impl<'a> Interpreter<'a> {
         let standing = match (&term.kind, value) {
             // Their values are those of their last terms.
             (
-                TermKind::Let(..) | TermKind::Sequence(..) | TermKind::Match(..) | TermKind::Annotated(..),
+                TermKind::Let(..)
+                | TermKind::Sequence(..)
+                | TermKind::Match(..)
+                | TermKind::Annotated(..)
+                | TermKind::Try(..)
+                | TermKind::Open(..),
                 _,
             )
             | (_, Value::Function(_)) => return,
@@ -71,7 +112,9 @@ impl<'a> Interpreter<'a> {
         };
         let is_shown = |value| match value {
             Value::Array(_) => has_effect || matches!(term.kind, TermKind::Array(_)),
-            Value::Variant(name, _) => !self.declarations.exceptions.contains(&name),
+            Value::Variant(tag, _) => tag.exception.is_none(),
+            Value::Record((layout, _)) => layout.iter().all(|field| !field.1),
+            Value::Container(_) => false,
             _ => true,
         };
         let value = self.copy(value, LEVELS, &mut { WATCHED_PARTS }, &is_shown);
@@ -107,11 +150,36 @@ impl<'a> Interpreter<'a> {
             Datum::Data(Constructor::Bool(truth), _) => Ok(Value::Bool(*truth)),
             Datum::Data(Constructor::Tuple(_), parts) => Ok(self.heap.tuple(&all(parts)?)),
             Datum::Data(Constructor::Variant(variant), field) => {
-                Ok(self.heap.variant(self.program.variant_name(*variant), all(field)?.pop()))
+                self.constructed(*variant, all(field)?.pop())
             }
             Datum::List(items) => self.heap.list(&all(items)?),
-            Datum::Array(items) => self.heap.array(&all(items)?),
+            Datum::Array(items) => Ok(Value::Array(self.heap.cells(&all(items)?))),
             Datum::Data(Constructor::Nil | Constructor::Cons, _) | Datum::Function => Err(WRONG_SORT),
+        }
+    }
+
+    /// The value that a constructor of the core stands for.
+    fn constructed(&self, variant: Variant, field: Option<Value<'a>>) -> Step<Value<'a>> {
+        let byte = |code: Value| u8::try_from(code.int()?).map_err(|_| Ending::Rejected.into());
+        match (self.program.declared(variant), field) {
+            (Declared::Char, Some(code)) => byte(code).map(Value::Char),
+            (Declared::Text, Some(codes)) => {
+                Ok(self.heap.string(&codes.elements().map(byte).collect::<Step<Vec<_>>>()?))
+            }
+            (Declared::Record(own), Some(all)) => {
+                let parts = match all {
+                    Value::Tuple(parts) if own.len() > 1 => parts,
+                    _ => &[all],
+                };
+                let values = own.iter().zip(parts).map(|(field, &part)| match part {
+                    Value::Array([cell]) if field.is_mutable => Ok(cell.get()),
+                    _ if field.is_mutable => Err(Ending::Rejected.into()),
+                    _ => Ok(part),
+                });
+                let layout = self.declarations.record(&Vec::from_iter(own.iter().map(|it| &*it.name)))?;
+                Ok(self.heap.record(layout, &values.collect::<Step<Vec<_>>>()?))
+            }
+            _ => Ok(self.heap.variant(last_name(self.program.variant_name(variant)), field)),
         }
     }
 
@@ -127,6 +195,16 @@ impl<'a> Interpreter<'a> {
         is_shown: &dyn Fn(Value<'a>) -> bool,
     ) -> Option<Datum> {
         *room = room.checked_sub(1).filter(|_| levels > 0 && is_shown(value))?;
+        // The parts are counted as the core has them.
+        *room = room.checked_sub(match value {
+            Value::Char(_) => 1,
+            Value::String(bytes) => 1 + bytes.len(),
+            Value::Record((layout, _)) => usize::from(layout.len() > 1),
+            _ => 0,
+        })?;
+        let within =
+            |variant: Option<Variant>, field| Some(Datum::Data(Constructor::Variant(variant?), vec![field]));
+        let code = |code: &u8| Datum::Int((*code).into());
         let mut all = |parts: &mut dyn Iterator<Item = Value<'a>>| {
             parts.map(|part| self.copy(part, levels - 1, room, is_shown)).collect::<Option<Vec<_>>>()
         };
@@ -134,13 +212,30 @@ impl<'a> Interpreter<'a> {
             Value::Unit => Datum::UNIT,
             Value::Bool(truth) => Datum::bool(truth),
             Value::Int(number) => Datum::Int(number.clone()),
-            Value::String => return None,
+            Value::Char(own) => within(first_of(self.program, &Declared::Char), code(&own))?,
+            Value::String(_) if !self.program.is_typed() => return None,
+            Value::String(bytes) => within(
+                first_of(self.program, &Declared::Text),
+                Datum::List(bytes.iter().map(code).collect()),
+            )?,
+            Value::Container(_) => within(first_of(self.program, &Declared::Abstract), Datum::UNIT)?,
+            Value::Record(&(layout, cells)) => {
+                let fields = all(&mut cells.iter().map(|cell| cell.get()))?.into_iter().zip(layout);
+                let mut fields = Vec::from_iter(
+                    fields.map(|(it, field)| if field.1 { Datum::Array(vec![it]) } else { it }),
+                );
+                let whole = match fields.len() {
+                    1 => fields.remove(0),
+                    count => Datum::Data(Constructor::Tuple(count as u32), fields),
+                };
+                within(record_like(self.program, layout), whole)?
+            }
             Value::Tuple(parts) => {
                 Datum::Data(Constructor::Tuple(parts.len() as u32), all(&mut parts.iter().copied())?)
             }
             Value::Nil | Value::Cons(..) => Datum::List(all(&mut value.elements())?),
-            Value::Variant(name, field) => {
-                let variant = namesake(self.program, name, field.iter().len())?;
+            Value::Variant(tag, field) => {
+                let variant = namesake(self.program, tag.name, field.iter().len())?;
                 Datum::Data(Constructor::Variant(variant), all(&mut field.into_iter().copied())?)
             }
             Value::Array(cells) => Datum::Array(all(&mut cells.iter().map(|cell| cell.get()))?),

@@ -1,11 +1,13 @@
 //! Terms and definitions, in the order of evaluation of OCaml's bytecode or of the papers.
 
 use super::calls::Callee;
+use super::handlers::{handles, tag};
 use super::patterns::{has_constructor, plain};
-use super::value::{Function, Scope, Value};
-use super::{Interpreter, Step, Stop, leniently};
-use crate::program::FailureKind;
-use crate::syntax::tree::{Binding, Definition, Pattern, PatternKind, Term, TermKind};
+use super::scope::Scope;
+use super::value::{Function, Value};
+use super::{Interpreter, NO_RULE, Step, Stop, leniently};
+use crate::program::{FailureKind, Span};
+use crate::syntax::tree::{Binding, Definition, Pattern, PatternKind, Term, TermKind, string_bytes};
 use crate::{Int, Order};
 
 /// A term without the annotations around it.
@@ -30,22 +32,30 @@ impl<'a> Interpreter<'a> {
             TermKind::Unit => Ok(Value::Unit),
             TermKind::Bool(truth) => Ok(Value::Bool(*truth)),
             TermKind::Integer(number) => Ok(Value::Int(number)),
-            TermKind::String(_) => Ok(Value::String),
+            TermKind::Char(code) => Ok(Value::Char(*code)),
+            TermKind::String(text) => self.literal(text),
             TermKind::Variable(name) => self.variable(name, place, scope),
             TermKind::Construct(name, _) => {
-                self.parts(term, scope).map(|mut it| heap.variant(name, it.pop()))
+                self.parts(term, scope).map(|mut it| heap.tagged(tag(name, scope), it.pop()))
             }
             TermKind::Tuple(_) => self.parts(term, scope).map(|parts| heap.tuple(&parts)),
             TermKind::List(_) => self.parts(term, scope).and_then(|items| heap.list(&items)),
             TermKind::Array(_) => self.array(term, scope),
-            TermKind::Infix(name, ..) if name == "::" => self.operation("::", term, scope),
-            TermKind::Negate(_) => self.operation("Int.neg", term, scope),
+            TermKind::Infix(name, ..) if name == "::" => {
+                self.parts(term, scope).and_then(|it| heap.onto(&it[..1], it[1]))
+            }
+            TermKind::Negate(_) => self.operation("~-", term, scope),
             TermKind::Get { .. } => self.operation("Array.get", term, scope),
             TermKind::Set { .. } => self.operation("Array.set", term, scope),
+            TermKind::Character { .. } => self.operation("String.get", term, scope),
+            TermKind::Record { base, fields } => self.build(base.as_deref(), fields, scope),
+            TermKind::Field(record, name) => self.evaluate(record, scope)?.field(name).map(|cell| cell.get()),
+            TermKind::SetField(record, name, value) => self.set_field([record, value], name, scope),
+            TermKind::Prefix(name, operand) => self.call(Callee::Name(name), &[operand], place, scope),
             TermKind::Infix(name, left, right) => self.call(Callee::Name(name), &[left, right], place, scope),
             TermKind::Apply(head, rest) => self.call(Callee::of(head), &Vec::from_iter(rest), place, scope),
-            TermKind::Fun(parameters, body) => Ok(heap.function(Function::Fun(parameters, body, scope))),
-            TermKind::Function(cases) => Ok(heap.function(Function::Cases(cases, place, scope))),
+            TermKind::Fun(parameters, body) => Ok(heap.function(Function::Fun(parameters, body, scope, &[]))),
+            TermKind::Function(cases) => Ok(heap.function(Function::Cases(cases, place, scope, &[]))),
             TermKind::Let(definition, body) => {
                 self.define(definition, true, scope).and_then(|scope| self.evaluate(body, scope))
             }
@@ -54,6 +64,10 @@ impl<'a> Interpreter<'a> {
                 (false, Some(no)) => self.evaluate(no, scope),
                 (false, None) => Ok(Value::Unit),
             },
+            TermKind::Try(body, cases) => self.attempt(body, cases, scope),
+            TermKind::Match(subject, cases) if cases.iter().any(|case| handles(&case.pattern)) => {
+                self.match_or_handle(subject, cases, scope)
+            }
             TermKind::Match(subject, cases) => {
                 self.subject(subject, scope).and_then(|value| self.first_case(cases, value, scope))
             }
@@ -74,8 +88,14 @@ impl<'a> Interpreter<'a> {
             }
             TermKind::Assert(_) => Err(Stop::Fails(FailureKind::Assertion)),
             TermKind::Annotated(inner, _) => self.evaluate(inner, scope),
-            _ => Err(super::Ending::Unknown("the interpreter has no rule for a form").into()),
+            TermKind::Open(path, body) => self.open(path, scope).and_then(|scope| self.evaluate(body, scope)),
+            TermKind::Labelled(..) => Err(NO_RULE.into()),
         }
+    }
+
+    pub(super) fn literal(&mut self, text: &str) -> Step<Value<'a>> {
+        self.spend(text.len() / 8)?;
+        Ok(self.heap.string(&string_bytes(text, Span::default()).map_err(|_| NO_RULE)?))
     }
 
     pub(super) fn holds(&mut self, condition: &'a Term, scope: Scope<'a>) -> Step<bool> {
@@ -92,9 +112,11 @@ impl<'a> Interpreter<'a> {
         self.beside(mark, |this| this.new_array(&items, term.span))
     }
 
-    fn operation(&mut self, name: &'a str, term: &'a Term, scope: Scope<'a>) -> Step<Value<'a>> {
+    /// OCaml reads `a.(i)` as a call of whatever `Array.get` means there, and so on.
+    fn operation(&mut self, name: &str, term: &'a Term, scope: Scope<'a>) -> Step<Value<'a>> {
         let operands = self.parts(term, scope)?;
-        self.library(name, term.span, &operands)
+        let function = self.variable(name, term.span, scope)?;
+        self.apply(function, &operands)
     }
 
     /// The values of `terms`, which OCaml evaluates from the right and the papers from the left.
@@ -150,7 +172,7 @@ impl<'a> Interpreter<'a> {
             if !parameters.is_empty() {
                 self.require(
                     pattern,
-                    self.heap.function(Function::Fun(parameters, value, scope)),
+                    self.heap.function(Function::Fun(parameters, value, scope, &[])),
                     &mut after,
                 )?;
             } else if local && definition.bindings.len() == 1 && has_constructor(pattern) {
@@ -190,7 +212,7 @@ impl<'a> Interpreter<'a> {
         for binding in bindings {
             if let PatternKind::Variable(name) | PatternKind::Alias(_, name) = &plain(&binding.pattern).kind {
                 scope = self.heap.bind(scope, name, Value::Unit);
-                group.extend(scope.find(name).map(|variable| (variable, binding)));
+                group.extend(scope.cell(name).map(|variable| (variable, binding)));
             }
         }
         if self.order == Order::Ocaml {
@@ -198,9 +220,9 @@ impl<'a> Interpreter<'a> {
         }
         let mark = self.mark();
         for (variable, Binding { parameters, value, .. }) in group {
-            variable.value.set(match parameters[..] {
+            variable.set(match parameters[..] {
                 [] => self.beside(mark, |this| this.evaluate(value, scope))?,
-                _ => self.heap.function(Function::Fun(parameters, value, scope)),
+                _ => self.heap.function(Function::Fun(parameters, value, scope, &[])),
             });
         }
         Ok(scope)
@@ -210,22 +232,25 @@ impl<'a> Interpreter<'a> {
 /// Whether the value of a `let rec` waits for the others: OCaml sets its block aside, and fills it last.
 fn ends_by_building(term: &Term) -> bool {
     match &term.kind {
-        TermKind::Let(_, end) | TermKind::Sequence(_, end) | TermKind::Annotated(end, _) => {
-            ends_by_building(end)
-        }
+        TermKind::Let(_, end)
+        | TermKind::Sequence(_, end)
+        | TermKind::Open(_, end)
+        | TermKind::Annotated(end, _) => ends_by_building(end),
         TermKind::Fun(..) | TermKind::Function(_) => true,
         _ => is_data(term) && !is_constant(term),
     }
 }
 
 fn is_data(term: &Term) -> bool {
-    matches!(term.kind, TermKind::Tuple(_) | TermKind::List(_) | TermKind::Construct(..))
-        || matches!(&term.kind, TermKind::Infix(name, ..) if name == "::")
+    matches!(
+        term.kind,
+        TermKind::Tuple(_) | TermKind::List(_) | TermKind::Construct(..) | TermKind::Record { .. }
+    ) || matches!(&term.kind, TermKind::Infix(name, ..) if name == "::")
 }
 
 fn is_constant(term: &Term) -> bool {
-    use TermKind::{Annotated, Bool, Integer, Negate, String, Unit};
+    use TermKind::{Annotated, Bool, Char, Integer, Negate, String, Unit};
     (is_data(term)
-        || matches!(term.kind, Unit | Bool(_) | Integer(_) | String(_) | Negate(_) | Annotated(..)))
+        || matches!(term.kind, Unit | Bool(_) | Char(_) | Integer(_) | String(_) | Negate(_) | Annotated(..)))
         && term.children().into_iter().all(is_constant)
 }

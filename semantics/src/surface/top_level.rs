@@ -1,45 +1,50 @@
 //! A whole file: its top level, then the preconditions, then the call of the entry.
 
+use std::cell::Cell;
+
+use super::declarations::Declarations;
 use super::patterns::plain;
+use super::scope::{Scope, Space, last_name};
 use super::terms::bare;
-use super::value::{Declarations, Scope, Value};
+use super::value::Value;
 use super::{Ending, Interpreter, Step, Stop};
 use crate::datum::Datum;
-use crate::syntax::tree::{Binding, File, ItemKind, Pattern, PatternKind, Precondition, Term, TermKind};
+use crate::syntax::tree::{Binding, Definition, File, Pattern, PatternKind, Precondition, Term, TermKind};
+
+/// A variable that has the entry's name, its binding, and the scope before that.
+pub(super) type Candidate<'a> = (&'a Cell<Value<'a>>, &'a Binding, Scope<'a>);
 
 impl<'a> Interpreter<'a> {
     pub(super) fn file(&mut self, file: &'a File, inputs: &'a [Datum]) -> Step<Datum> {
         if !self.program.is_typed() && self.declarations.has_namesakes() {
             return Err(Declarations::AMBIGUOUS.into());
         }
-        let name = self.program.annex().entry.as_str();
-        let (mut scope, mut last_term, mut entry) = (Scope::default(), None, None);
-        for item in &file.items {
-            match &item.kind {
-                ItemKind::Let(definition) => {
-                    let before = scope;
-                    scope = self.define(definition, false, before)?;
-                    if definition.bindings.iter().any(|binding| binding.pattern.binds(&|bound| bound == name))
-                    {
-                        let is_entry = |it: &&Binding| matches!(&plain(&it.pattern).kind, PatternKind::Variable(bound) if bound == name);
-                        entry = definition.bindings.iter().find(is_entry).map(|binding| (binding, before));
-                    }
-                }
-                ItemKind::Term(term) => last_term = Some(self.evaluate(term, scope)?),
-                ItemKind::Type(_) | ItemKind::Exception(_) => {}
-                _ => return Err(Ending::Unknown("the interpreter has no rule for a form").into()),
-            }
-        }
+        let top = self.structure(&file.items, Scope::default())?;
         self.in_top_level = false;
         let inputs = inputs.iter().map(|input| self.import(input)).collect::<Step<Vec<_>>>()?;
-        if let Some((binding, before)) = entry {
+        let annex = self.program.annex();
+        let cell = top.scope.cell(&annex.entry);
+        let is_entry = |it: &&Candidate<'a>| cell.is_some_and(|cell| std::ptr::eq(cell, it.0));
+        if let Some(&(_, binding, before)) = self.candidates.iter().find(is_entry) {
             self.admit(binding, &inputs, before)?;
         }
-        let result = match scope.find(name).map(|main| main.value.get()) {
-            Some(main) if !inputs.is_empty() => self.apply(main, &inputs)?,
-            main => last_term.or(main).unwrap_or(Value::Unit),
+        let result = match cell.map(Cell::get) {
+            Some(main) if !inputs.is_empty() => {
+                inputs.iter().try_fold(main, |main, &it| self.give(main, it))?
+            }
+            main => top.last_term.or(main).unwrap_or(Value::Unit),
         };
         Ok(self.export(result).ok_or(Ending::OutOfFuel)?)
+    }
+
+    /// Only the end of the file shows which definition the entry's name means.
+    pub(super) fn remember(&mut self, definition: &'a Definition, before: Scope<'a>, after: Scope<'a>) {
+        let name = last_name(&self.program.annex().entry);
+        for binding in &definition.bindings {
+            if matches!(&plain(&binding.pattern).kind, PatternKind::Variable(bound) if bound == name) {
+                self.candidates.extend(after.cell(name).map(|cell| (cell, binding, before)));
+            }
+        }
     }
 
     /// Tests each precondition, which sees the definitions before the entry and the parameters so far.
@@ -86,7 +91,7 @@ fn parameters(binding: &Binding) -> Vec<&Pattern> {
 
 fn preconditions(parameter: &Pattern) -> Vec<&Precondition> {
     match &parameter.kind {
-        PatternKind::Annotated(inner, _) => preconditions(inner),
+        PatternKind::Annotated(inner, _) | PatternKind::Labelled(_, inner, _) => preconditions(inner),
         PatternKind::Refined(inner, last) => [preconditions(inner), vec![last]].concat(),
         _ => Vec::new(),
     }
@@ -96,6 +101,6 @@ fn preconditions(parameter: &Pattern) -> Vec<&Precondition> {
 fn is_trivial(condition: &Term, scope: Scope) -> bool {
     let unit = Term::variable("unit");
     condition.kind == TermKind::Bool(true)
-        || scope.find("unit").is_none()
+        || scope.find(Space::Value, "unit").is_none()
             && (*condition == unit || *condition == Term::infix("=", unit.clone(), unit))
 }

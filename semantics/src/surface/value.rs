@@ -1,14 +1,17 @@
-//! Values and scopes. They live in arenas, so that dropping a long list does not recurse.
+//! Values. They live in arenas, so that dropping a long list does not recurse.
 
 use std::cell::Cell;
-use std::cmp::Ordering;
 
 use typed_arena::Arena;
 
-use super::{Ending, Step, Stop};
+use super::declarations::Layout;
+use super::labels::Label;
+use super::library::Known;
+use super::scope::{Entry, Meaning, Scope};
+use super::{Step, Stop};
 use crate::Int;
 use crate::program::{FailureKind, Span};
-use crate::syntax::tree::{Case, File, ItemKind, Pattern, Term, TypeBody};
+use crate::syntax::tree::{Case, Pattern, Term};
 
 pub(super) const WRONG_SORT: Stop = Stop::Fails(FailureKind::WrongSort);
 
@@ -17,23 +20,51 @@ pub(super) enum Value<'a> {
     Unit,
     Bool(bool),
     Int(&'a Int),
-    /// No program can look into a string.
-    String,
+    Char(u8),
+    String(&'a [u8]),
     Tuple(&'a [Value<'a>]),
     Nil,
     Cons(&'a Value<'a>, &'a Value<'a>),
     /// A constructor of a variant type, or an exception.
-    Variant(&'a str, Option<&'a Value<'a>>),
+    Variant(&'a Tag<'a>, Option<&'a Value<'a>>),
+    Record(&'a Fields<'a>),
     Array(&'a [Cell<Value<'a>>]),
     Function(&'a Function<'a>),
+    /// What only the library can look into, such as a queue: its elements, the earliest first.
+    Container(&'a Container<'a>),
 }
+
+type Fields<'a> = (&'a Layout<'a>, &'a [Cell<Value<'a>>]);
+type Container<'a> = Cell<&'a [Value<'a>]>;
+
+/// A constructor. Only a type could say whether it is the exception, if a variant has the same name.
+#[derive(Clone, Copy)]
+pub(super) struct Tag<'a> {
+    pub(super) name: &'a str,
+    /// The exception of this name, where it was written.
+    pub(super) exception: Option<Exception<'a>>,
+}
+
+/// What tells an exception from others of its name.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Exception<'a> {
+    /// Its module.
+    Library(&'a str),
+    /// Its declaration, which is evaluated only once.
+    Declared(Span),
+}
+
+/// A parameter and its argument, which are not yet bound as a default among them has to wait.
+pub(super) type Postponed<'a> = (&'a Pattern, Value<'a>);
 
 pub(super) enum Function<'a> {
     /// The parameters that are still to come, and the body.
-    Fun(&'a [Pattern], &'a Term, Scope<'a>),
-    Cases(&'a [Case], Span, Scope<'a>),
-    /// A name of the library, the place of its use, and the arguments so far.
-    Library(&'a str, Span, &'a [Value<'a>]),
+    Fun(&'a [Pattern], &'a Term, Scope<'a>, &'a [Postponed<'a>]),
+    Cases(&'a [Case], Span, Scope<'a>, &'a [Postponed<'a>]),
+    /// A function of the library, the place of its use, and the arguments so far.
+    Library(&'static Known, Span, &'a [Value<'a>]),
+    /// A call that has left out the first of these arguments, and maybe more: its own labels, and its function.
+    Waiting(&'a [Label<'a>], &'a Value<'a>, &'a [Option<Value<'a>>]),
 }
 
 impl<'a> Value<'a> {
@@ -49,9 +80,16 @@ impl<'a> Value<'a> {
         if let Self::Int(number) = self { Ok(number) } else { Err(WRONG_SORT) }
     }
 
-    /// What an array can hold.
-    pub(super) fn scalar(self) -> Step<Self> {
-        if let Self::Unit | Self::Bool(_) | Self::Int(_) = self { Ok(self) } else { Err(WRONG_SORT) }
+    pub(super) fn char(self) -> Step<u8> {
+        if let Self::Char(code) = self { Ok(code) } else { Err(WRONG_SORT) }
+    }
+
+    pub(super) fn string(self) -> Step<&'a [u8]> {
+        if let Self::String(bytes) = self { Ok(bytes) } else { Err(WRONG_SORT) }
+    }
+
+    pub(super) fn container(self) -> Step<&'a Container<'a>> {
+        if let Self::Container(items) = self { Ok(items) } else { Err(WRONG_SORT) }
     }
 
     pub(super) fn pair(self) -> Step<(Self, Self)> {
@@ -76,28 +114,12 @@ impl<'a> Value<'a> {
     }
 
     pub(super) fn option(self) -> Step<Option<Self>> {
-        if let Self::Variant("None" | "Some", field) = self { Ok(field.copied()) } else { Err(WRONG_SORT) }
+        let Self::Variant(Tag { name: "None" | "Some", .. }, field) = self else { return Err(WRONG_SORT) };
+        Ok(field.copied())
     }
 
     pub(super) fn array(self) -> Step<&'a [Cell<Self>]> {
         if let Self::Array(cells) = self { Ok(cells) } else { Err(WRONG_SORT) }
-    }
-}
-
-/// The variables that are visible, the latest first.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Scope<'a>(Option<&'a Variable<'a>>);
-
-pub(super) struct Variable<'a> {
-    name: &'a str,
-    /// `let rec` fills it in after it has made the scope.
-    pub(super) value: Cell<Value<'a>>,
-    outer: Scope<'a>,
-}
-
-impl<'a> Scope<'a> {
-    pub(super) fn find(self, name: &str) -> Option<&'a Variable<'a>> {
-        std::iter::successors(self.0, |variable| variable.outer.0).find(|variable| variable.name == name)
     }
 }
 
@@ -107,7 +129,14 @@ pub(super) struct Heap<'a> {
     values: Arena<Value<'a>>,
     cells: Arena<Cell<Value<'a>>>,
     functions: Arena<Function<'a>>,
-    variables: Arena<Variable<'a>>,
+    entries: Arena<Entry<'a>>,
+    bytes: Arena<u8>,
+    tags: Arena<Tag<'a>>,
+    records: Arena<Fields<'a>>,
+    containers: Arena<Container<'a>>,
+    postponed: Arena<Postponed<'a>>,
+    labels: Arena<Label<'a>>,
+    arguments: Arena<Option<Value<'a>>>,
 }
 
 impl<'a> Heap<'a> {
@@ -134,66 +163,59 @@ impl<'a> Heap<'a> {
     }
 
     pub(super) fn variant(&'a self, name: &'a str, field: Option<Value<'a>>) -> Value<'a> {
-        Value::Variant(name, field.map(|field| &*self.values.alloc(field)))
+        self.tagged(Tag { name, exception: None }, field)
+    }
+
+    pub(super) fn tagged(&'a self, tag: Tag<'a>, field: Option<Value<'a>>) -> Value<'a> {
+        Value::Variant(self.tags.alloc(tag), field.map(|field| &*self.values.alloc(field)))
     }
 
     pub(super) fn option(&'a self, content: Option<Value<'a>>) -> Value<'a> {
         self.variant(if content.is_some() { "Some" } else { "None" }, content)
     }
 
-    pub(super) fn array(&'a self, items: &[Value<'a>]) -> Step<Value<'a>> {
-        items.iter().try_for_each(|item| item.scalar().map(drop))?;
-        Ok(Value::Array(self.cells.alloc_extend(items.iter().copied().map(Cell::new))))
+    pub(super) fn string(&'a self, bytes: &[u8]) -> Value<'a> {
+        Value::String(self.bytes.alloc_extend(bytes.iter().copied()))
+    }
+
+    pub(super) fn cells(&'a self, items: &[Value<'a>]) -> &'a [Cell<Value<'a>>] {
+        self.cells.alloc_extend(items.iter().copied().map(Cell::new))
+    }
+
+    pub(super) fn record(&'a self, layout: &'a Layout<'a>, fields: &[Value<'a>]) -> Value<'a> {
+        Value::Record(self.records.alloc((layout, self.cells(fields))))
+    }
+
+    pub(super) fn container(&'a self, items: &[Value<'a>]) -> Value<'a> {
+        Value::Container(self.containers.alloc(Cell::new(self.values(items))))
     }
 
     pub(super) fn function(&'a self, function: Function<'a>) -> Value<'a> {
         Value::Function(self.functions.alloc(function))
     }
 
+    pub(super) fn postponed(&'a self, parameters: &[Postponed<'a>]) -> &'a [Postponed<'a>] {
+        self.postponed.alloc_extend(parameters.iter().copied())
+    }
+
+    pub(super) fn waiting(
+        &'a self,
+        labels: &[Label<'a>],
+        function: Value<'a>,
+        arguments: &[Option<Value<'a>>],
+    ) -> Value<'a> {
+        self.function(Function::Waiting(
+            self.labels.alloc_extend(labels.iter().copied()),
+            self.values.alloc(function),
+            self.arguments.alloc_extend(arguments.iter().copied()),
+        ))
+    }
+
+    pub(super) fn name(&'a self, outer: Scope<'a>, name: &'a str, meaning: Meaning<'a>) -> Scope<'a> {
+        Scope(Some(self.entries.alloc(Entry { name, meaning, outer })))
+    }
+
     pub(super) fn bind(&'a self, outer: Scope<'a>, name: &'a str, value: Value<'a>) -> Scope<'a> {
-        Scope(Some(self.variables.alloc(Variable { name, value: Cell::new(value), outer })))
-    }
-}
-
-/// The constructors of a file and of the library.
-pub(super) struct Declarations<'a> {
-    /// Each variant type's, as they are declared, and whether each has a field.
-    types: Vec<Vec<(&'a str, bool)>>,
-    pub(super) exceptions: Vec<&'a str>,
-}
-
-impl<'a> Declarations<'a> {
-    pub(super) const AMBIGUOUS: Ending = Ending::Unknown("two types have constructors of one name");
-
-    pub(super) fn of(file: &'a File) -> Self {
-        let mut types = vec![vec![("None", false), ("Some", true)], vec![("Ok", true), ("Error", true)]];
-        let mut exceptions =
-            vec!["Not_found", "Exit", "Division_by_zero", "End_of_file", "Failure", "Invalid_argument"];
-        for item in &file.items {
-            match &item.kind {
-                ItemKind::Type(group) => types.extend(group.iter().filter_map(|declaration| {
-                    let TypeBody::Variant(all) = &declaration.body else { return None };
-                    Some(all.iter().map(|it| (it.name.as_str(), !it.fields.is_empty())).collect())
-                })),
-                ItemKind::Exception(declaration) => exceptions.push(&declaration.name),
-                _ => {}
-            }
-        }
-        Self { types, exceptions }
-    }
-
-    pub(super) fn has_namesakes(&self) -> bool {
-        let mut names = rustc_hash::FxHashSet::default();
-        !self.types.iter().flatten().all(|constructor| names.insert(constructor.0))
-    }
-
-    /// Constructors without a field come first, and otherwise they go as they are declared.
-    pub(super) fn order(&self, left: &str, right: &str) -> Step<Ordering> {
-        let mut orders = self.types.iter().filter_map(|all| {
-            let rank = |name| all.iter().position(|it| it.0 == name).map(|index| (all[index].1, index));
-            Some(rank(left)?.cmp(&rank(right)?))
-        });
-        let order = orders.next().ok_or(WRONG_SORT)?;
-        if orders.all(|other| other == order) { Ok(order) } else { Err(Self::AMBIGUOUS.into()) }
+        self.name(outer, name, Meaning::Value(self.cells.alloc(Cell::new(value))))
     }
 }

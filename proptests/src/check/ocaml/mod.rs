@@ -1,6 +1,8 @@
-//! The front end and the machine agree with real OCaml: on how each run ends, and on how a text is read.
+//! The front end and the machine agree with real OCaml: on how each run ends, on what it prints, and on how a text is read.
 
+mod layout;
 mod runs;
+mod script;
 mod session;
 
 use std::fmt::Write;
@@ -9,12 +11,15 @@ use plumbline_semantics::program::Program;
 use plumbline_semantics::syntax::tree::parse;
 use plumbline_semantics::{Options, Order, load_entry};
 
+use super::surface::Cores;
 use super::{Layer, LayerReport, Settings, Subject, Violation, reason};
 use crate::generate::respell::{self, Loose};
 pub use session::Unavailable;
 
-const RULES: [&str; 9] = [
+const RULES: [&str; 11] = [
     "value",
+    "exit",
+    "output",
     "assertion",
     "missing-case",
     "division-by-zero",
@@ -37,7 +42,7 @@ pub fn require(layers: impl IntoIterator<Item = Layer>) -> Result<(), Unavailabl
 }
 
 pub(super) fn check(subject: &Subject, settings: &Settings) -> Vec<LayerReport> {
-    let mut report = compare(subject, &subject.program, settings);
+    let mut report = compare(subject, &Cores::of(&subject.text, &subject.program), settings);
     if report.violation().is_none()
         && is_ocaml(&subject.program).is_ok()
         && let Err(cause) = compare_spellings(subject, settings, &mut report)
@@ -47,13 +52,13 @@ pub(super) fn check(subject: &Subject, settings: &Settings) -> Vec<LayerReport> 
     vec![report]
 }
 
-/// Compares OCaml's runs of the subject's text with the machine's runs of `lowered`.
-pub(crate) fn compare(subject: &Subject, lowered: &Program, settings: &Settings) -> LayerReport {
+/// Compares OCaml's runs of the subject's text with the machine's runs of its cores.
+pub(crate) fn compare(subject: &Subject, cores: &Cores, settings: &Settings) -> LayerReport {
     let mut report = LayerReport::new(Layer::Ocaml, RULES);
     if let Err(reason) = is_ocaml(&subject.program) {
         report.give_up(reason);
     } else if let Err(cause) =
-        runs::compare(&source(subject), lowered, &subject.stimuli, settings.fuel, &mut report)
+        runs::compare(&source(subject), cores, &subject.stimuli, settings.fuel, &mut report)
     {
         report.give_up(cause.to_string());
     }
@@ -83,13 +88,16 @@ fn compare_spellings(
 ) -> Result<(), Unavailable> {
     let text = source(subject);
     let faithful = parse(&text).ok().and_then(|mut file| respell::faithful(&text, &mut file));
+    let printed = parse(&text).ok().and_then(|file| respell::printed(&text, &file)).filter(|it| *it != text);
     let mut spellings = respell::loose(&text);
-    spellings.extend([text].into_iter().chain(faithful).map(|text| Loose { text, has_attribute: false }));
+    spellings.extend(
+        [text].into_iter().chain(printed).chain(faithful).map(|text| Loose { text, has_attribute: false }),
+    );
     let pairs =
         Vec::from_iter(spellings.iter().rev().filter_map(|it| Some((it, respell::explicit(&it.text)?))));
     let mut script = "let () = List.iter (fun (a, b) -> Plumbline.compare_readings a b) [".to_owned();
     for (loose, explicit) in &pairs {
-        let _ = write!(script, "{}, {};", quoted(&loose.text), quoted(explicit));
+        let _ = write!(script, "{}, {};", quoted(loose.text.as_bytes()), quoted(explicit.as_bytes()));
     }
     let reply = session::run(&(script + "]"))?;
     if reply.answers.len() != pairs.len() {
@@ -130,7 +138,7 @@ fn run_spelling(
         return Ok(false);
     };
     let mut own = LayerReport::new(Layer::Ocaml, []);
-    runs::compare(text, &program, &subject.stimuli, settings.fuel, &mut own)?;
+    runs::compare(text, &Cores::of(text, &program), &subject.stimuli, settings.fuel, &mut own)?;
     report.rules.add("respelt-run", own.facts);
     report.facts += own.facts;
     if let Some(violation) = own.violation() {
@@ -140,10 +148,10 @@ fn run_spelling(
 }
 
 fn in_spelling(violation: Violation, text: &str) -> Violation {
-    violation.in_scope([("spelling".to_owned(), quoted(text))])
+    violation.in_scope([("spelling".to_owned(), quoted(text.as_bytes()))])
 }
 
 /// A string literal of OCaml.
-fn quoted(text: &str) -> String {
-    format!("\"{}\"", text.as_bytes().escape_ascii())
+fn quoted(bytes: &[u8]) -> String {
+    format!("\"{}\"", bytes.escape_ascii())
 }

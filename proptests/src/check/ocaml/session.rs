@@ -89,7 +89,7 @@ impl Session {
     fn run(&mut self, script: &str) -> Result<Reply, Unavailable> {
         self.scripts += 1;
         std::fs::write(self.folder.path().join("script.ml"), script).map_err(|_| Unavailable::Stopped)?;
-        self.dialogue.send("#use \"script.ml\";;\nlet () = Printf.printf \"\\n@@\\n%!\";;");
+        self.dialogue.send("#use \"script.ml\";;\nlet () = Format.printf \"\\n@@@@\\n%!\";;");
         let mut reply = Reply { answers: Vec::new(), remarks: String::new() };
         loop {
             let line = self.dialogue.line(TIMEOUT).map_err(|silence| match silence {

@@ -1,24 +1,27 @@
 //! The lowered program does what its source says: the machine agrees with the interpreter of the surface
-//! tree on how a run ends, on its draws, and on the value of each term on the way.
+//! tree on how a run ends, on its draws and output, and on the value of each term on the way.
+
+mod cores;
+mod terms;
 
 use arbitrary::Unstructured;
-use plumbline_semantics::datum::{Datum, Stimulus};
-use plumbline_semantics::operational::{Integers, Limit, Observer, Outcome, View, execute, observe};
-use plumbline_semantics::program::{Expr, FailureKind, Label, Program, Span};
-use plumbline_semantics::stack::Stack;
-use plumbline_semantics::surface::{self, Ending, Evaluation, Record, Standing, WATCHED_PARTS};
-use plumbline_semantics::syntax::tree::{File, PatternKind, TermKind, parse};
+use plumbline_semantics::datum::Stimulus;
+use plumbline_semantics::operational::{Execution, Integers, Limit, Outcome, execute, observe};
+use plumbline_semantics::program::{FailureKind, Program, Span};
+use plumbline_semantics::surface::{self, Ending, Record};
+use plumbline_semantics::syntax::tree::{File, escaped, parse};
 use plumbline_semantics::{ErrorKind, source};
-use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::aim::may_share;
 use super::{Layer, LayerReport, Settings, Subject, Violation, reason};
 use crate::generate::choices::{Choices, bytes_of_seed};
 use crate::generate::picker::Picker;
 use crate::generate::respell;
-use crate::shrink::walk::{each_pattern, each_term};
+pub(crate) use cores::{Cores, options_of};
+use terms::{Places, Watcher};
 
-const RULES: [&str; 7] = ["value", "failure", "rejection", "term", "order", "leaf", "respelling"];
+const RULES: [&str; 9] =
+    ["value", "failure", "rejection", "output", "term", "order", "leaf", "respelling", "printing"];
 
 /// The surface interpreter's fuel for each step of the machine's, since it also pays for patterns.
 const FUEL: u64 = 8;
@@ -33,18 +36,19 @@ const UNCHOSEN: usize = 12;
 const ILL_SORTED: &str = "a pattern or a library function meets the wrong sort of value";
 
 pub(super) fn check(subject: &Subject, settings: &Settings) -> Vec<LayerReport> {
-    vec![compare(subject, &subject.program, settings)]
+    vec![compare(subject, &Cores::of(&subject.text, &subject.program), settings)]
 }
 
 /// Compares the subject's text with a program that it has been lowered to.
-pub(crate) fn compare(subject: &Subject, lowered: &Program, settings: &Settings) -> LayerReport {
+pub(crate) fn compare(subject: &Subject, cores: &Cores, settings: &Settings) -> LayerReport {
+    let lowered = cores.plain;
     let mut report = LayerReport::new(Layer::Surface, RULES);
     let Ok(mut file) = parse(&subject.text) else {
         report.give_up("the text is not that of the program");
         return report;
     };
     let places = Places::of(&mut file, lowered);
-    let pair = Pair { subject, file: &file, lowered, places, fuel: settings.fuel };
+    let pair = Pair { subject, file: &file, lowered, cores, places, fuel: settings.fuel };
     for stimulus in subject.stimuli.iter().filter(|it| it.inputs.len() == lowered.inputs().len()) {
         match pair.run(stimulus, &mut report) {
             Ok(None) => {}
@@ -60,8 +64,11 @@ pub(crate) fn compare(subject: &Subject, lowered: &Program, settings: &Settings)
             report.violate(violation.on(&stimulus));
         }
     }
-    if let Some(text) = respell::faithful(&subject.text, &mut file) {
-        report.rules.add("respelling", 1);
+    let faithful = respell::faithful(&subject.text, &mut file).map(|text| ("respelling", text));
+    for (rule, text) in
+        faithful.into_iter().chain(respell::printed(&subject.text, &file).map(|it| ("printing", it)))
+    {
+        report.rules.add(rule, 1);
         let misreading = match parse(&text) {
             Ok(other) => (other != file).then(|| other.to_string()),
             Err(error) if error.kind == ErrorKind::Limit => None,
@@ -76,7 +83,7 @@ pub(crate) fn compare(subject: &Subject, lowered: &Program, settings: &Settings)
 
 /// Runs that the core rejects. The others are chosen to get past it, and so hide an input that is wrongly kept out.
 fn rejected(subject: &Subject, lowered: &Program, fuel: u64) -> Vec<Stimulus> {
-    if lowered.labels().all(|label| lowered[label] != Expr::Reject) {
+    if lowered.annex().preconditions.is_empty() {
         return Vec::new();
     }
     let bytes = bytes_of_seed(subject.lot, 128 * UNCHOSEN);
@@ -92,68 +99,11 @@ fn violation(message: &str) -> Violation {
     Violation::new(Layer::Surface, message)
 }
 
-/// How the core's expressions lie in the text.
-#[derive(Default)]
-struct Places {
-    /// The whole call that each function part belongs to: `(f a) b` and `b |> f a` are one call in the core.
-    calls: FxHashMap<Span, Span>,
-    /// Each place that has expressions, and whether they are all variables or constants.
-    is_atomic: FxHashMap<Span, bool>,
-    /// The variables and constants of the source that are no more than that in the core.
-    leaves: FxHashSet<Span>,
-}
-
-impl Places {
-    fn of(file: &mut File, lowered: &Program) -> Self {
-        use TermKind::{Annotated, Apply, Bool, Infix, Integer, Unit, Variable};
-        let (mut places, mut preconditions) = (Self::default(), Vec::new());
-        each_pattern(file, |pattern| {
-            if let PatternKind::Refined(_, precondition) = &pattern.kind {
-                preconditions.push(precondition.condition.clone());
-            }
-        });
-        each_term(file.terms_mut().into_iter().chain(&mut preconditions).collect(), |term| {
-            let function = match &term.kind {
-                Apply(function, _) => function,
-                Infix(operator, _, function) if operator == "|>" => function,
-                Infix(operator, function, _) if operator == "@@" => function,
-                Annotated(function, _) if places.calls.contains_key(&term.span) => function,
-                Variable(_) | Integer(_) | Bool(_) | Unit => return places.leaves.extend([term.span]),
-                _ => return,
-            };
-            places.calls.insert(function.span, places.whole(term.span));
-        });
-        for label in lowered.labels() {
-            let place = places.whole(lowered.span(label));
-            *places.is_atomic.entry(place).or_insert(true) &= lowered[label].children().is_empty();
-        }
-        places.leaves.retain(|place| places.is_atomic.get(place) == Some(&true));
-        places
-    }
-
-    fn whole(&self, place: Span) -> Span {
-        self.calls.get(&place).copied().unwrap_or(place)
-    }
-}
-
-/// The small values of a run of the machine, in order, each with the place of its expression.
-struct Watcher<'a>(&'a Pair<'a>, Vec<(Span, Datum)>);
-
-impl Observer for Watcher<'_> {
-    fn value(&mut self, label: Label, _: Stack, value: View<'_>) {
-        let Pair { lowered, ref places, .. } = *self.0;
-        if !matches!(lowered[label], Expr::Let { .. } | Expr::LetRec { .. } | Expr::Lambda { .. })
-            && let Some(datum) = value.to_datum_within(WATCHED_PARTS).filter(|it| *it != Datum::Function)
-        {
-            self.1.push((places.whole(lowered.span(label)), surface::without_namesakes(lowered, datum)));
-        }
-    }
-}
-
 struct Pair<'a> {
     subject: &'a Subject,
     file: &'a File,
     lowered: &'a Program,
+    cores: &'a Cores<'a>,
     places: Places,
     fuel: u64,
 }
@@ -171,7 +121,7 @@ impl Pair<'_> {
         let fuel = self.fuel.saturating_mul(FUEL).saturating_add(self.subject.text.len() as u64);
         let surface::Run { ending, mut record, .. } =
             surface::run(self.file, &self.subject.program, stimulus, fuel);
-        record.evaluations.iter_mut().for_each(|it| it.place = self.places.whole(it.place));
+        record.evaluations.iter_mut().for_each(|it| self.places.adapt(it, self.lowered));
         // A precondition may be tested ahead of definitions that have no effect.
         if machine.outcome != Outcome::Rejected {
             let mut watcher = Watcher(self, Vec::new());
@@ -219,7 +169,30 @@ impl Pair<'_> {
             let draws = violation("the source and the core do not draw equally often");
             return Err(draws.values(record.drawn.to_string(), machine.drawn.to_string()).into());
         }
-        self.shares_arrays(stimulus, &record).map(|()| None)
+        self.shares_arrays(stimulus, &record)?;
+        if ending == Ending::Rejected {
+            Ok(None)
+        } else {
+            self.prints_alike(stimulus, &record, &machine, report)
+        }
+    }
+
+    fn prints_alike(
+        &self,
+        stimulus: &Stimulus,
+        record: &Record,
+        plain: &Execution,
+        report: &mut LayerReport,
+    ) -> Verdict<Option<&'static str>> {
+        let fuel = (record.spent + 1).saturating_mul(SLOWDOWN).saturating_add(self.fuel);
+        let output = self.cores.output(Layer::Surface, stimulus, plain, fuel, Integers::Unbounded)?;
+        let Some(output) = output else { return Ok(Some(reason::OUT_OF_FUEL)) };
+        report.rules.add("output", u64::from(!output.is_empty()));
+        if output == record.output {
+            return Ok(None);
+        }
+        let [ours, theirs] = [&record.output, &output].map(|it| format!("\"{}\"", escaped(it, b'"')));
+        Err(violation("the source and the core do not print the same").values(ours, theirs).into())
     }
 
     /// The machine is out of fuel. If the source soon ends, so must the machine with more.
@@ -240,59 +213,6 @@ impl Pair<'_> {
         Ok(())
     }
 
-    /// Some expression at the place of each term has its value, and those with effects have it in turn.
-    fn has_each_value(
-        &self,
-        source: &[Evaluation],
-        core: &[(Span, Datum)],
-        report: &mut LayerReport,
-    ) -> Verdict {
-        let all: FxHashSet<(Span, &Datum)> = core.iter().map(|(place, value)| (*place, value)).collect();
-        let (mut later, mut terms, mut ordered) = (core.iter(), 0, 0);
-        for &Evaluation { place, ref value, standing, .. } in source {
-            let is_optional = standing == Standing::Optional
-                || standing == Standing::Read && !self.places.is_atomic.contains_key(&place);
-            let Some(value) = value.as_ref().filter(|_| !is_optional) else { continue };
-            let message = if !all.contains(&(place, value)) {
-                "a term has a value that it does not have in the core"
-            } else if standing == Standing::Ordered && !later.any(|it| it.0 == place && it.1 == *value) {
-                "a term with an effect comes at another time in the core"
-            } else {
-                (terms, ordered) = (terms + 1, ordered + u64::from(standing == Standing::Ordered));
-                continue;
-            };
-            let theirs = self.values(core.iter().filter(|it| it.0 == place).map(|it| &it.1));
-            return Err(violation(message).at(place).values(self.values([value]), theirs).into());
-        }
-        report.rules.extend([("term", terms), ("order", ordered)]);
-        report.facts += terms;
-        Ok(())
-    }
-
-    /// The core evaluates no variable or constant that the source does not, and finds no other value there.
-    fn has_no_other_value(
-        &self,
-        source: &[Evaluation],
-        core: &[(Span, Datum)],
-        report: &mut LayerReport,
-    ) -> Verdict {
-        let all: FxHashSet<(Span, Option<&Datum>)> =
-            source.iter().map(|it| (it.place, it.value.as_ref())).collect();
-        let mut leaves = 0;
-        for (place, value) in core.iter().filter(|it| self.places.leaves.contains(&it.0)) {
-            if !all.contains(&(*place, Some(value))) && !all.contains(&(*place, None)) {
-                let ours =
-                    self.values(source.iter().filter(|it| it.place == *place).flat_map(|it| &it.value));
-                let extra = violation("the core has a value that the term does not have").at(*place);
-                return Err(extra.values(ours, self.values([value])).into());
-            }
-            leaves += 1;
-        }
-        report.rules.add("leaf", leaves);
-        report.facts += leaves;
-        Ok(())
-    }
-
     /// The analyses are told of each array of the top level that an input could be.
     fn shares_arrays(&self, stimulus: &Stimulus, record: &Record) -> Verdict {
         let is_known = |&place: &Span| {
@@ -305,13 +225,6 @@ impl Pair<'_> {
             }
             None => Ok(()),
         }
-    }
-
-    /// The first few.
-    fn values<'v>(&self, values: impl IntoIterator<Item = &'v Datum>) -> String {
-        let mut shown: Vec<_> = values.into_iter().take(6).map(|value| value.show(self.lowered)).collect();
-        shown.dedup();
-        if shown.is_empty() { "no value".to_owned() } else { shown.join(", ") }
     }
 
     fn show(&self, ending: &Ending) -> String {
