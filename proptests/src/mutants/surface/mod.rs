@@ -1,5 +1,10 @@
 //! Faults in lowering and in parsing. The core is made from a damaged tree, which keeps the places of the text.
 
+mod names;
+mod state;
+mod template;
+mod text;
+
 use plumbline_semantics::program::Program;
 use plumbline_semantics::syntax::tree::{self, Case, File, Pattern, PatternKind, Term, TermKind};
 use plumbline_semantics::{Error, Options, Order, load_file};
@@ -9,10 +14,11 @@ use crate::check::surface::{Cores, options_of};
 use crate::check::{Layer, LayerReport, Settings, Subject, ocaml, surface};
 use crate::shrink::walk::{each_definition, each_pattern, each_term};
 
-type Damage = fn(&mut File);
+/// A name, a description, and the damage.
+type Fault = (&'static str, &'static str, fn(&mut File));
 
 pub(super) fn all() -> Vec<Mutant> {
-    let faults: [(&str, &str, Damage); 12] = [
+    let faults: [Fault; 12] = [
         (
             "surface-wildcard-row-lost",
             "a decision tree forgets a wildcard row in the branches that later rows open",
@@ -137,12 +143,14 @@ pub(super) fn all() -> Vec<Mutant> {
             compare(Layer::Surface, subject, settings, &lower)
         },
     );
-    faults.into_iter().map(|fault| mutant(Layer::Surface, fault)).chain([order]).collect()
+    let everyday = state::FAULTS.into_iter().chain(text::FAULTS).chain(names::FAULTS);
+    let everyday = everyday.map(|fault| mutant(Layer::Surface, fault));
+    faults.into_iter().map(|fault| mutant(Layer::Surface, fault)).chain([order]).chain(everyday).collect()
 }
 
 /// Faults of the parser, which the layer `surface` shares and so cannot see.
 pub(super) fn of_parser() -> Vec<Mutant> {
-    let faults: [(&str, &str, Damage); 3] = [
+    let faults: [Fault; 3] = [
         ("ocaml-minus-groups-right", "`a - b + c` is read as `a - (b + c)`", |file| {
             regroup(file, "-", &["+", "-"])
         }),
@@ -156,7 +164,7 @@ pub(super) fn of_parser() -> Vec<Mutant> {
     faults.into_iter().map(|fault| mutant(Layer::Ocaml, fault)).collect()
 }
 
-fn mutant(layer: Layer, (name, description, damage): (&'static str, &'static str, Damage)) -> Mutant {
+fn mutant(layer: Layer, (name, description, damage): Fault) -> Mutant {
     Mutant::new(name, description, layer, move |subject, settings| {
         compare(layer, subject, settings, &|options| {
             let mut file = tree::parse(&subject.text)?;
