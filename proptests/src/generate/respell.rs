@@ -299,9 +299,10 @@ pub(crate) struct Loose {
     pub(crate) has_attribute: bool,
 }
 
-/// Whether a tree may be written in one of the two ways in which the parser is known to go beyond OCaml.
+/// Whether a tree may be written in one of the ways in which the parser is known to go beyond OCaml.
 /// `() x` and `true x` are calls for it, and constructors with a field for OCaml: neither has a type.
-/// And it takes `let a, b : t = …`, where OCaml wants parentheses around the pattern.
+/// And it takes `let a, b : t = …`, where OCaml wants parentheses around the pattern. And it leaves
+/// a string such as `"\377"` alone, which is refused only if the program looks at it.
 fn goes_beyond_ocaml(mut file: File) -> bool {
     use PatternKind::{Alias, Cons, Construct, Or, Tuple};
     let mut found = false;
@@ -309,6 +310,11 @@ fn goes_beyond_ocaml(mut file: File) -> bool {
         found |= matches!(&term.kind, TermKind::Apply(head, _)
             if matches!(head.kind, TermKind::Unit | TermKind::Bool(_) | TermKind::List(_)));
     });
+    let is_wrong = |text: &str| Literal::string(text).is_none();
+    each_term(file.terms_mut(), |term| {
+        found |= matches!(&term.kind, TermKind::String(text) if is_wrong(text))
+    });
+    each_pattern(&mut file, |it| found |= matches!(&it.kind, PatternKind::String(text) if is_wrong(text)));
     each_definition(&mut file, |definition| {
         let mut annotated = definition.bindings.iter().filter(|binding| binding.result.is_some());
         found |= annotated.any(|it| {

@@ -40,9 +40,9 @@ let main n (a : int array) s =
 let p n = print_int n; n
 let main n =
   match p 1, 10 / p n with
-  | 1, 10 | exception Not_found -> raise Division_by_zero
+  | 1, 10 -> raise Division_by_zero
   | _, k when k > 2 -> 10 / (k - 5)
-  | exception Division_by_zero -> -1
+  | exception Not_found | exception Division_by_zero -> -1
 
 let main n = try (try assert (n > 0); let [_] = List.init (n mod 3) succ in () with e -> print_char 'h'; raise e) with Exit -> ()
 
@@ -72,10 +72,6 @@ module Stack : sig type t exception Empty val empty : t val push : int -> t -> t
 end
 let main n = let s = Stack.(if n > 0 then push n empty else empty) in s, try Stack.top s with Stack.Empty -> 0
 
-module Array = struct include Array let get a i = a.(i mod 2) + 1 end
-let ( ~- ) n = n + 1
-let main n = [|1; 2|].(abs n), - n
-
 let p n = print_int n; n
 let f ~w ~x ~y z = w - x + 2 * y - z
 let main n =
@@ -101,4 +97,4 @@ let grid = Array.make_matrix 2 2 (0, "")
 let main i (rows : int array array) = grid.(i).(1) <- (i, "x"); rows.(0).(0) <- 5; grid, rows
 
 module M = struct type t = { x : int; y : string } type u = A | B of t end
-let main (u : M.u) = match u with M.A -> M.B { M.x = 1; y = "" } | B { x; _ } -> M.(B { x; y = "b" })
+let main (u : M.u) = match u with M.A -> M.B { M.x = 1; y = "" } | M.B { M.x; _ } -> M.(B { x; y = "b" })

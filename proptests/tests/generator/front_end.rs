@@ -18,11 +18,28 @@ fn readings() -> [Options; 4] {
     [typed, typed.with_order(Order::Papers), untyped, untyped.with_order(Order::Papers)]
 }
 
-/// The programs of `corners.ml` and of `library.txt`.
+/// The programs of `corners.ml`, `everyday.ml` and `library.txt`.
 fn written() -> impl Iterator<Item = String> {
     let library =
         include_str!("library.txt").lines().skip(1).map(|line| format!("{CALLBACKS}let main {line}"));
-    include_str!("corners.ml").split("\n\n").skip(1).map(str::to_owned).chain(library)
+    let paragraphs =
+        [include_str!("corners.ml"), include_str!("everyday.ml")].map(|it| it.split("\n\n").skip(1));
+    paragraphs.into_iter().flatten().map(str::to_owned).chain(library)
+}
+
+/// Each line of `edges.txt` ends as the layer's other side says, and with the same output.
+fn assert_edges_agree(layer: Layer) {
+    for line in include_str!("edges.txt").lines().skip(1) {
+        let text = format!("{};;\n{line}", include_str!("edges.ml"));
+        let program = load(&text, &Options::default()).expect(line);
+        let report = report(layer, &Subject::new(text, program, vec![Stimulus::default()]), 3_000_000);
+        assert_eq!(report.outcome, Outcome::Sound, "{line}");
+        // A failure would hide the rest of the line.
+        assert!(
+            report.rules.counts().any(|(rule, count)| count > 0 && ["value", "exit"].contains(&rule)),
+            "{line}"
+        );
+    }
 }
 
 fn subject(text: &str, options: &Options) -> Option<Subject> {
@@ -44,7 +61,7 @@ fn report(layer: Layer, subject: &Subject, fuel: u64) -> LayerReport {
 fn campaign(layer: Layer, count: u64, options: &Options, percent: usize) -> Coverage {
     let mode = if options.typed { Mode::Typed } else { Mode::Untyped };
     let (mut rules, mut sound, mut all) = (Coverage::default(), 0, 0);
-    for case in cases(count, Settings::default().with_mode(mode)) {
+    for case in cases(count, Settings::default().with_mode(mode).with_extended(50)) {
         let program = load(&case.text, options).unwrap();
         let report = report(layer, &Subject::new(case.text, program, case.stimuli), 10_000);
         rules.merge(&report.rules);
@@ -79,6 +96,17 @@ fn written_programs_run_as_their_source_says() {
             report(Layer::Surface, &subject, 10_000);
         }
     }
+}
+
+#[test]
+fn the_library_agrees_with_the_interpreter_at_its_edges() {
+    assert_edges_agree(Layer::Surface);
+}
+
+#[test]
+#[ignore = "needs ocaml"]
+fn the_library_agrees_with_ocaml_at_its_edges() {
+    assert_edges_agree(Layer::Ocaml);
 }
 
 #[test]
@@ -124,14 +152,19 @@ fn a_certificate_for_a_core_that_never_meets_its_wrong_sort_is_refused() {
 
 #[test]
 fn each_function_of_the_library_is_tried() {
-    let prelude = include_str!("../../../semantics/src/load/resolve/prelude.ml");
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../semantics/src/load/resolve/prelude");
+    let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let sources = paths.filter(|path| path.extension().is_some_and(|it| it == "ml"));
+    let prelude = String::from_iter(sources.map(|path| std::fs::read_to_string(path).unwrap()));
     let names = prelude
         .lines()
-        .filter_map(|line| line.strip_prefix("let ")?.trim_start_matches("rec ").split(' ').next());
-    let tried = include_str!("library.txt").to_lowercase().replace('.', "__");
+        .filter_map(|line| line.strip_prefix("let ")?.trim_start_matches("rec ").split(' ').next())
+        .filter(|name| !name.starts_with("internal__"));
+    let tried =
+        concat!(include_str!("library.txt"), include_str!("edges.txt")).to_lowercase().replace('.', "__");
     let tried = Vec::from_iter(tried.split(|c: char| !c.is_alphanumeric() && c != '_'));
     let untried = Vec::from_iter(names.filter(|name| *name != "(" && !tried.contains(name)));
-    assert!(untried.is_empty(), "{untried:?}");
+    assert!(prelude.contains("list__map") && untried.is_empty(), "{untried:?}");
 }
 
 #[test]
@@ -176,7 +209,7 @@ fn a_lost_wildcard_row_is_seen() {
 
 #[test]
 fn faults_of_lowering_are_killed() {
-    assert_killed(Layer::Surface, 8);
+    assert_killed(Layer::Surface, 36);
 }
 
 #[test]

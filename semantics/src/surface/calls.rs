@@ -66,6 +66,11 @@ impl<'a> Interpreter<'a> {
         scope: Scope<'a>,
     ) -> Step<Value<'a>> {
         let meaning = callee.meaning(scope);
+        if let Some(Meaning::Library(known)) = meaning
+            && known.module == "Printf"
+        {
+            self.formats.extend(arguments.get(known.labels.len() - 1).map(|format| bare(format).span));
+        }
         match (connective(meaning), arguments) {
             (Some("|>"), [argument, function, rest @ ..]) | (Some("@@"), [function, argument, rest @ ..]) => {
                 self.deeper(|this| {
@@ -94,12 +99,32 @@ impl<'a> Interpreter<'a> {
                 }
                 Ok(function)
             }
-            _ => {
-                let (mark, arguments) = (self.mark(), self.operands(arguments, self.order, scope)?);
-                let function = self.beside(mark, |this| this.callee(callee, place, scope))?;
-                self.apply(function, &arguments)
-            }
+            _ => self.call_from_right(callee, arguments, place, scope),
         }
+    }
+
+    fn call_from_right(
+        &mut self,
+        callee: Callee<'a>,
+        arguments: &[&'a Term],
+        place: Span,
+        scope: Scope<'a>,
+    ) -> Step<Value<'a>> {
+        let (mark, mut values) = (self.mark(), Vec::new());
+        for argument in arguments.iter().rev() {
+            values.push((
+                self.mark(),
+                self.beside(mark, |this| this.evaluate(argument, scope))?,
+                self.mark(),
+            ));
+        }
+        let mut function = self.beside(mark, |this| this.callee(callee, place, scope))?;
+        // A function that raises has not needed the later arguments, which the core may not have evaluated yet.
+        for (start, value, end) in values.into_iter().rev() {
+            function = self.pass_by(function).inspect_err(|_| self.excuse_all(mark..end))?;
+            function = self.give(function, value).inspect_err(|_| self.excuse_all(mark..start))?;
+        }
+        Ok(function)
     }
 
     /// A function of the library fails at the whole call.
@@ -118,16 +143,19 @@ impl<'a> Interpreter<'a> {
     /// A call with plain arguments, each of which passes by the optional parameters before its own.
     pub(super) fn apply(&mut self, mut function: Value<'a>, arguments: &[Value<'a>]) -> Step<Value<'a>> {
         for &argument in arguments {
-            loop {
-                match function.first_label() {
-                    Label::Plain => break,
-                    Label::Optional(_) => function = self.give(function, self.heap.option(None))?,
-                    Label::Named(_) => return Err(UNSEEN.into()),
-                }
-            }
-            function = self.give(function, argument)?;
+            function = self.pass_by(function).and_then(|function| self.give(function, argument))?;
         }
         Ok(function)
+    }
+
+    fn pass_by(&mut self, mut function: Value<'a>) -> Step<Value<'a>> {
+        loop {
+            match function.first_label() {
+                Label::Plain => return Ok(function),
+                Label::Optional(_) => function = self.give(function, self.heap.option(None))?,
+                Label::Named(_) => return Err(UNSEEN.into()),
+            }
+        }
     }
 
     /// Gives a function its next parameter, whatever the label.

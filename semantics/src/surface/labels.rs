@@ -153,23 +153,26 @@ impl<'a> Interpreter<'a> {
         {
             return Err(UNSEEN.into());
         }
+        // Each argument, after where its evaluation begins in the record.
         let mut values = vec![None; now.len()];
         if self.order == Order::Ocaml {
             for index in self.turns(now.len()) {
-                values[index] = self.beside(mark, |this| this.fill(now[index].1, scope))?;
+                values[index] =
+                    Some((self.mark(), self.beside(mark, |this| this.fill(now[index].1, scope))?));
             }
         }
         for (index, value) in values.into_iter().enumerate() {
-            let value = match value {
-                Some(value) => Some(value),
-                None => self.beside(mark, |this| this.fill(now[index].1, scope))?,
+            let (start, value) = match value {
+                Some(ready) => ready,
+                None => (mark, self.beside(mark, |this| this.fill(now[index].1, scope))?),
             };
             let value = value.unwrap_or(Value::Unit);
-            function = if index < labels.len() {
+            let result = if index < labels.len() {
                 self.give(function, value)
             } else {
                 self.apply(function, &[value])
-            }?;
+            };
+            function = result.inspect_err(|_| self.excuse_all(mark..start))?;
         }
         if later.is_empty() {
             return Ok(function);

@@ -20,6 +20,8 @@ mod terms;
 mod top_level;
 mod value;
 
+use rustc_hash::FxHashSet;
+
 use crate::datum::{Datum, Stimulus};
 use crate::program::{FailureKind, Program, Span};
 use crate::resources::{LARGE_STACK, on_stack};
@@ -82,6 +84,8 @@ pub struct Record {
     pub top_level_arrays: Vec<Span>,
     /// Whether an array has been written.
     pub wrote: bool,
+    /// The terms that were left while an operand may have had no turn yet, by an exception or an `exit`.
+    pub interrupted: FxHashSet<Span>,
     /// What has been printed on the standard output.
     pub output: Vec<u8>,
 }
@@ -127,6 +131,8 @@ struct Interpreter<'a> {
     in_top_level: bool,
     /// The exception of the latest failure of the kind [`FailureKind::Raise`].
     raised: Value<'a>,
+    /// The literals that are formats, which are no values.
+    formats: FxHashSet<Span>,
     /// The functions that could be the entry.
     candidates: Vec<top_level::Candidate<'a>>,
     record: Record,
@@ -134,12 +140,17 @@ struct Interpreter<'a> {
 
 /// Runs `file`, from which `program` was loaded, for at most `fuel` steps. The entry gets every input.
 pub fn run(file: &File, program: &Program, stimulus: &Stimulus, fuel: u64) -> Run {
+    run_in(program.annex().order, file, program, stimulus, fuel)
+}
+
+/// The same in this order, whichever `program` was read in.
+pub fn run_in(order: Order, file: &File, program: &Program, stimulus: &Stimulus, fuel: u64) -> Run {
     let declarations = Declarations::of(file);
     let job = |depth| {
         let heap = Heap::default();
         let mut interpreter = Interpreter {
             program,
-            order: program.annex().order,
+            order,
             declarations: &declarations,
             heap: &heap,
             draws: &stimulus.draws,
@@ -148,6 +159,7 @@ pub fn run(file: &File, program: &Program, stimulus: &Stimulus, fuel: u64) -> Ru
             effects: 0,
             in_top_level: true,
             raised: Value::Unit,
+            formats: FxHashSet::default(),
             candidates: Vec::new(),
             record: Record::default(),
         };

@@ -1,5 +1,7 @@
 //! What a run shows to the outside: its result, and the value of each term on the way.
 
+use std::ops::Range;
+
 use super::declarations::Layout;
 use super::scope::last_name;
 use super::value::{Value, WRONG_SORT};
@@ -106,6 +108,7 @@ impl<'a> Interpreter<'a> {
                 _,
             )
             | (_, Value::Function(_)) => return,
+            (TermKind::String(_), _) if self.formats.contains(&term.span) => return,
             (TermKind::Variable(_), _) => Standing::Read,
             _ if has_effect => Standing::Ordered,
             _ => Standing::Pure,
@@ -128,11 +131,23 @@ impl<'a> Interpreter<'a> {
     /// Evaluates an operand, after those that are recorded since `mark`.
     pub(super) fn beside<T>(&mut self, mark: usize, operand: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
         let others = mark..self.mark();
-        operand(self).inspect_err(|_| {
-            let movable =
-                self.record.evaluations[others].iter_mut().filter(|it| it.standing != Standing::Ordered);
-            movable.for_each(|evaluation| evaluation.standing = Standing::Optional);
-        })
+        operand(self).inspect_err(|_| self.excuse_all(others))
+    }
+
+    /// Lets these evaluations be left out, unless they have an effect.
+    pub(super) fn excuse_all(&mut self, range: Range<usize>) {
+        let movable = self.record.evaluations[range].iter_mut().filter(|it| it.standing != Standing::Ordered);
+        movable.for_each(|evaluation| evaluation.standing = Standing::Optional);
+    }
+
+    pub(super) fn note_interruption(&mut self, term: &Term) {
+        use TermKind::{Assert, If, Let, Match, Open, Sequence, Try, While};
+        if !matches!(
+            term.kind,
+            Let(..) | Sequence(..) | If(..) | Match(..) | Try(..) | While(..) | Assert(_) | Open(..)
+        ) {
+            self.record.interrupted.insert(term.span);
+        }
     }
 
     /// Lets the evaluation of `term`, if it is the latest, be left out.

@@ -21,7 +21,10 @@ pub(super) fn bare(mut term: &Term) -> &Term {
 impl<'a> Interpreter<'a> {
     pub(super) fn evaluate(&mut self, term: &'a Term, scope: Scope<'a>) -> Step<Value<'a>> {
         let effects = self.effects;
-        let value = self.deeper(|this| this.rule(term, scope)).map_err(|stop| stop.at(term.span))?;
+        let value = self.deeper(|this| this.rule(term, scope)).map_err(|stop| {
+            self.note_interruption(term);
+            stop.at(term.span)
+        })?;
         self.note(term, value, self.effects != effects);
         Ok(value)
     }
@@ -137,7 +140,8 @@ impl<'a> Interpreter<'a> {
     /// What a `match` takes apart. A tuple that is written there is evaluated from the left.
     fn subject(&mut self, term: &'a Term, scope: Scope<'a>) -> Step<Value<'a>> {
         let TermKind::Tuple(parts) = &bare(term).kind else { return self.evaluate(term, scope) };
-        Ok(self.heap.tuple(&self.operands(&Vec::from_iter(parts), Order::Papers, scope)?))
+        let parts = self.operands(&Vec::from_iter(parts), Order::Papers, scope);
+        Ok(self.heap.tuple(&parts.inspect_err(|_| self.note_interruption(term))?))
     }
 
     fn count(

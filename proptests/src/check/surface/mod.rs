@@ -112,6 +112,11 @@ struct Pair<'a> {
 type Verdict<T = ()> = Result<T, Box<Violation>>;
 
 impl Pair<'_> {
+    /// Each core numbers the constructors in its own way, so the values are written as `lowered` has them.
+    fn interpret(&self, stimulus: &Stimulus, fuel: u64) -> surface::Run {
+        surface::run_in(self.subject.program.annex().order, self.file, self.lowered, stimulus, fuel)
+    }
+
     /// Compares one run, and says why if that cannot be done to its end.
     fn run(&self, stimulus: &Stimulus, report: &mut LayerReport) -> Verdict<Option<&'static str>> {
         let machine = execute(self.lowered, stimulus, self.fuel, Integers::Unbounded);
@@ -119,8 +124,7 @@ impl Pair<'_> {
             return self.endless(stimulus).map(|()| Some(reason::OUT_OF_FUEL));
         }
         let fuel = self.fuel.saturating_mul(FUEL).saturating_add(self.subject.text.len() as u64);
-        let surface::Run { ending, mut record, .. } =
-            surface::run(self.file, &self.subject.program, stimulus, fuel);
+        let surface::Run { ending, mut record, .. } = self.interpret(stimulus, fuel);
         record.evaluations.iter_mut().for_each(|it| self.places.adapt(it, self.lowered));
         // A precondition may be tested ahead of definitions that have no effect.
         if machine.outcome != Outcome::Rejected {
@@ -128,7 +132,7 @@ impl Pair<'_> {
             observe(self.lowered, stimulus, self.fuel, &mut watcher);
             self.has_each_value(&record.evaluations, &watcher.1, report)?;
             if let (Ending::Value(_), Outcome::Value(_)) = (&ending, &machine.outcome) {
-                self.has_no_other_value(&record.evaluations, &watcher.1, report)?;
+                self.has_no_other_value(&record, &watcher.1, report)?;
             }
         }
         let (rule, agrees) = match (&ending, &machine.outcome) {
@@ -199,7 +203,7 @@ impl Pair<'_> {
     fn endless(&self, stimulus: &Stimulus) -> Verdict {
         let slowdown = SLOWDOWN + self.lowered.labels().len() as u64;
         let fuel = self.fuel.min(Settings::FUEL) * PATIENCE / slowdown;
-        let run = surface::run(self.file, &self.subject.program, stimulus, fuel);
+        let run = self.interpret(stimulus, fuel);
         if matches!(
             run.ending,
             Ending::Value(_) | Ending::Failure(..) | Ending::Mismatch(_) | Ending::Rejected

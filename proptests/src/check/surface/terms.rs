@@ -4,11 +4,11 @@ use plumbline_semantics::datum::Datum;
 use plumbline_semantics::operational::{Observer, Shape, View};
 use plumbline_semantics::program::{Constructor, Declared, Expr, Label, Program, RETURNED, Span};
 use plumbline_semantics::stack::Stack;
-use plumbline_semantics::surface::{self, Evaluation, Standing, WATCHED_PARTS};
+use plumbline_semantics::surface::{self, Evaluation, Record, Standing, WATCHED_PARTS};
 use plumbline_semantics::syntax::tree::{File, PatternKind, TermKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Pair, Verdict, violation};
+use super::{Pair, Verdict, encloses, violation};
 use crate::check::LayerReport;
 use crate::shrink::walk::{each_pattern, each_term};
 
@@ -140,15 +140,20 @@ impl Pair<'_> {
     /// The core evaluates no variable or constant that the source does not, and finds no other value there.
     pub(super) fn has_no_other_value(
         &self,
-        source: &[Evaluation],
+        record: &Record,
         core: &[(Span, Datum)],
         report: &mut LayerReport,
     ) -> Verdict {
+        let source = &record.evaluations;
         let all: FxHashSet<(Span, Option<&Datum>)> =
             source.iter().map(|it| (it.place, it.value.as_ref())).collect();
         let mut leaves = 0;
         for (place, value) in core.iter().filter(|it| self.places.leaves.contains(&it.0)) {
             if !all.contains(&(*place, Some(value))) && !all.contains(&(*place, None)) {
+                // An operand without an effect may come ahead of one that raises.
+                if record.interrupted.iter().any(|&around| encloses(around, *place)) {
+                    continue;
+                }
                 let ours =
                     self.values(source.iter().filter(|it| it.place == *place).flat_map(|it| &it.value));
                 let extra = violation("the core has a value that the term does not have").at(*place);

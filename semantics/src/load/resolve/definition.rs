@@ -126,7 +126,8 @@ impl<'a> Resolver<'a> {
         let default = default.as_ref().map(|default| self.term(default, depth)).transpose()?;
         let mut pattern = self.open_pattern(inner, depth)?;
         if let Some(default) = default {
-            let (option, given) = (self.name(&format!("?{}", label.name), span), self.temporary("given", span));
+            let (option, given) =
+                (self.name(&format!("?{}", label.name), span), self.temporary("given", span));
             let some = Constructor::Variant(self.library_variant("Some", span, depth)?);
             let shapes = [Shape::Construct(some, vec![self.out.binder(given)]), Shape::Wildcard];
             let cases = shapes.into_iter().zip([self.read(given, span), default]);

@@ -159,6 +159,7 @@ let internal__decimal plus width least n =
   Internal.number sign (max least (width - String.length sign)) (Internal.digits 10 0 n)
 let internal__in_base base ten prefix width least n =
   let prefix = if n = 0 then "" else prefix in
+  let least = if base = 8 then least - String.length prefix else least in
   Internal.number prefix (max least (width - String.length prefix)) (Internal.digits base ten (Internal.unsigned n))
 let internal__quoted_string s = "\"" ^ String.escaped s ^ "\""
 let internal__quoted_char c = "'" ^ Char.escaped c ^ "'"
