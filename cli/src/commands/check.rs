@@ -17,7 +17,7 @@ use plumbline_semantics::program::Program;
 
 use crate::batch::{self, Answer};
 use crate::diagnostic::Error;
-use crate::flags::{Analysis, Checking, Recorded, Strict, stimulus};
+use crate::flags::{Analysis, Checking, Language, Recorded, Strict, stimulus};
 use crate::output::Output;
 use crate::source::Source;
 use crate::status::Status;
@@ -78,6 +78,7 @@ pub(super) fn checked(
     usual: impl IntoIterator<Item = Layer>,
     inputs: &[String],
     draws: Option<&str>,
+    load: fn(&Source, &Language) -> Result<Program, Error>,
 ) -> Result<Checked, Error> {
     let replay = Replay::from_source(&source.text)?;
     let checking = match &replay {
@@ -91,7 +92,7 @@ pub(super) fn checked(
         Some(mutant) => mutant.check(subject, settings),
         None => check::check(subject, settings),
     };
-    let program = source.load(&checking.language.with_caps(checking.analysis.caps()))?;
+    let program = load(source, &checking.language.with_caps(checking.analysis.caps()))?;
     let (text, stored) = replay.as_ref().map_or((&source.text, &[][..]), |it| (&it.program, &it.runs));
     let draws = draws.map(stimulus::draws).transpose()?;
     let stimuli = stimuli(inputs, draws.as_deref(), &program, stored)?;
@@ -156,7 +157,7 @@ fn answer(arguments: &Arguments, source: &Source) -> Result<Answer, Error> {
     if let Some((domain, _)) = domain_of_broken_law(source, checking)? {
         return super::validate::replay(&domain, source);
     }
-    let checked = checked(source, checking, Layer::without_provers(), input, draws.as_deref())?;
+    let checked = checked(source, checking, Layer::without_provers(), input, draws.as_deref(), Source::load)?;
     let answer = answer::answer(source, &checked);
     Ok(Answer { status: strict.status(answer.status, !checked.warnings.is_empty()), ..answer })
 }

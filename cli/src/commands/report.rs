@@ -68,7 +68,8 @@ fn program(arguments: &Arguments, source: &Source) -> Result<Answer, Error> {
         return write(arguments, &page::campaign(&source.name, &Report::of_broken_law(stored)));
     }
     let layers = Layer::TOWER.iter().copied();
-    let checked = check::checked(source, checking, layers, input.as_slice(), draws.as_deref())?;
+    let checked =
+        check::checked(source, checking, layers, input.as_slice(), draws.as_deref(), Source::load_to_show)?;
     let mut page = page::program(source, &checked, *timeout);
     page.notes.extend(checked.warnings);
     write(arguments, &page)

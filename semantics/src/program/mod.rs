@@ -178,7 +178,8 @@ impl Program {
         }
     }
 
-    /// The type of the function at an [`Expr::Apply`] of a typed program.
+    /// The type of the function at an [`Expr::Apply`] of a typed program. A call that only the encoding of a
+    /// label, a handler or a reference makes may have none.
     pub fn call_type(&self, label: Label) -> Option<CallType> {
         self.expressions[label.index()].call_type
     }
@@ -213,7 +214,7 @@ impl Program {
         &self.variant_types[variant.family as usize].constructors[variant.tag as usize].0
     }
 
-    /// The Hindley–Milner type of a variable of a typed program.
+    /// The Hindley–Milner type of a variable of a typed program. One that only an encoding binds may have none.
     pub fn variable_type(&self, variable: Var) -> Option<TypeId> {
         self.variable_types.get(variable.index()).copied().flatten()
     }

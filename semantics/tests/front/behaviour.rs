@@ -1,4 +1,4 @@
-//! Expressions behave as they do in OCaml. `behaviour.txt` holds each with OCaml's answer.
+//! Expressions behave as they do in OCaml. `behaviour.txt` and `everyday.txt` hold each with OCaml's answer.
 
 use std::io::Write;
 use std::process::{Command, Stdio};
@@ -21,14 +21,51 @@ let order _ = let digits = log.(0) in log.(0) <- 0; digits
 ;;
 ";
 
+const EVERYDAY: &str = include_str!("everyday.txt");
+
+const DECLARATIONS: &str = "type 'a tree = Leaf | Node of 'a tree * 'a * 'a tree
+type rose = Rose of int * rose list
+type flag = { y : bool; z : int }
+type point = { x : int; y : int }
+type counter = { name : string; mutable count : int }
+type 'a ranked = { item : 'a; rank : int }
+type frame = Unsized | Sized of { width : int; mutable height : int }
+module Pile : sig
+  type 'a t
+  exception Empty
+  val empty : 'a t
+  val push : 'a -> 'a t -> 'a t
+  val size : 'a t -> int
+end = struct
+  type 'a t = 'a list
+  exception Empty
+  let hidden = 0 and empty = [] and push = List.cons and size = List.length
+end
+module Outer = struct
+  include List
+  let one = 1
+  module Inner = struct type tagged = Tag of int let twice n = one + n end
+end
+let span ~from ~upto = upto - from
+let scale ?(by = 10) n = by * n
+;;
+";
+
 fn cases() -> impl Iterator<Item = (&'static str, &'static str)> {
-    let lines = include_str!("behaviour.txt").lines().filter(|line| !line.starts_with('#'));
+    let lines =
+        include_str!("behaviour.txt").lines().chain(EVERYDAY.lines()).filter(|line| !line.starts_with('#'));
     lines.map(|line| line.split_once("  ==>  ").expect(line))
+}
+
+/// Only the second table has the [`DECLARATIONS`], so that the first is lowered without their encodings.
+fn program(source: &str) -> String {
+    let is_everyday = EVERYDAY.lines().any(|line| line.starts_with(&format!("{source}  ==>")));
+    format!("{PREAMBLE}{}{source}", if is_everyday { DECLARATIONS } else { "" })
 }
 
 #[test]
 fn expressions_have_the_recorded_outcomes() {
-    let outcome = |source: &str| match load(&format!("{PREAMBLE}{source}"), &Options::default()) {
+    let outcome = |source: &str| match load(&program(source), &Options::default()) {
         Err(error) if error.kind == ErrorKind::Type => "type error".to_owned(),
         Err(error) => error.message,
         Ok(program) => {
@@ -47,7 +84,7 @@ fn expressions_have_the_recorded_outcomes() {
 
 /// How the interpreter of the surface tree ends, and the text of a value.
 fn interpreted(source: &str) -> Option<(Ending, String)> {
-    let text = format!("{PREAMBLE}{source}");
+    let text = program(source);
     let program = load(&text, &Options::default()).ok()?;
     let ending = surface::run(&parse(&text).unwrap(), &program, &Stimulus::default(), 1_000_000).ending;
     let shown = match &ending {
@@ -95,7 +132,7 @@ fn no_recursion_overflows_the_stack_of_the_surface_interpreter() {
 #[test]
 #[ignore = "needs ocaml"]
 fn the_recorded_outcomes_are_those_of_ocaml() {
-    let mut script = format!("Format.set_margin 10000;;{PREAMBLE}");
+    let mut script = format!("Format.set_margin 10000;;{PREAMBLE}{DECLARATIONS}");
     for (source, _) in cases() {
         script += &format!("log.(0) <- 0; print_string \"@@@\";;\n{source};;\n");
     }

@@ -31,13 +31,15 @@ pub fn assert_well_formed(program: &Program) {
             Expr::Case { arms, .. } => bound.extend(arms.iter().flat_map(|arm| &arm.fields)),
             Expr::Apply { .. } => {
                 let form = program.call_type(label).map(|call| program.ml_type(call.id()));
-                assert_eq!(matches!(form, Some(MlType::Arrow(..))), program.is_typed());
+                let is_excused = form.is_none() && program.has_encodings();
+                assert!(is_excused || matches!(form, Some(MlType::Arrow(..))) == program.is_typed());
             }
             _ => {}
         }
         for variable in bound {
             assert!(binders.insert(variable), "{} is bound twice", program.name(variable));
-            assert_eq!(program.variable_type(variable).is_some(), program.is_typed());
+            let is_excused = !program.variables()[variable.index()].from_source && program.has_encodings();
+            assert!(is_excused || program.variable_type(variable).is_some() == program.is_typed());
             uses.remove(&variable);
         }
         free.push(uses);

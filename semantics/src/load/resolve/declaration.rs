@@ -191,7 +191,13 @@ impl<'a> Resolver<'a> {
             Some(family) => Built::Variant(self.out.add_constructor(family, shown, field)),
             None => Built::Exception(field),
         };
-        self.scope.constructors.bind(name, Meaning::Own(Builder { built, fields: fields.len() }));
+        let builder = Builder { built, fields: fields.len() };
+        if family.is_some_and(|family| *self.out.declared(family) == Declared::Variant)
+            && self.library_use.is_none()
+        {
+            self.variants.entry(name).or_default().push(builder.clone());
+        }
+        self.scope.constructors.bind(name, Meaning::Own(builder));
         Ok(())
     }
 
@@ -289,6 +295,10 @@ impl<'a> Resolver<'a> {
                 None if is_missing && latest.is_none() => return Err(missing_from_library(name, span)),
                 None => {}
             }
+        }
+        let mut elsewhere = self.variants.get(name).into_iter().flatten().filter(|_| self.typed);
+        if let Some(builder) = elsewhere.rfind(|builder| fits(builder.fields)) {
+            return Ok(builder.built.clone());
         }
         Err(match latest {
             Some(count) => {

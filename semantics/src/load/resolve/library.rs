@@ -154,7 +154,7 @@ fn unbound(name: &str, span: Span) -> Error {
 
 impl<'a> Resolver<'a> {
     /// The name of the library's value, unless the program has a variable of this name.
-    fn library_name(&self, name: &'a str) -> Option<&'a str> {
+    pub(super) fn library_name(&self, name: &'a str) -> Option<&'a str> {
         if let Ok(Meaning::Library(name)) = self.meaning(name, Span::default(), |it| &it.values) {
             Some(name)
         } else {

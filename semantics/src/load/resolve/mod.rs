@@ -25,6 +25,7 @@ use crate::Error;
 use crate::limits::{CORE_SIZE, Depth};
 use crate::program::{Former, Span};
 use crate::syntax::tree::{ArgumentLabel, File, ItemKind, Precondition, Term};
+use declaration::Builder;
 use environment::Environment;
 
 struct Resolver<'a> {
@@ -41,6 +42,8 @@ struct Resolver<'a> {
     path: String,
     /// Every record that has a field of this name, in scope or not.
     records: FxHashMap<&'a str, Vec<u32>>,
+    /// Likewise the constructors of variants, which OCaml finds by the expected type.
+    variants: FxHashMap<&'a str, Vec<Builder>>,
     labels: FxHashMap<&'a ArgumentLabel, u32>,
     /// How many names `open`, `include` and signatures have copied.
     copied_names: usize,
@@ -82,6 +85,7 @@ pub(super) fn resolve(
         library: Environment::default(),
         path: String::new(),
         records: FxHashMap::default(),
+        variants: FxHashMap::default(),
         labels: FxHashMap::default(),
         copied_names: 0,
         in_handler: false,

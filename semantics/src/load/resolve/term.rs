@@ -38,6 +38,11 @@ impl<'a> Resolver<'a> {
             TermKind::Character { string, index } => {
                 return self.call(Callee::Named("String.get", span), &[string, index], span, depth);
             }
+            TermKind::Get { .. } | TermKind::Set { .. } | TermKind::Negate(_)
+                if let Some(name) = self.redefined(term) =>
+            {
+                return self.call(Callee::Named(name, span), &term.children(), span, depth);
+            }
             TermKind::Open(path, inner) => {
                 let mark = self.scope.mark();
                 self.open(&*self.module_at(path, span)?, span)?;
@@ -60,6 +65,17 @@ impl<'a> Resolver<'a> {
             _ => self.terms(&term.children(), depth).and_then(|parts| self.compose(term, parts, depth)),
         }?;
         Ok(self.node(node, span))
+    }
+
+    /// The function that OCaml reads a form as, if the program has given that name another meaning.
+    fn redefined(&self, term: &Term) -> Option<&'static str> {
+        let name = match &term.kind {
+            TermKind::Get { .. } => "Array.get",
+            TermKind::Set { .. } => "Array.set",
+            TermKind::Negate(operand) if !matches!(operand.kind, TermKind::Integer(_)) => "~-",
+            _ => return None,
+        };
+        (self.library_name(name) != Some(name)).then_some(name)
     }
 
     /// A copy of library code is part of a message if its use is.
