@@ -89,13 +89,13 @@ impl<'a> Resolver<'a> {
         if self.library_use.is_some() {
             patterns.iter().for_each(|&pattern| self.unname_if_unread(pattern));
         }
-        if !defaults.is_empty() {
-            value = self.after_parameters(defaults, value);
-        }
         let start = span.start;
         for (index, pattern) in patterns.into_iter().enumerate().rev() {
             span.start = if index == 0 { start } else { parameters[index].span.start };
             value = self.node(Node::Function(pattern, value), span);
+        }
+        if !defaults.is_empty() {
+            self.place_defaults(defaults, value);
         }
         Ok(value)
     }
@@ -116,7 +116,7 @@ impl<'a> Resolver<'a> {
     fn parameter(
         &mut self,
         parameter: &'a Pattern,
-        defaults: &mut Vec<Statement>,
+        defaults: &mut Vec<(Pat, Statement)>,
         depth: Depth,
     ) -> Result<Pat, Error> {
         let PatternKind::Labelled(label, inner, default) = &parameter.kind else {
@@ -135,22 +135,36 @@ impl<'a> Resolver<'a> {
                 .map(|(shape, body)| Case { pattern: self.shape(shape, span), guard: None, body })
                 .collect();
             let value = Node::Match(self.read(option, span), cases);
-            defaults.push(Statement::Let { pattern, value: self.node(value, span), as_match: false });
+            let statement = Statement::Let { pattern, value: self.node(value, span), as_match: false };
             pattern = self.out.binder(option);
+            defaults.push((pattern, statement));
         }
         self.out.parameter_labels.insert(pattern, family);
         Ok(pattern)
     }
 
-    /// OCaml evaluates defaults once it has the arguments of all the functions that are directly nested.
-    fn after_parameters(&mut self, defaults: Vec<Statement>, value: Id) -> Id {
-        let (mut innermost, mut body) = (None, value);
-        while let Node::Function(pattern, inner) = self.out[body].form {
-            (innermost, body) = (Some((body, pattern)), inner);
+    /// OCaml puts off each default for as long as functions follow whose patterns only name things.
+    fn place_defaults(&mut self, mut defaults: Vec<(Pat, Statement)>, mut function: Id) {
+        let mut due = Vec::new();
+        while let Node::Function(mut pattern, next) = self.out[function].form {
+            let is_trivial = self.out.shapes(pattern).all(|shape| match shape {
+                Shape::Bind(inner, _) => matches!(self.out[*inner].form, Shape::Wildcard),
+                Shape::Construct(constructor, _) => matches!(constructor, Constructor::Unit | Constructor::Tuple(_)),
+                shape => matches!(shape, Shape::Wildcard | Shape::Annotated(..)),
+            });
+            due.extend(defaults.extract_if(.., |default| default.0 == pattern).map(|default| default.1));
+            if !due.is_empty() && !is_trivial {
+                let span = self.out[pattern].span;
+                let (argument, label) = (self.temporary("argument", span), self.out.parameter_labels.remove(&pattern));
+                due.push(Statement::Let { pattern, value: self.read(argument, span), as_match: false });
+                pattern = self.out.binder(argument);
+                self.out.parameter_labels.extend(label.map(|label| (pattern, label)));
+            }
+            if !due.is_empty() && !(is_trivial && matches!(self.out[next].form, Node::Function(..))) {
+                let body = self.node(Node::Block(std::mem::take(&mut due), next), self.out[next].span);
+                self.out.nodes[function.0].form = Node::Function(pattern, body);
+            }
+            function = next;
         }
-        let block = self.node(Node::Block(defaults, body), self.out[body].span);
-        let Some((function, pattern)) = innermost else { return block };
-        self.out.nodes[function.0].form = Node::Function(pattern, block);
-        value
     }
 }
