@@ -13,7 +13,7 @@ use super::extended::labels::{Label, Presence};
 use super::scope::Entry;
 use super::types::Ty;
 use crate::generate::focus::Focus;
-use crate::generate::{Feature, Features, Mode};
+use crate::generate::{Feature, Features};
 
 struct Function {
     name: &'static str,
@@ -127,7 +127,7 @@ impl Generator<'_, '_> {
     ) {
         let first = self.type_variables;
         self.type_variables += 2;
-        let catches = self.has(Feature::Handlers) && self.mode == Mode::Typed;
+        let catches = self.has(Feature::Handlers) && self.may_fail();
         let is_met = |need| self.has(need) || need == Feature::Failures && catches;
         let allowed = EXTENDED.iter().filter(|it| it.needs.contains(feature) && wanted(it.name));
         let allowed = allowed.filter(|function| function.needs.iter().all(is_met));

@@ -76,6 +76,9 @@ impl Generator<'_, '_> {
         let lately = &self.extended.raised[self.extended.raised.len().saturating_sub(2)..];
         let name = match self.choices.below(8) {
             0..=5 if !lately.is_empty() => self.choices.pick(lately),
+            6 if self.has(Feature::Collections) && self.mode == Mode::Typed => {
+                self.choices.pick(&["Stack.Empty", "Queue.Empty"])
+            }
             7 if self.mode == Mode::Typed => self.choices.pick(&BUILT_IN),
             _ => self.choices.pick(self.made_exceptions()),
         };
@@ -84,7 +87,7 @@ impl Generator<'_, '_> {
 
     fn pattern_of(&mut self, name: &str, inner: &dyn Fn(&mut Self, &Ty) -> Pattern) -> Pattern {
         let field = match (name, self.extended.halt.clone()) {
-            ("Not_found" | "Exit" | "Division_by_zero", _) => None,
+            ("Not_found" | "Exit" | "Division_by_zero" | "Stack.Empty" | "Queue.Empty", _) => None,
             ("Stop", _) => Some(inner(self, &Ty::Int)),
             ("Halt", Some(ty @ Ty::Tuple(_))) => Some(self.outermost(&ty, 0, inner)),
             ("Halt", Some(ty)) => Some(inner(self, &ty)),
@@ -117,7 +120,7 @@ impl Generator<'_, '_> {
         made
     }
 
-    fn may_fail(&self) -> bool {
+    pub fn may_fail(&self) -> bool {
         self.mode == Mode::Typed && self.extended.allowed.contains(Feature::Failures)
     }
 

@@ -139,11 +139,12 @@ impl Generator<'_, '_> {
         size
     }
 
-    /// A term of type `ty`: values of most of the features that are on, and then `body`.
+    /// A term of type `ty`: values of the features that are on, and then `body`.
     pub(super) fn after_extended_values(&mut self, ty: &Ty, body: impl FnOnce(&mut Self) -> Term) -> Term {
         use Feature::*;
         let mut features = vec![Handlers, Output, Bitwise, References, Strings, Records, RecursiveTypes];
-        features.retain(|feature| self.sometimes(*feature, if *feature == RecursiveTypes { 30 } else { 80 }));
+        features
+            .retain(|feature| self.has(*feature) && (*feature != RecursiveTypes || self.choices.chance(30)));
         self.after_values_of(features, ty, body)
     }
 

@@ -29,7 +29,7 @@ impl Generator<'_, '_> {
                 "flush" => call("flush", vec![Term::variable("stdout")]),
                 channel => call("output_string", vec![Term::variable(channel), self.printed_text(size)]),
             },
-            9 if self.mode == Mode::Typed => {
+            9 | 11 if self.mode == Mode::Typed => {
                 self.note(Construct::Exit);
                 let status = if self.choices.chance(30) {
                     self.leaf(&Ty::Count)
