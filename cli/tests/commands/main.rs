@@ -8,6 +8,7 @@ mod campaigns;
 mod certificates;
 mod conventions;
 mod coverage;
+mod everyday;
 mod files;
 mod flow;
 mod liquid;

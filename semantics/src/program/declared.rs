@@ -71,6 +71,8 @@ pub struct Recursion {
     /// For each tag, where its field has a *child*, which is a value of the group: at this component of the tuple,
     /// or with `None` the field itself. A value that lies deeper, as in a list, is no child.
     pub children: Vec<Vec<Option<u32>>>,
+    /// For each tag, the number of components if its field is declared as a tuple.
+    pub widths: Vec<Option<u32>>,
 }
 
 impl Sort {

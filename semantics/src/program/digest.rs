@@ -29,7 +29,7 @@ impl Program {
     fn beyond_the_core(&self) -> impl Iterator<Item = String> {
         let sorts = self.annex.sorts.iter().map(|it| format!("Folded({})", sort(it)));
         let recursions = self.variant_types.iter().enumerate().filter_map(|(family, it)| {
-            let Recursion { group, children } = it.recursion.as_ref()?;
+            let Recursion { group, children, .. } = it.recursion.as_ref()?;
             let child = |at: &Option<u32>| at.map_or("None".into(), |index| format!("Some({index})"));
             Some(format!("Recursion({family}, {group}, {})", list(children, |row| list(row, child))))
         });

@@ -11,10 +11,21 @@ const TYPE_SIZE: usize = 500;
 /// The type of each variable, by [`Var::index`]. There is none where it is too costly to find, or in a program
 /// that uses a recursive variant, which no [`Type`] encodes.
 pub(super) fn variable_types(program: &Program) -> Vec<Option<Type>> {
+    encode_all(program, CoreTypes::is_exact)
+}
+
+/// The types that name the parts of each variable, which also exist beside recursive variants. Such a variant is
+/// unfolded once, and what it holds is a type variable.
+#[doc(hidden)]
+pub fn outlines(program: &Program) -> Vec<Option<Type>> {
+    encode_all(program, |types| types.is_exact() || program.has_encodings())
+}
+
+fn encode_all<'p>(program: &'p Program, is_usable: impl Fn(&CoreTypes<'p>) -> bool) -> Vec<Option<Type>> {
     // A cell that starts with `None` does not hold every type of option.
     let generalise = if program.annex().has_rich_cells { Generalise::Restricted } else { Generalise::All };
     let types = program.is_typed().then(|| CoreTypes::infer(program, generalise));
-    let types = types.flatten().filter(CoreTypes::is_exact);
+    let types = types.flatten().filter(is_usable);
     let of = |types: &CoreTypes, x| encode(program, types, types.of_variable(x), &mut { TYPE_SIZE });
     (0..program.variables().len() as u32).map(|index| of(types.as_ref()?, Var(index))).collect()
 }
@@ -28,10 +39,15 @@ fn encode(program: &Program, types: &CoreTypes, ty: Ty, room: &mut usize) -> Opt
     let mut parts =
         parts.iter().map(|&part| encode(program, types, part, room)).collect::<Option<Vec<_>>>()?;
     let constructors = || former.constructors(program.variant_types());
-    let declared = |parts: Vec<Type>, join: fn(Type, Type) -> Type| {
-        let nested = parts.into_iter().rev().reduce(|rest, first| join(first, rest))?;
-        Some(Type::Declared(constructors().next()?, nested.into()))
-    };
+    let declared = |parts, join| nest(constructors().next()?, parts, join);
+    if let Former::Variant(family) = former
+        && let Some(recursion) = &program.variant_types()[family as usize].recursion
+    {
+        let unknown = Type::Variable(ty.number());
+        let tuple =
+            |width| nest(Constructor::Tuple(width), vec![unknown.clone(); width as usize], Type::pair);
+        parts = recursion.widths.iter().map(|it| it.and_then(tuple).unwrap_or(unknown.clone())).collect();
+    }
     Some(match former {
         Former::Int => Type::Int,
         Former::Unit | Former::Opaque(_) => Type::Unit,
@@ -47,4 +63,9 @@ fn encode(program: &Program, types: &CoreTypes, ty: Ty, room: &mut usize) -> Opt
             )?
         }
     })
+}
+
+fn nest(first: Constructor, parts: Vec<Type>, join: fn(Type, Type) -> Type) -> Option<Type> {
+    let nested = parts.into_iter().rev().reduce(|rest, first| join(first, rest))?;
+    Some(Type::Declared(first, nested.into()))
 }

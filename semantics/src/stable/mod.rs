@@ -41,6 +41,7 @@ mod world;
 
 pub use binding::Substitution;
 pub use denotation::{denote, outputs};
+pub use encoding::outlines;
 pub use environment::Environment;
 pub use logic::{Conclusion, Derivation, Rejection};
 pub use primitive::operate;

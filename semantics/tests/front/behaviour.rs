@@ -101,7 +101,9 @@ fn the_surface_interpreter_has_them_too() {
     for (source, expected) in cases() {
         match interpreted(source) {
             // It has no types to choose between constructors of one name, or to see that labels may be left out.
-            Some((Ending::Unknown(_), _)) => assert!(source.contains(": door") || source == "span 2 5", "{source}"),
+            Some((Ending::Unknown(_), _)) => {
+                assert!(source.contains(": door") || source == "span 2 5", "{source}")
+            }
             Some((_, shown)) => assert_eq!(shown, expected, "{source}"),
             None => assert_eq!(expected, "type error", "{source}"),
         }

@@ -5,7 +5,7 @@
 //! once it has the parameters that are written in it.
 
 use plumbline_semantics::program::{Constructor, Declared, Expr, Label, Program, RETURNED, RecordField, Var};
-use plumbline_semantics::stable::{Index, Name, Translation, Type};
+use plumbline_semantics::stable::{Index, Name, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Correlation::{self, Equal, Function};
@@ -42,7 +42,7 @@ struct Reader<'a> {
 pub(super) fn equalities(
     program: &Program,
     names: &Names,
-    translation: &Translation<'_>,
+    types: &[Option<Type>],
     (variable, lambda): (Var, Option<Label>),
     relation: &Pointwise<Correlation>,
     is_definition: impl Fn(Name) -> bool,
@@ -57,11 +57,11 @@ pub(super) fn equalities(
     let mut taken = FxHashSet::from_iter(["result", "_"]);
     let repeated = reader(&taken).1.into_iter().filter(|name| !taken.insert(name));
     let (mut reader, _) = reader(&repeated.chain(["result", "_"]).collect());
-    let result = reader.place("result".into(), translation.type_of(variable));
+    let result = reader.place("result".into(), types[variable.index()].as_ref());
     reader.read(relation.this(), None, &result, 0, None);
     for (x, correlation) in relation.variables().filter(|(x, _)| is_definition(*x)) {
         let name = names.name(Var(x.0), names.top_level(), &|name| taken.contains(name));
-        let earlier = reader.place(name, translation.type_of(Var(x.0)));
+        let earlier = reader.place(name, types[Var(x.0).index()].as_ref());
         reader.read(correlation, Some(&earlier), &result, 0, None);
     }
     let always: FxHashSet<_> =
@@ -183,7 +183,8 @@ impl<'a> Reader<'a> {
         self.settle(Place { text: format!("{}@{name}", place.text), condition, ..place })
     }
 
-    /// Without a type, a place is named by the pairs and sums that encode it: `.2.1`, `@1`.
+    /// Without a type, a place is named by the pairs and sums that encode it: `.2.1`, `@1`. Where these might
+    /// encode a record or an exception, it is left out.
     fn descend(&self, place: &Place<'a>, path: Path) -> Place<'a> {
         let (Path::Component(index) | Path::Case(index)) = path;
         let (Some((first, passed)), Some(Type::Pair(parts) | Type::Sum(parts))) =
@@ -195,7 +196,8 @@ impl<'a> Reader<'a> {
                     (format!("{}@{index}", place.text), Some(format!("{} is inj{index}", place.text)))
                 }
             };
-            return Place { text, of_type: None, within: None, condition, ..*place };
+            let is_hidden = self.program.has_encodings();
+            return Place { text, of_type: None, within: None, condition, is_hidden, ..*place };
         };
         let part = Place { of_type: Some(index.of(parts)), ..place.clone() };
         match (index, path) {
@@ -226,6 +228,7 @@ impl<'a> Reader<'a> {
         condition: Option<&str>,
     ) {
         match (correlation, left) {
+            _ if right.is_hidden || left.is_some_and(|left| left.is_hidden) => {}
             (Equal, Some(left)) => self.equate(left, right, applied, condition),
             (Function(Side::Right, parts), _) if parts[0] == Correlation::Top => {
                 let types =

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use plumbline_semantics::program::{Expr, Label, Program, Var};
-use plumbline_semantics::stable::{Name, Translation, with_stack_for};
+use plumbline_semantics::stable::{Name, Translation, outlines, with_stack_for};
 use rustc_hash::FxHashMap;
 
 use super::Correlation::{self, Function, Top};
@@ -57,6 +57,7 @@ pub fn frame(program: &Program) -> Result<Vec<Definition>, FrameError> {
             Bindings(program.definitions().iter().map(|&x| (x.into(), Pointwise::top())).collect());
         analyse(translation.term(), &mut bindings);
         let (lambdas, names, writes) = (lambdas(program), Names::of(program), Writes::of(program));
+        let types = outlines(program);
         let describe = |&variable: &Var| {
             let (relation, lambda) = (&bindings.0[&variable.into()], lambdas.get(&variable).copied());
             let correlation = match relation.this() {
@@ -65,8 +66,7 @@ pub fn frame(program: &Program) -> Result<Vec<Definition>, FrameError> {
                 correlation => correlation.to_string(),
             };
             let is_definition = |x| bindings.0.contains_key(&x);
-            let equalities =
-                equalities(program, &names, &translation, (variable, lambda), relation, is_definition);
+            let equalities = equalities(program, &names, &types, (variable, lambda), relation, is_definition);
             let unchanged =
                 lambda.map_or_else(Vec::new, |lambda| writes.unchanged(program, variable, lambda));
             Definition { variable, correlation, equalities, unchanged }

@@ -149,13 +149,16 @@ impl<'a> Resolver<'a> {
         while let Node::Function(mut pattern, next) = self.out[function].form {
             let is_trivial = self.out.shapes(pattern).all(|shape| match shape {
                 Shape::Bind(inner, _) => matches!(self.out[*inner].form, Shape::Wildcard),
-                Shape::Construct(constructor, _) => matches!(constructor, Constructor::Unit | Constructor::Tuple(_)),
+                Shape::Construct(constructor, _) => {
+                    matches!(constructor, Constructor::Unit | Constructor::Tuple(_))
+                }
                 shape => matches!(shape, Shape::Wildcard | Shape::Annotated(..)),
             });
             due.extend(defaults.extract_if(.., |default| default.0 == pattern).map(|default| default.1));
             if !due.is_empty() && !is_trivial {
                 let span = self.out[pattern].span;
-                let (argument, label) = (self.temporary("argument", span), self.out.parameter_labels.remove(&pattern));
+                let (argument, label) =
+                    (self.temporary("argument", span), self.out.parameter_labels.remove(&pattern));
                 due.push(Statement::Let { pattern, value: self.read(argument, span), as_match: false });
                 pattern = self.out.binder(argument);
                 self.out.parameter_labels.extend(label.map(|label| (pattern, label)));

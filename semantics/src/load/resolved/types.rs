@@ -170,9 +170,13 @@ impl Resolved {
                 },
                 None => vec![],
             };
-            let children =
-                self.families[family].fields.iter().map(|field| children(field.as_ref())).collect();
-            self.variant_types[family].recursion = Some(Recursion { group: group as u32, children });
+            let width = |field| match self.outermost(field) {
+                Written::Applied(Former::Tuple(width), _) => Some(*width),
+                _ => None,
+            };
+            let fields = self.families[family].fields.iter().map(Option::as_ref);
+            let (children, widths) = fields.map(|field| (children(field), field.and_then(width))).unzip();
+            self.variant_types[family].recursion = Some(Recursion { group: group as u32, children, widths });
         }
         groups[..count].iter().any(Option::is_some)
     }
