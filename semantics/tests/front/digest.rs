@@ -5,7 +5,7 @@ use std::mem::discriminant;
 
 use plumbline_semantics::program::Expr;
 use plumbline_semantics::syntax::tree::{File, ItemKind, Term};
-use plumbline_semantics::{Int, Options, load, load_file};
+use plumbline_semantics::{ErrorKind, Int, Options, load, load_file, load_tree, syntax};
 
 /// Each line is a digest, `typed` or `untyped`, and a program.
 const RELEASED: &str = include_str!("digest.txt");
@@ -42,5 +42,20 @@ fn long_integers_keep_their_released_digests() {
     ] {
         let file = File { items: vec![ItemKind::Term(Term::integer(value)).into()] };
         assert_eq!(load_file(&file, &Options::default()).unwrap().digest(), digest, "{file}");
+    }
+}
+
+#[test]
+fn the_public_tree_holds_each_released_program_and_no_later_form() {
+    for line in RELEASED.lines() {
+        let [digest, mode, text] = Vec::from_iter(line.splitn(3, ' '))[..] else { panic!("{line}") };
+        let tree = syntax::parse(&syntax::parse(text).unwrap().to_string()).unwrap();
+        let program = load_tree(&tree, &Options::default().with_types(mode == "typed")).unwrap();
+        assert_eq!(format!("{:016x}", program.digest()), digest, "{text}");
+    }
+    for text in ["type r = { x : int }", "let c = 'c'", "let n = try 1 with _ -> 2", "module M = struct end"]
+    {
+        assert_eq!(syntax::parse(text).unwrap_err().kind, ErrorKind::Unsupported, "{text}");
+        assert!(load(text, &Options::default()).is_ok(), "{text}");
     }
 }
