@@ -31,6 +31,8 @@ pub struct Arguments {
 enum Format {
     /// Constrained Horn clauses in SMT-LIB: `sat` means that the program is safe
     Chc,
+    /// The same in the stricter grammar of the competition CHC-COMP
+    ChcComp,
     /// For people: their clones, trace formula and partitions, and interpolants if z3 is installed
     Steps,
 }
@@ -62,6 +64,7 @@ fn export(arguments: &Arguments) -> Result<Status, Error> {
         liquid::constraints_or_fewer(&program, templates).map_err(|error| Error::new(error.to_string()))?;
     match arguments.format {
         Format::Chc => output::line(system.to_smtlib().trim_end()),
+        Format::ChcComp => output::line(system.to_chc_comp().trim_end()),
         Format::Steps => {
             let site = |call| source.position(program.span(call)).to_string();
             output::line(system.steps(Solver::find(Solver::DEFAULT), &site).join("\n"));

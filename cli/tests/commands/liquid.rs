@@ -57,9 +57,13 @@ fn the_default_hands_qualifiers_to_the_type_layer() {
 #[ignore = "needs z3"]
 fn exported_clauses_are_satisfiable_only_for_a_safe_program() {
     let folder = Folder::new().with("sum.ml", SUM).with("needle.ml", NEEDLE);
-    for templates in ["recursive", "per-call", "per-definition"] {
+    let templates = ["recursive", "per-call", "per-definition"];
+    for flags in templates
+        .iter()
+        .flat_map(|it| ["chc", "chc-comp"].map(|to| format!("--format {to} --templates {it}")))
+    {
         for (file, expected) in [("sum.ml", "sat\n"), ("needle.ml", "unsat\n")] {
-            let clauses = folder.run(&format!("export {file} --format chc --templates {templates}")).stdout;
+            let clauses = folder.run(&format!("export {file} {flags}")).stdout;
             let mut z3 =
                 Command::new("z3").arg("-in").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
             z3.stdin.take().unwrap().write_all(clauses.as_bytes()).unwrap();
@@ -70,6 +74,37 @@ fn exported_clauses_are_satisfiable_only_for_a_safe_program() {
             );
         }
     }
+}
+
+/// Whether the last clause alone is a query, and each predicate has distinct variables and precedes all constraints.
+fn follows_chc_comp(script: &str) -> bool {
+    let clauses = Vec::from_iter(script.lines().filter(|line| line.starts_with("(assert")));
+    let is_query = |clause: &&str| clause.ends_with(" false)))");
+    let is_plain = |clause: &&str| {
+        let (_, implication) = clause.split_once("(=> ").unwrap();
+        let mut rest = implication.strip_prefix("(and ").unwrap_or(implication);
+        while rest.starts_with("(k") {
+            rest = rest.split_once(") ").unwrap().1;
+        }
+        let has_variables = |application: &str| {
+            let arguments = Vec::from_iter(application.split(')').next().unwrap().split(' ').skip(1));
+            (0..).zip(&arguments).all(|(index, it)| it.starts_with('x') && !arguments[..index].contains(it))
+        };
+        rest.matches("(k").count() <= 1 && implication.split("(k").skip(1).all(has_variables)
+    };
+    clauses.iter().position(is_query) == Some(clauses.len() - 1) && clauses.iter().all(is_plain)
+}
+
+#[test]
+fn the_competitions_grammar_is_followed_on_request() {
+    let twice = "let rec f x = if x > 0 then f (x - 1) + f (x - 2) else 1
+        let main n = assert (f n > 0); assert (f 3 > 0)";
+    for program in [SUM, NEEDLE, twice, "let main () = ()"] {
+        let folder = Folder::new().with("a.ml", program);
+        let script = folder.run("export a.ml --format chc-comp").stdout;
+        assert!(follows_chc_comp(&script), "{script}");
+    }
+    assert!(!follows_chc_comp(&Folder::new().with("a.ml", SUM).run("export a.ml --format chc").stdout));
 }
 
 #[test]

@@ -3,6 +3,7 @@
 //! The work on a query is bounded by z3's own count of steps, so answers do not depend on the load of
 //! the machine. Some of its engines do not count, so a query also has a time limit.
 
+mod export;
 mod process;
 mod read;
 mod write;

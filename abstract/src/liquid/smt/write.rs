@@ -2,9 +2,9 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use crate::domain::{Dim, Int, Linear, Nonlinear, Relation};
-use crate::liquid::formula::{Application, Formula, Operation, as_variable};
-use crate::liquid::system::{Clause, Head, System};
+use crate::domain::{Int, Linear, Nonlinear, Relation};
+use crate::liquid::formula::{Application, Formula, Operation};
+use crate::liquid::system::{Clause, System};
 
 /// Displays what it wraps in SMT-LIB. `Dim(i)` is the integer `xi` or the boolean `pi`.
 pub(super) struct Smt<'a, T>(pub &'a T);
@@ -115,28 +115,4 @@ impl Display for Smt<'_, System> {
         }
         self.0.clauses.iter().try_for_each(|clause| writeln!(out, "{}", Smt(clause)))
     }
-}
-
-impl System {
-    /// The constraints as an SMT-LIB script of Horn clauses. If it is `sat`, the program is safe.
-    pub fn to_smtlib(&self) -> String {
-        let mut system = self.flattened();
-        system.clauses.iter_mut().for_each(name_head_arguments);
-        let header = "; Plumbline Horn clauses, version 1. If they are sat, the program is safe.";
-        format!("{header}\n(set-logic HORN)\n{}(check-sat)\n", Smt(&system))
-    }
-}
-
-/// Makes the arguments of the head distinct variables, which some Horn solvers require.
-fn name_head_arguments(clause: &mut Clause) {
-    let mut unused =
-        (clause.dimensions().last().map_or(0, |dim| dim.0 + 1)..).map(|index| Linear::from(Dim(index)));
-    let Head::Unknown(head) = &mut clause.head else { return };
-    let mut arguments = Vec::new();
-    for argument in head.arguments.iter() {
-        let is_fine = as_variable(argument).is_some() && !arguments.contains(argument);
-        arguments.extend(if is_fine { Some(argument.clone()) } else { unused.next() });
-    }
-    clause.body = Formula::all([clause.body.clone(), Formula::all_equal(&arguments, &head.arguments)]);
-    head.arguments = arguments.into();
 }
