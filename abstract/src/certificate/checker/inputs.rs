@@ -34,8 +34,12 @@ impl<'c> Checker<'c> {
                 self.s_base(Head::Array, t, &path)?;
                 let place = self.fresh()?;
                 self.t_input(element, &path, &t.element(Head::Array, ELEMENT, place))?;
-                // A typed program writes only values of the sort, and all of those may be read.
-                if program.is_typed() { Ok(()) } else { self.writes_may_be_read(t, &path) }
+                // A typed program writes only values of the sort, and all of those may be read, if their codes are bytes.
+                if program.is_typed() && !self.has_codes(element) {
+                    Ok(())
+                } else {
+                    self.writes_may_be_read(t, &path)
+                }
             }
         }
     }
@@ -105,6 +109,13 @@ impl<'c> Checker<'c> {
             }
         }
         Ok(())
+    }
+
+    fn has_codes(&self, sort: &Sort) -> bool {
+        let is_coded =
+            |form: &(_, _)| [Declared::Char, Declared::Text].iter().any(|it| self.is_declared(form.0, it));
+        let sorts = self.program.sorts_within(sort);
+        sorts.iter().any(|sort| matches!(sort, Sort::Data(forms) if forms.iter().any(is_coded)))
     }
 
     fn is_declared(&self, constructor: Constructor, declared: &Declared) -> bool {

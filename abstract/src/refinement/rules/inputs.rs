@@ -57,10 +57,9 @@ impl State<'_> {
             let part = self.content(to, head, index)?;
             self.any_value(sort, &part, path)?;
         }
-        // Without types, the program may write a value of another sort and read it back. And an array that it
-        // writes gets the writes to those that it reads.
-        let has_cells = |sort| program.sorts_within(sort).iter().any(|it| matches!(it, Sort::Array(_)));
-        if head == Head::Array && (!program.is_typed() || has_cells(&parts[0])) {
+        // Without types, the program may write a value of another sort and read it back. With them, an array that
+        // it writes gets the writes to those that it reads, and only its own code keeps a code among the bytes.
+        if head == Head::Array && (!program.is_typed() || has_cells_or_codes(program, &parts[0])) {
             self.read_what_is_written(to, path)?;
         }
         Ok(())
@@ -123,6 +122,16 @@ impl State<'_> {
 fn declared(program: &Program, head: Head) -> Option<&Declared> {
     let Head::Data(Constructor::Variant(variant)) = head else { return None };
     Some(program.declared(variant))
+}
+
+fn has_cells_or_codes(program: &Program, sort: &Sort) -> bool {
+    let is_coded = |form: &(_, _)| {
+        matches!(declared(program, Head::Data(form.0)), Some(Declared::Char | Declared::Text))
+    };
+    program.sorts_within(sort).into_iter().any(|sort| match sort {
+        Sort::Data(forms) => forms.iter().any(is_coded),
+        _ => matches!(sort, Sort::Array(_)),
+    })
 }
 
 fn byte_facts(code: Place) -> [Constraint; 2] {
