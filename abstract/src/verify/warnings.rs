@@ -67,6 +67,9 @@ impl Warning {
         // Lowering may copy an assertion, and one copy that runs is enough.
         let mut assertions: BTreeMap<Span, bool> = BTreeMap::new();
         let is_failure = |label| program[label] == Expr::Fail(FailureKind::Assertion);
+        // An assertion that a handler may catch has its failure in `uncaught`, far from its test.
+        let caught = within(program, program.annex().uncaught).filter(|&it| is_failure(it));
+        let caught: FxHashMap<Span, Label> = caught.map(|it| (program.span(it), it)).collect();
         let mut conditional = FxHashSet::default();
         for label in program.labels().rev() {
             let runs = match program[label] {
@@ -74,6 +77,10 @@ impl Warning {
                     if is_failure(alternative) && program.span(alternative) == program.span(label) =>
                 {
                     conditional.insert(alternative);
+                    is_reached(label)
+                }
+                Expr::If { .. } if caught.contains_key(&program.span(label)) => {
+                    conditional.insert(caught[&program.span(label)]);
                     is_reached(label)
                 }
                 // That no run reaches `assert false` is what it claims.
@@ -118,6 +125,12 @@ impl Warning {
             .find(vec![], effort, &|| deadline.is_none_or(|deadline| Instant::now() < deadline))
             .map(Self::Overflow)
     }
+}
+
+/// An expression and all those in it.
+fn within(program: &Program, whole: Option<Label>) -> impl Iterator<Item = Label> {
+    let mut pending = Vec::from_iter(whole);
+    std::iter::from_fn(move || pending.pop().inspect(|&label| pending.extend(program[label].children())))
 }
 
 /// The expressions outside the functions that nothing uses.

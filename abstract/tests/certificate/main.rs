@@ -1,5 +1,6 @@
 //! Certificates: what the checker accepts, what it rejects, and their files.
 
+mod data;
 mod files;
 mod forgeries;
 mod released;

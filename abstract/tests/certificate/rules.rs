@@ -61,7 +61,7 @@ const TWINS: &[(&str, &str)] = &[
     ("T-Const", "let rec sum n = if n <= 0 then ⟨1|0⟩ else n + sum (n - 1) let main n = assert (sum n > n)"),
 ];
 
-fn twins(text: &str) -> [String; 2] {
+pub(crate) fn twins(text: &str) -> [String; 2] {
     let (before, rest) = text.split_once('⟨').unwrap();
     let (choice, after) = rest.split_once('⟩').unwrap();
     <[&str; 2]>::from(choice.split_once('|').unwrap()).map(|middle| format!("{before}{middle}{after}"))

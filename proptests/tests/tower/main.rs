@@ -1,5 +1,6 @@
 //! The tower of Pavlinovic, Su and Wies (2021) on generated programs.
 
+mod data;
 mod definition;
 mod faults;
 mod lemmas;

@@ -7,7 +7,7 @@ use super::heap::{Object, Value};
 use super::machine::Machine;
 use super::{Observer, Outcome};
 use crate::datum::Stimulus;
-use crate::program::{Constructor, Declared, Label, Program, Variant};
+use crate::program::{Constructor, Declared, Label, Program};
 
 #[derive(Default)]
 pub(super) struct Sharing {
@@ -33,35 +33,20 @@ pub fn observe_sharing(
 }
 
 impl Machine<'_> {
-    /// Notes the arrays of an input. A mutable field is none, since no `Array.make` of the source makes one.
+    /// Notes the arrays of an input, with the cells of its mutable fields.
     pub(super) fn given(&mut self, input: Value) -> Value {
-        let mut pending = Vec::from_iter((self.sharing.choices != 0).then_some((input, false)));
-        while let Some((value, is_field)) = pending.pop() {
+        let mut pending = Vec::from_iter((self.sharing.choices != 0).then_some(input));
+        while let Some(value) = pending.pop() {
             match self.heap.get(value) {
                 Object::Array(cells) => {
-                    self.sharing.arrays.extend((!is_field).then_some(value));
-                    pending.extend(cells.iter().map(|&cell| (cell, false)));
+                    self.sharing.arrays.push(value);
+                    pending.extend(cells);
                 }
-                Object::Data(Constructor::Variant(variant), held)
-                    if matches!(self.program.declared(*variant), Declared::Record(_)) =>
-                {
-                    pending.extend(self.record_fields(*variant, held));
-                }
-                Object::Data(_, fields) => pending.extend(fields.iter().map(|&field| (field, false))),
+                Object::Data(_, fields) => pending.extend(fields),
                 _ => {}
             }
         }
         input
-    }
-
-    /// Each field of a record, and whether it is mutable.
-    fn record_fields(&self, record: Variant, held: &[Value]) -> Vec<(Value, bool)> {
-        let Declared::Record(fields) = self.program.declared(record) else { return Vec::new() };
-        let values = match held.first().map(|&it| self.heap.get(it)) {
-            Some(Object::Data(_, components)) if fields.len() > 1 => components,
-            _ => held,
-        };
-        values.iter().copied().zip(fields.iter().map(|field| field.is_mutable)).collect()
     }
 
     /// Whether two objects show that they have one type. `None` and `[]` do not show all of theirs.

@@ -315,6 +315,7 @@ impl Walk<'_, Generation<'_>> {
                 let wanted = Instantiated { slots: slots.clone(), context: context.to_vec() };
                 for index in 0..slots.len() {
                     let inhabited = match kind {
+                        Kind::Variant(family) if self.has_no_field(*family, index) => continue,
                         Kind::Variant(_) => Formula::equal(&opaque.measure, &(index as i64).into()),
                         Kind::List | Kind::Array => Formula::less(&0.into(), &opaque.measure),
                     };
@@ -328,6 +329,10 @@ impl Walk<'_, Generation<'_>> {
             }
             _ => Err(ILL_SHAPED),
         }
+    }
+
+    fn has_no_field(&self, family: u32, tag: usize) -> bool {
+        self.program.variant_types()[family as usize].constructors[tag].1.arity == 0
     }
 
     /// Where `guard` holds, the slot with this index of one template is a subtype of the other's.
