@@ -79,13 +79,22 @@ fn rule_against(lie: Withholding, text: &str) -> Option<&'static str> {
 fn a_new_array_must_hold_what_is_written_to_any_that_an_input_has() {
     // Each program starts its cells with 0 and `None`, and the lie is that they get no more.
     let unshared = |program: &Program, label, growth: Growth| {
-        let is_later =
-            growth.has_head || matches!(growth.constructor, Some(Constructor::Variant(it)) if it.arity > 0);
+        let is_later = match growth.constructor {
+            Some(Constructor::Variant(variant)) => program.variant_name(variant) == "Some",
+            other => other.is_none() && growth.has_head,
+        };
         program.annex().shared_arrays.contains(&label) && growth.role == Role::Element && is_later
     };
-    for (title, text) in programs(include_str!("aliases.txt")).filter(|it| !it.0.contains("has parts")) {
+    // A linked record gets the write also through the summary that it shares, at other expressions.
+    for (title, text) in programs(include_str!("aliases.txt")).filter(|it| !it.0.contains("linked")) {
         assert_eq!(rule_against(Withholding(unshared), text), Some("T-Make"), "{title}");
     }
+}
+
+#[test]
+fn a_comparison_looks_for_functions_in_a_summary() {
+    let text = "type t = Fn of (int -> int) | Wrap of t let main () = let a = Wrap (Fn (fun x -> x)) in a = a";
+    assert_eq!(inferred(&program(text)).check(&program(text)).unwrap_err().rule, "T-Compare");
 }
 
 #[test]
