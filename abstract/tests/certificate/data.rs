@@ -10,6 +10,7 @@ use plumbline_abstract::transformer::Settings;
 use plumbline_abstract::transformer::seams::{Growth, Layer, Role, Seams};
 use plumbline_abstract::verify::{Plan, verify};
 use plumbline_semantics::program::{Constructor, Expr, FailureKind, Label, Program};
+use serde_json::json;
 
 use crate::rules::twins;
 use crate::{check, file, inferred, program};
@@ -93,7 +94,8 @@ fn a_new_array_must_hold_what_is_written_to_any_that_an_input_has() {
 
 #[test]
 fn a_comparison_looks_for_functions_in_a_summary() {
-    let text = "type t = Fn of (int -> int) | Wrap of t let main () = let a = Wrap (Fn (fun x -> x)) in a = a";
+    let text =
+        "type t = Fn of (int -> int) | Wrap of t let main () = let a = Wrap (Fn (fun x -> x)) in a = a";
     assert_eq!(inferred(&program(text)).check(&program(text)).unwrap_err().rule, "T-Compare");
 }
 
@@ -113,4 +115,23 @@ fn the_summary_of_an_input_must_have_every_sort_of_its_group() {
         matches!(program[label], Expr::Input(_)) && matches!(growth.constructor, Some(Constructor::Bool(_)))
     };
     assert_eq!(rule_against(Withholding(outer_sort_only), nested), Some("T-Input"));
+}
+
+#[test]
+fn a_new_value_must_have_the_size_that_its_type_says() {
+    let program = program("type t = Z | S of t let x = S Z");
+    let mut file = file(&program);
+    let refinements = file["refinements"].as_array_mut().unwrap();
+    refinements.push(json!([[{ "terms": { "v0": "1" }, "constant": "-2", "is": "= 0" }]]));
+    let size_two = refinements.len() - 1;
+    let cases = file["types"].as_array_mut().unwrap().iter_mut().flat_map(|it| it.as_array_mut().unwrap());
+    cases
+        .filter(|case| case["head"].as_str().unwrap().starts_with("node") && case.get("parts").is_some())
+        .for_each(|case| case["refinement"] = size_two.into());
+    let rejection = check(file, &program).unwrap_err();
+    assert_eq!(
+        (rejection.within, rejection.premise.contains("v = 2")),
+        (Some("T-Data"), true),
+        "{rejection}"
+    );
 }

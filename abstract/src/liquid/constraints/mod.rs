@@ -395,7 +395,7 @@ impl Walk<'_, Generation<'_>> {
             Ok(match value {
                 Value::Function(Callee::Closure(closure), given) => {
                     let mut closure = Closure::clone(closure);
-                    closure.scope.types.extend(types.clone());
+                    closure.scope.types = shape::refined(&closure.scope.types, types).ok_or(TOO_LARGE)?;
                     Value::Function(Callee::Closure(Rc::new(closure)), given.clone())
                 }
                 Value::Data(constructor, fields) => Value::Data(*constructor, all(fields)?.into()),

@@ -13,8 +13,15 @@ use plumbline_semantics::resources::Budget;
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(in crate::liquid) struct Shape(pub Option<Former>, pub Rc<[Shape]>);
 
-/// The shapes that generalised variables stand for in one instance of a definition.
-pub(in crate::liquid) type Instance = im::HashMap<u32, Shape>;
+/// A shape that still has its variables. In `let g = f`, those of `f` stand for those of `g`, until `g` is used.
+#[derive(Clone, Debug)]
+pub(in crate::liquid) enum Open {
+    Variable(u32),
+    Applied(Former, Rc<[Open]>),
+}
+
+/// What the generalised variables stand for in one instance of a definition.
+pub(in crate::liquid) type Instance = im::HashMap<u32, Open>;
 
 /// The nodes that a shape may have. Types can be exponentially large.
 const FUEL: u64 = 2_000;
@@ -30,7 +37,7 @@ impl<'p> Shapes<'p> {
 
     /// The shape of a function or of a new array in an instance, unless it is too large.
     pub fn of(&self, lambda: Label, instance: &Instance) -> Option<Shape> {
-        self.resolve(self.0.of_lambda(lambda), instance, &mut Budget::new(FUEL))
+        Some(self.resolve(self.0.of_lambda(lambda), instance, &mut Budget::new(FUEL))?.closed())
     }
 
     /// What a use of a variable, in an instance, puts for the variable's generalised type variables.
@@ -41,22 +48,45 @@ impl<'p> Shapes<'p> {
             .collect()
     }
 
-    fn resolve(&self, ty: Ty, instance: &Instance, budget: &mut Budget) -> Option<Shape> {
+    fn resolve(&self, ty: Ty, instance: &Instance, budget: &mut Budget) -> Option<Open> {
         budget.spend(1).ok()?;
         match self.0.form(ty) {
             Ok((former, parts)) => {
                 let parts = parts.iter().map(|&part| self.resolve(part, instance, budget));
-                Some(Shape(Some(former), parts.collect::<Option<_>>()?))
+                Some(Open::Applied(former, parts.collect::<Option<_>>()?))
             }
-            Err(variable) => instance.get(&variable).map_or(Some(Shape::default()), |it| it.spend(budget)),
+            Err(variable) => Open::Variable(variable).within(instance, budget),
         }
     }
 }
 
-impl Shape {
-    /// A copy, if the budget pays for each of its nodes.
-    fn spend(&self, budget: &mut Budget) -> Option<Self> {
+/// An instance, once `more` variables are known, unless a shape gets too large.
+pub(super) fn refined(instance: &Instance, more: &Instance) -> Option<Instance> {
+    let known =
+        instance.iter().map(|(&variable, it)| Some((variable, it.within(more, &mut Budget::new(FUEL))?)));
+    known.chain(more.clone().into_iter().map(Some)).collect()
+}
+
+impl Open {
+    /// With what an instance puts for its variables, if the budget pays for each node.
+    fn within(&self, instance: &Instance, budget: &mut Budget) -> Option<Self> {
         budget.spend(1).ok()?;
-        self.1.iter().try_for_each(|part| part.spend(budget).map(drop)).map(|()| self.clone())
+        match self {
+            Self::Variable(variable) => match instance.get(variable) {
+                Some(known) => known.within(&Instance::new(), budget),
+                None => Some(self.clone()),
+            },
+            Self::Applied(former, parts) => Some(Self::Applied(
+                *former,
+                parts.iter().map(|it| it.within(instance, budget)).collect::<Option<_>>()?,
+            )),
+        }
+    }
+
+    fn closed(&self) -> Shape {
+        match self {
+            Self::Variable(_) => Shape::default(),
+            Self::Applied(former, parts) => Shape(Some(*former), parts.iter().map(Self::closed).collect()),
+        }
     }
 }
