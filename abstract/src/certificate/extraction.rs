@@ -69,9 +69,11 @@ impl Extraction<'_> {
     fn case(&mut self, whole: types::Type, case: &types::Case, refinement: Option<Refinement>) -> Case {
         let (map, head) = (&self.analysis.map, case.head);
         let part = |this: &mut Self, part| this.tree(map.part(whole, head, part), None);
+        let is_first =
+            || Head::one_for_each_summary(map.cases(whole).iter().map(|it| it.head)).contains(&head);
         let parts = match head {
             Head::CONS => vec![part(self, Part::Element)],
-            Head::Node(..) if map.part(whole, head, Part::Element).is_some() => {
+            Head::Node(..) if is_first() && map.part(whole, head, Part::Element).is_some() => {
                 vec![part(self, Part::Element)]
             }
             Head::Array => vec![part(self, Part::Element), part(self, Part::Written)],

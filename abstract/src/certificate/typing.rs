@@ -77,6 +77,12 @@ impl Type {
         self.case(head).and_then(|case| case.parts.get(index as usize)).unwrap_or(&BOTTOM)
     }
 
+    /// The summary for all heads of a group, which the first of them that has a part holds.
+    pub(super) fn summary(&self, group: u32) -> &Self {
+        let of_group = self.0.iter().filter(|case| case.head.summary().is_some_and(|it| it.0 == group));
+        of_group.filter_map(|case| case.parts.first()).next().unwrap_or(&BOTTOM)
+    }
+
     pub(super) fn table(&self, arity: u32) -> &[Entry] {
         self.case(Head::Function(arity)).map_or(&[], |case| &case.table)
     }

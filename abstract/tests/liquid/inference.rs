@@ -38,6 +38,12 @@ fn each_kind_of_value_is_refined() {
          let main n = match find n with Some x -> assert (x {} 0) | None -> ()",
         "let put a x = a.(0) <- x
          let main n = let a = Array.make 1 5 in if n >= 0 then put a n; assert (a.(0) {} 0)",
+        "let id x = x let same = id let main n = if n >= 0 then assert (same n {} 0)",
+        "let put r x = r := (x, [x])
+         let main n = let r = ref (1, []) in if n >= 0 then put r n; assert (fst !r {} 0)",
+        "type tree = Leaf | Node of tree * int * tree
+         let rec depth t = match t with Leaf -> 0 | Node (l, x, _) -> if x > 0 then x else depth l
+         let main t = assert (depth t {} 0)",
         "let id x = x let main n = if id (n >= 0) then assert (id n {} 0 || not (id true))",
         "let rec even n = if n <= 0 then 0 else odd (n - 1) and odd n = 1 + even n
          let main n = assert (even n {} 0)",
@@ -54,6 +60,19 @@ fn a_failure_between_two_arguments_has_an_alarm() {
     let text = "let feed (f : int -> int -> int) = let _ = f 0 in ()
                 let main () = feed (fun x -> assert (x > 0); fun y -> y)";
     assert_eq!(infer(text, "").alarms.len(), 1);
+}
+
+#[test]
+fn what_goes_into_a_recursive_variant_may_be_used_in_any_way() {
+    let wrap = "type 'a t = It of 'a | Wrap of 'a t let rec get t = match t with It x -> x | Wrap t -> get t";
+    for text in [
+        "let main () = get (Wrap (It (fun x -> assert (x > 0)))) 0",
+        "let main () = let a = Array.make 1 1 in let b = get (It a) in
+           if Array.length b > 0 then b.(0) <- 0; assert (a.(0) = 1)",
+        "let main () = let f = get (It (fun x -> x + 1)) in ignore (f = f)",
+    ] {
+        assert_eq!(infer(&format!("{wrap} {text}"), "").alarms.len(), 1, "{text}");
+    }
 }
 
 #[test]

@@ -36,6 +36,12 @@ fn a_witness_may_have_any_sort() {
     for (text, witness) in [
         ("let main (a, b) c = assert (not (c && a = 17 && b = -4))", "(17, -4) true"),
         ("let main l = match l with [a; b] -> assert (a <> 5 || b <> 6) | _ -> ()", "[5; 6]"),
+        (
+            "type t = Z | S of t | V of int let main t = match t with S (S (V 4711)) -> assert false | _ -> ()",
+            "(S (S (V 4711)))",
+        ),
+        ("let main (c : char) = assert (Char.code c < 255)", "'\\255'"),
+        ("let main (r : int ref ref) = assert (! !r <> 4711)", "{contents = {contents = 4711}}"),
         ("let main (l : unit list) = assert (List.length l <> 3)", "[(); (); ()]"),
         (
             "let main a = if Array.length a = 2 then (a.(0) <- a.(0) + 1; assert (a.(0) <> 8 || a.(1) <> 9))",

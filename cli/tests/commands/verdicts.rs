@@ -112,11 +112,16 @@ fn a_witness_loses_the_middle_of_a_list() {
 
 #[test]
 fn warnings_name_what_a_verdict_leaves_out() {
-    let cases: [(&str, &[&str]); 11] = [
+    let cases: [(&str, &[&str]); 13] = [
         ("let main n = assert (n = n)", &[]),
         ("let mian n = assert (n > 0)", &["no-main", "unreached-assertion"]),
         ("let main n = if n < n then assert (n = 0)", &["unreached-assertion"]),
         ("let f () = assert false let main n = if n < n then f ()", &[]),
+        ("let main n = try assert (n > 0) with Assert_failure _ -> ()", &[]),
+        (
+            "let main n = try if n < n then assert (n > 0) with Assert_failure _ -> ()",
+            &["unreached-assertion"],
+        ),
         ("let f () = assert false let main () = ()", &["unreached-assertion"]),
         ("let main (n, m) = match (n < n, m) with (true, 0) | (_, 1) -> assert (m = m) | _ -> ()", &[]),
         (

@@ -59,3 +59,13 @@ fn the_public_tree_holds_each_released_program_and_no_later_form() {
         assert!(load(text, &Options::default()).is_ok(), "{text}");
     }
 }
+
+#[test]
+fn a_digest_tells_apart_what_only_the_side_tables_do() {
+    let digest = |text: &str| load(text, &Options::default()).unwrap().digest();
+    let within =
+        |leaf| digest(&format!("type t = A of u and u = B of t | C of {leaf} let main (t : t) = ()"));
+    assert_ne!(within("int"), within("bool"));
+    let children = |field| digest(&format!("type t = A | B of {field} let x = A"));
+    assert_ne!(children("t * int"), children("int * t"));
+}

@@ -129,7 +129,7 @@ impl<'c> Checker<'c> {
         }
         let element = list.element(Head::CONS, ELEMENT, first.place);
         let cases = self.cases(&element, &path);
-        cases.iter().try_for_each(|(head, path)| self.subcase(&element, *head, &first, path))?;
+        self.subtype(&element, &first, &path)?;
         for (variable, value) in variables.into_iter().zip([first, rest]) {
             self.bind(variable, value);
             self.bring_into_scope(Root::Variable(variable));

@@ -20,14 +20,19 @@ impl<'c> Checker<'c> {
         let program = self.program;
         match program.unfold(sort) {
             Sort::Int => self.s_base(Head::Int, t, path),
-            Sort::Data(forms) => forms.iter().try_for_each(|(constructor, fields)| {
-                let head = Head::of(program, *constructor);
-                let Some(path) = self.with_head(head, path, t) else { return Ok(()) };
-                match head {
-                    Head::Node(..) => self.any_node(head, sort, &path, t),
-                    _ => self.any_data(*constructor, fields, &path, t),
+            Sort::Data(forms) => {
+                for (constructor, fields) in forms {
+                    let head = Head::of(program, *constructor);
+                    match (head, self.with_head(head, path, t)) {
+                        (_, None) => {}
+                        (Head::Node(..), Some(path)) => self.s_base(head, t, &path)?,
+                        (_, Some(path)) => self.any_data(*constructor, fields, &path, t)?,
+                    }
                 }
-            }),
+                let summarised =
+                    Head::one_for_each_summary(forms.iter().map(|form| Head::of(program, form.0)));
+                summarised.into_iter().try_for_each(|head| self.any_entries(head, sort, path, t))
+            }
             Sort::List(element) => self.any_list(path, t, |this, path, t| this.t_input(element, path, t)),
             Sort::Array(element) => {
                 let Some(path) = self.with_head(Head::Array, path, t) else { return Ok(()) };
@@ -79,9 +84,8 @@ impl<'c> Checker<'c> {
 
     /// A summary holds every field of every sort of its group within `sort`. For one around `t`, that is being shown,
     /// of a sort that this one lies in.
-    fn any_node(&mut self, head: Head, sort: &Sort, path: &Fact, t: &Value<'c>) -> Checked {
+    fn any_entries(&mut self, head: Head, sort: &Sort, path: &Fact, t: &Value<'c>) -> Checked {
         let program = self.program;
-        self.s_base(head, t, path)?;
         let Some((group, _)) = head.summary().filter(|it| !t.lies_in(it.0)) else { return Ok(()) };
         let (summary, _) = self.entry_of(t, head)?;
         for sort in program.sorts_within(sort) {

@@ -65,7 +65,7 @@ impl<'c> Checker<'c> {
     ) -> Checked {
         let Some((group, _)) = head.summary() else { return Ok(()) };
         let place = self.fresh()?;
-        let [left, right] = [left, right].map(|value| value.summary(head, group, place));
+        let [left, right] = [left, right].map(|value| value.summary(group, place));
         let pair =
             [&left, &right].map(|it| (ptr::from_ref(it.ty), View::from_slice(&it.view[..it.view.len() - 1])));
         if self.assumed.contains(&pair) {
@@ -85,7 +85,7 @@ impl<'c> Checker<'c> {
     /// Any entry of the summary for a head, and the head that it has if it is the value's own.
     pub(super) fn entry_of(&mut self, whole: &Value<'c>, head: Head) -> Checked<(Value<'c>, Head)> {
         let Some((group, entry)) = head.summary() else { return self.unmet("the constructor has a field") };
-        Ok((whole.summary(head, group, self.fresh()?), entry))
+        Ok((whole.summary(group, self.fresh()?), entry))
     }
 
     /// No child has a negative size, and the whole has one more than they have together.

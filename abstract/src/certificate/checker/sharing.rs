@@ -21,6 +21,11 @@ impl<'c> Checker<'c> {
         }
         let mut pending = self.inputs.clone().unwrap_or_default();
         while let Some(part) = pending.pop() {
+            for head in Head::one_for_each_summary(part.ty.0.iter().map(|case| case.head)) {
+                if head.summary().is_some_and(|(group, _)| !part.lies_in(group)) {
+                    pending.push(self.entry_of(&part, head)?.0);
+                }
+            }
             for head in part.ty.0.iter().map(|case| case.head) {
                 self.step()?;
                 for index in 0..head.fields() {
@@ -33,9 +38,6 @@ impl<'c> Checker<'c> {
                         if self.program.annex().has_rich_cells {
                             pending.push(part.element(head, ELEMENT, self.fresh()?));
                         }
-                    }
-                    Head::Node(variant, group) if variant.arity > 0 && !part.lies_in(group) => {
-                        pending.push(self.entry_of(&part, head)?.0);
                     }
                     _ => {}
                 }

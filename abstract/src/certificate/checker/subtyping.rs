@@ -13,7 +13,13 @@ impl<'c> Checker<'c> {
     // ANCHOR: subtyping
     /// Each possible case on the left is below the type on the right. With no case, this is S-Bot.
     pub(super) fn subtype(&mut self, left: &Value<'c>, right: &Value<'c>, path: &Fact) -> Checked {
-        self.cases(left, path).iter().try_for_each(|(head, path)| self.subcase(left, *head, right, path))
+        let cases = self.cases(left, path);
+        cases.iter().try_for_each(|(head, path)| match head {
+            Head::Node(..) => self.s_base(*head, right, path),
+            _ => self.subcase(left, *head, right, path),
+        })?;
+        let summarised = Head::one_for_each_summary(cases.iter().map(|case| case.0));
+        summarised.into_iter().try_for_each(|head| self.s_summary(left, right, head, path))
     }
 
     /// As `subtype`, where the value has this head.

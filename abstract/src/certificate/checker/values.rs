@@ -5,7 +5,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::{Checked, Checker};
 use crate::certificate::logic::Fact;
-use crate::certificate::typing::{ELEMENT, Entry, Type};
+use crate::certificate::typing::{Entry, Type};
 use crate::domain::{Constraint, Linear};
 use crate::refinement::vocabulary::{Head, Place, Root, View};
 
@@ -42,15 +42,15 @@ impl<'c> Value<'c> {
         self.summaries.iter().any(|summary| summary.0 == group)
     }
 
-    /// One entry, known as `place`, of the summary for a head of this group: that around the type, or else its own.
+    /// One entry, known as `place`, of the summary for this group: that around the type, or else its own.
     ///
     /// The subjects between two summaries are constants of which nothing is known, and no rule has another use for
     /// their places. So a summary means the same wherever it is reached from.
-    pub(super) fn summary(&self, head: Head, group: u32, place: Place) -> Self {
+    pub(super) fn summary(&self, group: u32, place: Place) -> Self {
         let mut summaries = self.summaries.clone();
         match summaries.iter().position(|summary| summary.0 == group) {
             Some(index) => summaries.truncate(index + 1),
-            None => summaries.push((group, self.ty.part(head, ELEMENT), self.view.len())),
+            None => summaries.push((group, self.ty.summary(group), self.view.len())),
         }
         let ((.., outermost), (_, ty, level)) = (summaries[0], summaries[summaries.len() - 1]);
         let constants = (outermost..level).map(|level| Root::Nested(level as u32).into());

@@ -175,7 +175,7 @@ impl TypeMap {
     }
 
     pub(crate) fn part(&self, ty: Type, head: Head, part: Part) -> Option<Type> {
-        self.parts.get(&(ty, head, part)).copied()
+        self.parts.get(&(ty, head.keeper(), part)).copied()
     }
 
     /// The summary around a type that holds its values with this head, if there is one.
@@ -202,7 +202,7 @@ impl TypeMap {
 
     pub(crate) fn add_part(&mut self, whole: Type, head: Head, part: Part, cell: Cell) -> Type {
         let ty = self.add(cell);
-        self.parts.insert((whole, head, part), ty);
+        self.parts.insert((whole, head.keeper(), part), ty);
         let mut summaries = self.cell(whole).summaries.clone();
         summaries.iter_mut().for_each(|it| it.is_reversed |= matches!(part, Part::Written | Part::Input(_)));
         summaries.extend(head.summary().map(|(group, _)| Enclosing {

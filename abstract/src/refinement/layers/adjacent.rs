@@ -88,6 +88,7 @@ impl Inclusion<'_> {
     fn included(&mut self, lower_type: Option<Type>, upper_type: Option<Type>) -> bool {
         let (lower, upper) = (self.lower, self.upper);
         let Some(lower_type) = lower_type else { return true };
+        let summarised = Head::one_for_each_summary(lower.map.cases(lower_type).iter().map(|case| case.head));
         lower.map.cases(lower_type).iter().all(|case| {
             let Some((upper_type, above)) =
                 upper_type.and_then(|ty| Some((ty, upper.map.case(ty, case.head)?)))
@@ -103,7 +104,7 @@ impl Inclusion<'_> {
             }
             let contents = [Part::Element, Part::Written]
                 .into_iter()
-                .filter(|_| matches!(case.head, Head::CONS | Head::Array | Head::Node(..)));
+                .filter(|_| matches!(case.head, Head::CONS | Head::Array) || summarised.contains(&case.head));
             let included = |this: &mut Self, part, image: Option<Part>| {
                 let image = image.and_then(|part| upper.map.part(upper_type, case.head, part));
                 this.included(lower.map.part(lower_type, case.head, part), image)

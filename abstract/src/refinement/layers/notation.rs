@@ -177,6 +177,8 @@ impl Writer<'_> {
     fn own_case(&self, ty: Type, case: &Case) -> String {
         let map = &self.analysis.map;
         let part = |part| map.part(ty, case.head, part);
+        let shows_the_summary =
+            || Head::one_for_each_summary(map.cases(ty).iter().map(|it| it.head)).contains(&case.head);
         let is_covered = map.cell(ty).position.is_covered(case.head);
         let refinement = if is_covered { String::new() } else { self.refinement(case) };
         let head = self.analysis.show_head(case.head);
@@ -192,7 +194,7 @@ impl Writer<'_> {
             Head::CONS | Head::Array => {
                 format!("{head} {refinement} of ({})", self.within("element", false).ty(part(Part::Element)))
             }
-            Head::Node(..) if part(Part::Element).is_some() => {
+            Head::Node(..) if part(Part::Element).is_some() && shows_the_summary() => {
                 format!("{head} {refinement} of ({})", self.within("node", false).ty(part(Part::Element)))
             }
             _ if case.head.fields() == 0 => format!("{head} {refinement}").trim_end().to_owned(),

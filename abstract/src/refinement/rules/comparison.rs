@@ -115,11 +115,13 @@ impl State<'_> {
 
     /// The heads of a type and of its fields, elements and summaries.
     fn heads_within(&mut self, ty: Type, heads: &mut Vec<Head>) -> Limited {
-        for (head, _) in self.cases(ty) {
+        let own = Vec::from_iter(self.cases(ty).into_iter().map(|case| case.0));
+        let summarised = Head::one_for_each_summary(own.iter().copied());
+        for head in own {
             heads.push(head);
             let has_elements = match head {
                 Head::Array => self.program.annex().has_rich_cells,
-                Head::Node(..) => head.summary().is_some() && self.map.shared_summary(ty, head).is_none(),
+                Head::Node(..) => summarised.contains(&head) && self.map.shared_summary(ty, head).is_none(),
                 _ => head == Head::CONS,
             };
             for part in (0..head.fields()).map(Part::Field).chain(has_elements.then_some(Part::Element)) {

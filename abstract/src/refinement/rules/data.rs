@@ -110,9 +110,7 @@ impl State<'_> {
         }
         let element = self.descend(list, Head::CONS, Part::Element, first.place.root())?;
         let alternatives = self.alternatives(&element, path);
-        for &(head, path) in &alternatives {
-            self.propagate_case([&element, &first], head, path).if_reached()?;
-        }
+        self.propagate([&element, &first], path)?;
         Ok(self.refinements.join_all(alternatives.into_iter().map(|alternative| alternative.1))?)
     }
 }

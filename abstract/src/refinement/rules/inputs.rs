@@ -27,12 +27,12 @@ impl State<'_> {
             Sort::Array(element) => vec![(Head::Array, std::slice::from_ref(element))],
             Sort::Data(forms) => forms.iter().map(|form| (Head::of(program, form.0), &form.1[..])).collect(),
         };
-        for (head, parts) in forms {
-            match head {
-                Head::Node(..) => self.any_node(head, sort, to, path),
-                _ => self.any_form(head, parts, measure_facts(head, to.place), to, path),
-            }
-            .if_reached()?;
+        for &(head, parts) in &forms {
+            let parts = if let Head::Node(..) = head { &[] } else { parts };
+            self.any_form(head, parts, measure_facts(head, to.place), to, path).if_reached()?;
+        }
+        for head in Head::one_for_each_summary(forms.iter().map(|form| form.0)) {
+            self.any_entries(head, sort, to, path)?;
         }
         Ok(())
     }
@@ -75,10 +75,8 @@ impl State<'_> {
     }
 
     /// The summary gets any field of each sort of its group that lies within `sort`. So one that is shared has them.
-    fn any_node(&mut self, head: Head, sort: &Sort, to: &Reference, path: Refinement) -> Step {
+    fn any_entries(&mut self, head: Head, sort: &Sort, to: &Reference, path: Refinement) -> Step {
         let program = self.program;
-        let path = self.assume(path, measure_facts(head, to.place))?;
-        self.join_into(to, head, path)?;
         let (Some(summary), Head::Node(_, group)) = (self.own_summary(to, head)?, head) else {
             return Ok(());
         };

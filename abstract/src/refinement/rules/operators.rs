@@ -22,12 +22,8 @@ fn accepts(program: &Program, operator: Operator, position: usize, head: Head) -
         Slot::Comparable => true,
         Slot::List => head.is_list(),
         Slot::Array => head == Head::Array,
-        Slot::Element => fits_in_a_cell(program, head),
+        Slot::Element => head.is_scalar() || program.annex().has_rich_cells,
     }
-}
-
-fn fits_in_a_cell(program: &Program, head: Head) -> bool {
-    head.is_scalar() || program.annex().has_rich_cells
 }
 
 impl State<'_> {
@@ -150,10 +146,11 @@ impl State<'_> {
     fn store(&mut self, value: &Operand, array: &Reference, part: Part, path: Refinement) -> Step {
         let element = self.descend(array, Head::Array, part, ARGUMENTS)?;
         let path = self.place_operands([(value, Some(element.place))], path)?;
-        for (head, path) in self.heads(value, path) {
-            if fits_in_a_cell(self.program, head) {
-                self.pass(value, Some(head), &element, path)?;
-            }
+        if self.program.annex().has_rich_cells {
+            return Ok(self.pass(value, None, &element, path)?);
+        }
+        for (head, path) in self.heads(value, path).into_iter().filter(|case| case.0.is_scalar()) {
+            self.join_into(&element, head, path).if_reached()?;
         }
         Ok(())
     }

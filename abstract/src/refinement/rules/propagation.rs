@@ -12,8 +12,15 @@ impl State<'_> {
     // ANCHOR: propagate
     /// `from ⋉ to` under the condition `path`: values flow forward, and calls flow back.
     pub(super) fn propagate(&mut self, [from, to]: Ends, path: Refinement) -> Limited {
-        for (head, path) in self.alternatives(from, path) {
-            self.propagate_case([from, to], head, path).if_reached()?;
+        let alternatives = self.alternatives(from, path);
+        for &(head, path) in &alternatives {
+            match head {
+                Head::Node(..) => self.join_into(to, head, path).if_reached()?,
+                _ => self.propagate_case([from, to], head, path).if_reached()?,
+            }
+        }
+        for head in Head::one_for_each_summary(alternatives.iter().map(|case| case.0)) {
+            self.between_summaries([from, to], head, |this, ends| this.propagate(ends, path))?;
         }
         Ok(())
     }

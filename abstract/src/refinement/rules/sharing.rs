@@ -30,13 +30,16 @@ impl State<'_> {
             .map(|label| self.node(Point { label, frame: Frame::TOP_LEVEL }, Root::Expression(label)))
             .collect();
         while let Some(part) = pending.pop() {
-            for (head, _) in self.cases(part.ty) {
+            let cases = self.cases(part.ty);
+            for head in Head::one_for_each_summary(cases.iter().map(|case| case.0)) {
+                pending.extend(self.own_summary(&part, head)?);
+            }
+            for (head, _) in cases {
                 let has_elements =
                     head == Head::CONS || head == Head::Array && program.annex().has_rich_cells;
                 for index in 0..if has_elements { 1 } else { head.fields() } {
                     pending.push(self.content(&part, head, index)?);
                 }
-                pending.extend(self.own_summary(&part, head)?);
                 if head == Head::Array {
                     self.alias(&part, array, &sorts, path)?;
                 }

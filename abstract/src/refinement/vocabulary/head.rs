@@ -48,6 +48,21 @@ impl Head {
         }
     }
 
+    /// The head that the parts of this one are kept under. In one type, all heads of a group have one summary.
+    pub(crate) fn keeper(self) -> Self {
+        self.summary()
+            .map_or(self, |(group, _)| Self::Node(Variant { family: group, tag: 0, arity: 1 }, group))
+    }
+
+    /// Of the heads that have a summary, the first of each group.
+    pub(crate) fn one_for_each_summary(heads: impl IntoIterator<Item = Self>) -> Vec<Self> {
+        let mut first: Vec<Self> = Vec::new();
+        for head in heads.into_iter().filter(|head| head.summary().is_some()) {
+            first.extend(first.iter().all(|other| other.keeper() != head.keeper()).then_some(head));
+        }
+        first
+    }
+
     pub(crate) fn bool(value: bool) -> Self {
         Self::Data(Constructor::Bool(value))
     }
