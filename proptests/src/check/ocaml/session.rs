@@ -22,7 +22,7 @@ pub enum Unavailable {
     #[error("the layer `ocaml` needs the program `ocaml`, which cannot be started")]
     Missing,
     /// It does not take the prelude.
-    #[error("the layer `ocaml` needs OCaml's `compiler-libs`, which `ocaml` cannot load")]
+    #[error("the layer `ocaml` needs OCaml's `compiler-libs` and `unix`, which `ocaml` cannot load")]
     Unfit,
     /// It is slow.
     #[error("`ocaml` does not answer in time")]

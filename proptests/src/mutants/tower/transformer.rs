@@ -138,6 +138,8 @@ fn path_conditions() -> Vec<Mutant> {
             Misstates(|expr| operator(expr) == Some(Operator::RandomInt), tighten)),
         mutant(Types, "types-tail-is-long", "the tail of a list is never empty",
             Misstates(|expr| matches!(expr, Expr::Case { .. }), tighten)),
+        mutant(Types, "types-size-omits-the-node", "a value of a recursive variant is as large as its children together",
+            Misstates(|expr| matches!(expr, Expr::Construct { constructor: Constructor::Variant(_), .. }), omit_node)),
     ]
 }
 
@@ -192,4 +194,11 @@ fn equal_heads(program: &Program, label: Label) -> Option<Constraint> {
         program.labels().filter_map(split).find(|outer| program[list] == Expr::Variable(outer.2))?;
     let measure = |variable: Var| Linear::from(seams::list_variable(variable));
     Some(Constraint::equal(&measure(first), &measure(second)))
+}
+
+/// Only the equation of a size relates several values and a constant.
+fn omit_node(constraint: &mut Constraint) {
+    if constraint.relation == Relation::Zero && constraint.expression.terms().len() > 1 {
+        constraint.expression = Linear::new(constraint.expression.terms().to_vec(), 0.into());
+    }
 }
