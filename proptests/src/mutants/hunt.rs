@@ -39,8 +39,7 @@ impl Mutant {
     }
 
     fn search(&self, seed: u64, budget: Budget) -> Hunt {
-        let mut generate =
-            generate::Settings::default().with_mode(self.mode).with_extended(generate::Settings::EXTENDED);
+        let mut generate = generate::Settings::default().with_mode(self.mode).with_extended(self.extended);
         generate.calculus = self.layer == Layer::Definition;
         let (started, mut programs) = (Instant::now(), 0);
         let goes_on = |programs| match budget {

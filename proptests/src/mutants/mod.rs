@@ -15,7 +15,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::check::{Layer, Report, Settings, Subject, audited, guarded};
-use crate::generate::Mode;
+use crate::generate::{self, Mode};
 pub use hunt::{Hunt, Kill};
 
 /// Every seeded fault that can be hunted without an outside program.
@@ -56,6 +56,8 @@ pub struct Mutant {
     pub layer: Layer,
     /// The kind of program that a hunt generates.
     pub mode: Mode,
+    /// How many programs in 100 of a hunt have extended features.
+    extended: usize,
     check: Arc<FaultyCheck>,
 }
 
@@ -69,13 +71,18 @@ impl Mutant {
         check: impl Fn(&Subject, &Settings) -> R + Send + Sync + 'static,
     ) -> Self {
         let check = Arc::new(move |subject: &Subject, settings: &Settings| check(subject, settings).into());
-        Self { name, description, layer, mode: Mode::Typed, check }
+        Self { name, description, layer, mode: Mode::Typed, extended: generate::Settings::EXTENDED, check }
     }
 
     /// The same fault, for one that only programs of another mode can reach.
     #[must_use]
     pub fn in_mode(self, mode: Mode) -> Self {
         Self { mode, ..self }
+    }
+
+    /// The same fault, for one that only programs with extended features can reach.
+    fn among_extended(self) -> Self {
+        Self { extended: 100, ..self }
     }
 
     /// Checks the mutant's layer on a subject, with the fault in place.

@@ -98,3 +98,10 @@ let main i (rows : int array array) = grid.(i).(1) <- (i, "x"); rows.(0).(0) <- 
 
 module M = struct type t = { x : int; y : string } type u = A | B of t end
 let main (u : M.u) = match u with M.A -> M.B { M.x = 1; y = "" } | M.B { M.x; _ } -> M.(B { x; y = "b" })
+
+module Array = struct include Array let get a i = a.(i mod 2) + 1 end
+let ( ~- ) n = n + 1
+let main n = [|1; 2|].(abs n), - n
+
+let h ?(a = print_int 1) (Some x) y = x + y
+let main o = let k = h o in print_int 2; k 1 + k 2

@@ -196,6 +196,49 @@ fn deep_runs_and_open_questions_are_inconclusive() {
 }
 
 #[test]
+fn an_entry_in_a_module_gets_the_inputs() {
+    let text =
+        "let f () = 0 module M = struct let k = 1 let f (n (*-:{v:Int | v > k}*)) = print_int n; 10 / n end";
+    let program = load_entry(text, &Options::default(), "M.f").unwrap();
+    let runs = stimuli(&program, 4, 0);
+    let report = report(Layer::Surface, &Subject::new(text, program, runs), 1_000);
+    assert_eq!(report.outcome, Outcome::Sound);
+    assert!(report.rules.unreached().all(|rule| rule != "rejection" && rule != "output"));
+}
+
+/// The core of `other` is not that of `text`, which has the same places.
+fn assert_told_apart(layer: Layer, text: &str, other: &str, message: &str) {
+    let subject = Subject::new(text, load(other, &Options::default()).unwrap(), vec![Stimulus::default()]);
+    let report = check::check(&subject, &check::Settings::default().with_layers([layer]));
+    assert!(report.violations().any(|it| it.message.contains(message)), "{text}: {report:?}");
+}
+
+#[test]
+fn output_that_the_core_does_not_know_of_is_seen() {
+    assert_told_apart(Layer::Surface, "print_int 1; 0", "ignore    1; 0", "print the same");
+}
+
+#[test]
+#[ignore = "needs ocaml"]
+fn ocaml_tells_apart_what_differs_in_one_place() {
+    assert_told_apart(Layer::Ocaml, "print_int 1; 0", "ignore    1; 0", "print the same");
+    let pairs = [
+        ("exit 1", "exit 2"),
+        ("raise Exit", "raise Not_found"),
+        ("\"ab\"", "\"ac\""),
+        ("[1; 2]", "[1]"),
+        ("ref 'a'", "ref 'b'"),
+        ("Ok (1, 2)", "Ok (1, 3)"),
+        ("Ok 1", "Error 1"),
+        ("Failure \"a\"", "Invalid_argument \"a\""),
+        ("Failure \"a\"", "Failure \"b\""),
+    ];
+    for (text, other) in pairs {
+        assert_told_apart(Layer::Ocaml, text, other, "end alike");
+    }
+}
+
+#[test]
 fn a_lost_wildcard_row_is_seen() {
     let text =
         "let main n m = match (n, m) with (0, _) -> () | (_, 1) -> assert (n <> 2) | (2, _) -> () | _ -> ()";

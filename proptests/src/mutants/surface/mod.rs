@@ -144,7 +144,7 @@ pub(super) fn all() -> Vec<Mutant> {
         },
     );
     let everyday = state::FAULTS.into_iter().chain(text::FAULTS).chain(names::FAULTS);
-    let everyday = everyday.map(|fault| mutant(Layer::Surface, fault));
+    let everyday = everyday.map(|fault| mutant(Layer::Surface, fault).among_extended());
     faults.into_iter().map(|fault| mutant(Layer::Surface, fault)).chain([order]).chain(everyday).collect()
 }
 

@@ -86,11 +86,12 @@ pub(super) const FAULTS: [Fault; 13] = [
     }),
     (
         "surface-failure-not-caught",
-        "a handler does not see a division by zero or a false assertion",
+        "a handler does not see a division by zero, a false assertion or a missing case",
         |file| {
+            const BUILT_IN: [&str; 3] = ["Division_by_zero", "Assert_failure", "Match_failure"];
             disable(
                 file,
-                |pattern| matches!(&pattern.kind, PatternKind::Construct(name, _) if name == "Division_by_zero" || name == "Assert_failure"),
+                |it| matches!(&it.kind, PatternKind::Construct(name, _) if BUILT_IN.contains(&&**name)),
             );
         },
     ),
@@ -141,11 +142,16 @@ fn handles(case: &Case) -> bool {
     matches!(case.pattern.kind, PatternKind::Exception(_))
 }
 
-/// Makes the guard of each such case of a `try` false.
+/// Makes the guard of each such case for an exception false.
 fn disable(file: &mut File, is_missed: fn(&Pattern) -> bool) {
     each_term(file.terms_mut(), |term| {
-        if let TermKind::Try(_, cases) = &mut term.kind {
-            for case in cases.iter_mut().filter(|it| it.guard.is_none() && is_missed(&it.pattern)) {
+        let is_try = matches!(term.kind, TermKind::Try(..));
+        let is_missed = |case: &Case| match &case.pattern.kind {
+            PatternKind::Exception(inner) => is_missed(inner),
+            _ => is_try && is_missed(&case.pattern),
+        };
+        if let TermKind::Try(_, cases) | TermKind::Match(_, cases) = &mut term.kind {
+            for case in cases.iter_mut().filter(|it| it.guard.is_none() && is_missed(it)) {
                 case.guard = Some(TermKind::Bool(false).into());
             }
         }

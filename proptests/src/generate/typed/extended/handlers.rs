@@ -166,8 +166,14 @@ impl Generator<'_, '_> {
             return TermKind::Try(Box::new(body), self.handler(ty, size / 3)).into();
         }
         self.note(Construct::ExceptionCase);
-        let subject = Some(self.any_type(1)).filter(|ty| is_closed(self, ty)).unwrap_or(Ty::Int);
-        let value = self.under_handler(|it| it.risky(&subject, size / 2));
+        let mut subject = Some(self.any_type(1)).filter(|ty| is_closed(self, ty)).unwrap_or(Ty::Int);
+        let mut value = self.under_handler(|it| it.risky(&subject, size / 2));
+        // A tuple that is written here is evaluated in another order than that of a plain `match`.
+        if self.sometimes(Feature::Tuples, 35) {
+            let other = self.varying(0);
+            value = TermKind::Tuple(vec![self.after_draw(value), self.after_draw(other)]).into();
+            subject = Ty::Tuple([subject, Ty::Int].into());
+        }
         let mut cases = match subject.is_testable() {
             true => self.cases(&subject, ty, size / 3),
             false => vec![self.case_of(&|it| it.binder(&subject), false, ty, size / 3)],
@@ -186,6 +192,10 @@ impl Generator<'_, '_> {
         let raising = self.find(|entry| entry.raises);
         let bound = match self.choices.below(10) {
             0..=6 if let Some(index) = raising => self.result_of(index, 2),
+            2 | 9 if self.mode == Mode::Typed && self.has(Feature::Output) => {
+                self.note(Construct::Exit);
+                (conditional(self.test(0), call("exit", vec![int(1)]), unit()), Ty::Unit)
+            }
             3..=5 if self.may_fail() => self.failure(),
             6 | 7 if self.has(Feature::Lists) && self.has(Feature::HigherOrder) => {
                 let (list, start) = (self.leaf(&Ty::Int.list()), self.scope.len());

@@ -126,7 +126,17 @@ impl Generator<'_, '_> {
         let (given, is_option) =
             (label.given(parameter), !is_required && self.sometimes(Feature::Options, 40));
         let value = if is_option { self.option(given, size) } else { self.term(given, size) };
+        let value = if is_required { self.after_draw(value) } else { value };
         Some(TermKind::Labelled(label.written(is_option), Box::new(self.loud(value))).into())
+    }
+
+    /// An operand that often shows when it is evaluated, whatever the focus.
+    pub(super) fn after_draw(&mut self, operand: Term) -> Term {
+        if self.sometimes(Feature::Draws, 60) {
+            let_in(Pattern::default(), self.draw(), operand)
+        } else {
+            operand
+        }
     }
 
     /// The call with its labelled arguments anywhere, perhaps in two stages. The last `surplus` arguments come after all labels.

@@ -66,11 +66,12 @@ impl Generator<'_, '_> {
         let (own, outer, names) = (values(&members), values(&self.items), declared_names(&members));
         let hidden = own.first().filter(|_| self.choices.chance(50)).map(|name| decoy(name));
         self.items.extend(hidden);
-        let module = match self.choices.chance(45) {
+        let has_signature = self.choices.chance(45);
+        let module = match has_signature {
             true => {
                 self.note(Construct::Signature);
                 let mut constraint = self.signature_of(&members);
-                members.extend(outer.last().map(|name| decoy(name)));
+                members.extend(outer.iter().rev().take(3).map(|name| decoy(name)));
                 if self.choices.chance(35) {
                     let written = std::mem::replace(&mut constraint, Signature::Path(signature.to_owned()));
                     self.items.push(ItemKind::ModuleType(signature.to_owned(), written).into());
@@ -91,7 +92,8 @@ impl Generator<'_, '_> {
             let whole = Module::Path(std::mem::replace(&mut path, alias.to_owned()));
             self.items.push(ItemKind::Module(alias.to_owned(), whole).into());
         }
-        if self.choices.chance(35) {
+        // Only an `open` shows what a signature hides.
+        if self.choices.chance(if has_signature { 60 } else { 35 }) {
             self.note(Construct::Open);
             let item = if self.choices.chance(30) { ItemKind::Include } else { ItemKind::Open };
             self.items.push(item(Module::Path(path)).into());
