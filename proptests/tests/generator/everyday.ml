@@ -88,7 +88,7 @@ let main n b =
   k 1, f ~a:n ?b 2 ~c:3 4, l 1, m n, List.map (h ~a:1 2) [n]
 
 external number : unit -> int = "unknown"
-module M = struct external coin : unit -> bool = "unknown" end
+module M : sig external coin : unit -> bool = "unknown" end = struct external coin : unit -> bool = "unknown" end
 let main n = if M.coin () then number () - number () else n
 
 let main a b = a land b, a lor b, a lxor b, lnot a, a asr (b land 7), (a mod 99) lsl (b land 7), a lsr 1

@@ -85,17 +85,13 @@ impl<'a> Interpreter<'a> {
         scope: Scope<'a>,
     ) -> Step<Scope<'a>> {
         self.deeper(|this| match signature {
-            Signature::Path(path) => this.constrain_by_name(members, path, scope),
+            Signature::Path(path) => match scope.find(Space::Signature, path) {
+                Some(Meaning::Signature(signature, scope)) => this.constrain(members, signature, scope),
+                _ => Err(UNBOUND.into()),
+            },
             Signature::With(inner, _) => this.constrain(members, inner, scope),
             Signature::Items(items) => this.specified(members, items, scope),
         })
-    }
-
-    fn constrain_by_name(&mut self, members: Members<'a>, path: &str, scope: Scope<'a>) -> Step<Scope<'a>> {
-        match scope.find(Space::Signature, path) {
-            Some(Meaning::Signature(signature, scope)) => self.constrain(members, signature, scope),
-            _ => Err(UNBOUND.into()),
-        }
     }
 
     fn specified(
@@ -109,25 +105,14 @@ impl<'a> Interpreter<'a> {
         let mut shown = Scope::default();
         for item in items {
             let added = match &item.kind {
-                ItemKind::Value(name, _) | ItemKind::External(name, ..) => vec![member(Space::Value, name)?],
+                ItemKind::Value(name, _) => vec![member(Space::Value, name)?],
                 ItemKind::Exception(it) => vec![member(Space::Exception, &it.name)?],
-                ItemKind::Module(name, _) => vec![member(Space::Module, name)?],
-                ItemKind::ModuleType(name, _) => vec![member(Space::Signature, name)?],
                 ItemKind::Submodule(name, signature) => {
                     let (name, Meaning::Module(inner)) = member(Space::Module, name)? else { continue };
                     vec![(name, Meaning::Module(Members::Own(self.constrain(inner, signature, scope)?)))]
                 }
-                ItemKind::Include(Module::Path(path)) => {
-                    self.constrain_by_name(members, path, scope)?.since(Scope::default())
-                }
-                ItemKind::Open(Module::Path(path)) => {
-                    scope = self.open(path, scope)?;
-                    continue;
-                }
                 ItemKind::Type(_) => continue,
-                ItemKind::Let(_) | ItemKind::Term(_) | ItemKind::Open(_) | ItemKind::Include(_) => {
-                    return Err(NO_RULE.into());
-                }
+                _ => return Err(NO_RULE.into()),
             };
             (scope, shown) = (self.extend(scope, &added)?, self.extend(shown, &added)?);
         }

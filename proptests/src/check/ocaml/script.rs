@@ -3,7 +3,7 @@
 use plumbline_semantics::datum::Stimulus;
 use plumbline_semantics::operational::{Execution, Outcome};
 use plumbline_semantics::program::{Expr, Failure, FailureKind, Operator, Program};
-use plumbline_semantics::syntax::tree::{Item, ItemKind, Module, TypeKind, parse};
+use plumbline_semantics::syntax::tree::{Item, ItemKind, Module, TypeKind, parse, token_places};
 
 use super::{layout, quoted};
 
@@ -43,6 +43,22 @@ fn define_externals(items: &[Item], text: &mut String) {
     }
 }
 
+/// Makes a `val` of each `external` that is left, which is in a signature.
+fn declare_externals(text: &mut String) {
+    let mut is_external = false;
+    let mut places = token_places(text).unwrap_or_default().into_iter();
+    while let Some(place) = places.next() {
+        let (start, end) = (place.start as usize, place.end as usize);
+        if &text[start..end] == "external" {
+            text.replace_range(start..end, "val     ");
+            is_external = true;
+        } else if &text[start..end] == "=" && std::mem::take(&mut is_external) {
+            let end = places.next().map_or(end, |primitive| primitive.end as usize);
+            text.replace_range(start..end, &" ".repeat(end - start));
+        }
+    }
+}
+
 pub(super) struct Script<'a> {
     text: &'a str,
     program: &'a Program,
@@ -55,6 +71,7 @@ impl<'a> Script<'a> {
     pub(super) fn new(text: &'a str, program: &'a Program, runs: &[Run]) -> Self {
         let (file, mut code) = (parse(text).unwrap_or_default(), text.to_owned());
         define_externals(&file.items, &mut code);
+        declare_externals(&mut code);
         let last_term = file.items.iter().rfind(|item| matches!(item.kind, ItemKind::Term(_)));
         let last_term = last_term.map(|item| item.span.start as usize);
         let named_at = last_term.filter(|_| program.inputs().is_empty());

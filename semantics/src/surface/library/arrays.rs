@@ -121,8 +121,8 @@ impl<'a> Interpreter<'a> {
             }
             ("stable_sort" | "fast_sort", &[order, a]) => {
                 let cells = self.cells(a)?;
-                let sorted = self.stable_sort(order, &Vec::from_iter(cells.iter().map(Cell::get)))?;
-                self.write(cells, sorted)
+                self.record.wrote = true;
+                self.stable_sort(order, cells).map(|()| Value::Unit)?
             }
             ("to_list", &[a]) => heap.list(&Vec::from_iter(self.cells(a)?.iter().map(Cell::get)))?,
             ("fill", &[a, start, n, x]) => {

@@ -5,7 +5,12 @@ use std::cmp::Ordering;
 
 use crate::Int;
 use crate::surface::value::Value;
-use crate::surface::{Ending, Interpreter, Step, Stop};
+use crate::surface::{Interpreter, Step};
+
+/// `Array.stable_sort` sorts up to this many elements by insertion.
+const INSERTED: usize = 5;
+
+type Cells<'a> = [Cell<Value<'a>>];
 
 /// How one level of `List.sort` puts elements in order.
 #[derive(Clone, Copy)]
@@ -87,35 +92,57 @@ impl<'a> Interpreter<'a> {
         })
     }
 
-    /// `Array.stable_sort`, without the places in which it keeps the elements meanwhile.
-    pub(super) fn stable_sort(&mut self, order: Value<'a>, items: &[Value<'a>]) -> Step<Vec<Value<'a>>> {
-        self.merge_sort(order, items).map_err(|stop| match stop {
-            Stop::Ends(Ending::Failure(..) | Ending::Mismatch(_)) => {
-                Ending::Unknown("an exception leaves an array half sorted").into()
-            }
-            stop => stop,
-        })
+    /// `Array.stable_sort`. An exception shows where it keeps the elements meanwhile.
+    pub(super) fn stable_sort(&mut self, order: Value<'a>, cells: &Cells<'a>) -> Step<()> {
+        if cells.len() <= INSERTED {
+            return self.sort_onto(order, cells, cells);
+        }
+        let spare = vec![cells[0].clone(); cells.len().div_ceil(2)];
+        self.merge_halves(order, cells, &spare, cells)
     }
 
-    fn merge_sort(&mut self, order: Value<'a>, items: &[Value<'a>]) -> Step<Vec<Value<'a>>> {
-        if items.len() > 5 {
-            let (left, right) = items.split_at(items.len() / 2);
-            let (right, left) = (self.merge_sort(order, right)?, self.merge_sort(order, left)?);
-            return self.merge(order, &left, &right);
+    fn sort_onto(&mut self, order: Value<'a>, source: &Cells<'a>, target: &Cells<'a>) -> Step<()> {
+        if source.len() > INSERTED {
+            return self.merge_halves(order, source, &target[source.len() / 2..], target);
         }
-        let mut sorted = Vec::new();
-        for &item in items {
-            let mut place = sorted.len();
-            while place > 0 && self.sign(order, sorted[place - 1], item)?.is_gt() {
-                place -= 1;
+        for (mut hole, item) in source.iter().map(Cell::get).enumerate() {
+            while hole > 0 && self.sign(order, target[hole - 1].get(), item)?.is_gt() {
+                target[hole].set(target[hole - 1].get());
+                hole -= 1;
             }
-            sorted.insert(place, item);
+            target[hole].set(item);
         }
-        Ok(sorted)
+        Ok(())
+    }
+
+    /// The second half is sorted onto `right`, and then the first onto the end of `source`.
+    fn merge_halves(
+        &mut self,
+        order: Value<'a>,
+        source: &Cells<'a>,
+        right: &Cells<'a>,
+        target: &Cells<'a>,
+    ) -> Step<()> {
+        let ((first, second), left) = (source.split_at(source.len() / 2), &source[right.len()..]);
+        self.sort_onto(order, second, right)?;
+        self.sort_onto(order, first, left)?;
+        let (mut runs, mut heads) = ([left, right], [left[0].get(), right[0].get()]);
+        for (done, cell) in target.iter().enumerate() {
+            let side = usize::from(self.sign(order, heads[0], heads[1])?.is_gt());
+            cell.set(heads[side]);
+            runs[side] = &runs[side][1..];
+            let Some(next) = runs[side].first() else {
+                let rest = runs[1 - side].to_vec();
+                target[done + 1..].iter().zip(rest).for_each(|(cell, item)| cell.set(item.get()));
+                break;
+            };
+            heads[side] = next.get();
+        }
+        Ok(())
     }
 
     /// `Array.sort`, on a heap in which each node has three children.
-    pub(super) fn heap_sort(&mut self, order: Value<'a>, cells: &[Cell<Value<'a>>]) -> Step<()> {
+    pub(super) fn heap_sort(&mut self, order: Value<'a>, cells: &Cells<'a>) -> Step<()> {
         for mut hole in (0..(cells.len() + 1) / 3).rev() {
             let item = cells[hole].get();
             while let Some(child) = self.greatest_child(order, cells, hole)?
@@ -144,12 +171,7 @@ impl<'a> Interpreter<'a> {
         Ok(())
     }
 
-    fn greatest_child(
-        &mut self,
-        order: Value<'a>,
-        cells: &[Cell<Value<'a>>],
-        parent: usize,
-    ) -> Step<Option<usize>> {
+    fn greatest_child(&mut self, order: Value<'a>, cells: &Cells<'a>, parent: usize) -> Step<Option<usize>> {
         let mut children = (3 * parent + 1..cells.len()).take(3);
         let Some(first) = children.next() else { return Ok(None) };
         let better = |best: usize, next: usize| {

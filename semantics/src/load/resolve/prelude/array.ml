@@ -90,12 +90,30 @@ let array__sort order a =
     let x = a.(size) in a.(size) <- a.(0); rise (vacate size 0) x
   done
 
-(* A merge sort that takes the right half first, and sorts up to five elements by insertion. *)
+(* A merge sort that takes the right half first, and sorts up to five elements by insertion. It keeps each element
+   where OCaml does, which shows if `order` raises or reads the array. *)
 let array__stable_sort order a =
-  let rec insert downward x =
-    match downward with y :: rest when order y x > 0 -> y :: insert rest x | _ -> x :: downward in
-  let rec sorted start n =
-    if n <= 5 then List.rev (Array.fold_left insert [] (Array.sub a start n))
-    else let right = sorted (start + n / 2) (n - n / 2) in List.merge order (sorted start (n / 2)) right in
-  List.iteri (fun i x -> a.(i) <- x) (sorted 0 (Array.length a))
+  let rec insert target first j x =
+    if j > first && order target.(j - 1) x > 0 then (target.(j) <- target.(j - 1); insert target first (j - 1) x)
+    else target.(j) <- x in
+  let merge left left_end other right right_end target onto =
+    let rec step i x j y d =
+      if order x y <= 0 then begin
+        target.(d) <- x;
+        if i + 1 < left_end then step (i + 1) a.(i + 1) j y (d + 1) else Array.blit other j target (d + 1) (right_end - j)
+      end else begin
+        target.(d) <- y;
+        if j + 1 < right_end then step i x (j + 1) other.(j + 1) (d + 1) else Array.blit a i target (d + 1) (left_end - i)
+      end in
+    step left a.(left) right other.(right) onto in
+  let rec sort from n target onto =
+    if n <= 5 then for i = 0 to n - 1 do insert target onto (onto + i) a.(from + i) done
+    else halves from n target (onto + n / 2) target onto
+  and halves from n other spare target onto =
+    let rest = n - n / 2 in
+    sort (from + n / 2) rest other spare;
+    sort from (n / 2) a (from + rest);
+    merge (from + rest) (from + n) other spare (spare + rest) target onto in
+  let n = Array.length a in
+  if n <= 5 then sort 0 n a 0 else halves 0 n (Array.make (n - n / 2) a.(0)) 0 a 0
 let array__fast_sort order a = Array.stable_sort order a
