@@ -105,7 +105,7 @@ impl<'a> Interpreter<'a> {
         let mut shown = Scope::default();
         for item in items {
             let added = match &item.kind {
-                ItemKind::Value(name, _) => vec![member(Space::Value, name)?],
+                ItemKind::Value(name, _) | ItemKind::External(name, ..) => vec![member(Space::Value, name)?],
                 ItemKind::Exception(it) => vec![member(Space::Exception, &it.name)?],
                 ItemKind::Submodule(name, signature) => {
                     let (name, Meaning::Module(inner)) = member(Space::Module, name)? else { continue };
