@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use plumbline_semantics::operational::{self, Integers, Limit, Outcome};
-use plumbline_semantics::program::{FailureKind, Program};
+use plumbline_semantics::program::{Expr, FailureKind, Program};
 use serde_json::json;
 
 use crate::batch::{self, Answer};
@@ -58,7 +58,13 @@ fn answer(arguments: &Arguments, source: &Source) -> Result<Answer, Error> {
         source.load(&arguments.language)
     }?;
     let draws = arguments.draws.as_deref().unwrap_or_default();
-    let stimulus = stimulus::parse(&program, arguments.input.as_deref(), draws)?;
+    let (program, stimulus) = match stimulus::parse(&program, arguments.input.as_deref(), draws) {
+        Err(_) if let Some(script) = as_script(arguments, source, &arguments.language.with_strings()) => {
+            let stimulus = stimulus::parse(&script, None, draws)?;
+            (script, stimulus)
+        }
+        stimulus => (program, stimulus?),
+    };
     let run = operational::execute(&program, &stimulus, arguments.fuel, Integers::Unbounded);
     let mut answer = match run.outcome {
         Outcome::Value(value) => {
@@ -106,6 +112,20 @@ fn answer(arguments: &Arguments, source: &Source) -> Result<Answer, Error> {
     Ok(answer)
 }
 
+/// The top level alone, as `ocaml` runs it, if that uses `main` itself and no flag asks for another call.
+fn as_script(arguments: &Arguments, source: &Source, language: &Language) -> Option<Program> {
+    if arguments.input.is_some() || language.entry.is_some() {
+        return None;
+    }
+    let script = plumbline_semantics::load_definitions(&source.text, &language.options()).ok()?;
+    let main = *script.definitions().iter().rfind(|&&it| script.name(it) == "main")?;
+    let (_, bound) = script.labels().flat_map(|label| script[label].definitions()).find(|it| it.0 == main)?;
+    let end = script.span(bound).end;
+    let is_used =
+        script.labels().any(|it| script[it] == Expr::Variable(main) && script.span(it).start >= end);
+    is_used.then_some(script)
+}
+
 /// What a run that has spent so much fuel prints, and whether that is all. Printing takes another core, which
 /// has the strings, and gets fuel of its own for them.
 fn printed(
@@ -118,7 +138,9 @@ fn printed(
         return Ok((String::new(), true));
     }
     // An older program may print a string that is too long, or malformed, to be read.
-    let Ok(program) = arguments.language.with_output().load(&source.text) else {
+    let language = arguments.language.with_output();
+    let Some(program) = as_script(arguments, source, &language).or_else(|| language.load(&source.text).ok())
+    else {
         return Ok((String::new(), false));
     };
     let stimulus = stimulus::parse(

@@ -36,6 +36,18 @@ fn run_reports_what_was_printed() {
 }
 
 #[test]
+fn a_script_that_calls_main_prints_what_ocaml_does() {
+    let folder = Folder::new()
+        .with("unit.ml", "let main () = print_string \"a\"; 7 let _ = main ()")
+        .with("int.ml", "let rec main n = if n > 0 then main (n - 1) else print_int n let () = main 3")
+        .with("guard.ml", "let () = match ref 3 with _ when (print_int 1; false) -> () | { contents } -> print_int contents");
+    assert_eq!(folder.run("run unit.ml --print").stdout, "a\n7\n");
+    assert_eq!(folder.run("run int.ml --format json").json()["output"], "0");
+    assert_eq!(folder.run("run int.ml --input 1 --format json").json()["output"], "00");
+    assert_eq!(folder.run("run guard.ml --format json").json()["output"], "13");
+}
+
+#[test]
 fn a_string_whose_bytes_depend_on_the_encoding_is_refused() {
     let folder = Folder::new()
         .with("utf8.ml", "let main () = String.length \"é\"")

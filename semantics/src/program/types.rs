@@ -73,6 +73,10 @@ impl TypeTable {
         TypeId(self.0.insert_full(form, facts).0 as u32)
     }
 
+    pub(crate) fn forms(&self) -> impl Iterator<Item = &MlType> {
+        self.0.keys()
+    }
+
     pub(crate) fn facts(&self, id: TypeId) -> TypeFacts {
         self.0[id.0 as usize]
     }

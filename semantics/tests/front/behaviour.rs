@@ -100,9 +100,10 @@ fn interpreted(source: &str) -> Option<(Ending, String)> {
 fn the_surface_interpreter_has_them_too() {
     for (source, expected) in cases() {
         match interpreted(source) {
-            // It has no types to choose between constructors of one name, or to see that labels may be left out.
+            // It has no types to choose between namesakes, or to order these arguments.
             Some((Ending::Unknown(_), _)) => {
-                assert!(source.contains(": door") || source == "span 2 5", "{source}")
+                let needs_types = [": door", "span 2 5", "~a:!r", "type b ="];
+                assert!(needs_types.iter().any(|it| source.contains(it)), "{source}");
             }
             Some((_, shown)) => assert_eq!(shown, expected, "{source}"),
             None => assert_eq!(expected, "type error", "{source}"),
@@ -163,6 +164,9 @@ fn answer(reply: &str) -> String {
     ];
     match failures.iter().find(|(sign, _)| reply.contains(sign)) {
         Some((_, name)) => (*name).to_owned(),
-        None => reply.split_once('=').expect(reply).1.split_whitespace().collect::<Vec<_>>().join(" "),
+        None => {
+            let (_, value) = reply.rsplit("- : ").next().and_then(|last| last.split_once('=')).expect(reply);
+            value.split_whitespace().collect::<Vec<_>>().join(" ")
+        }
     }
 }

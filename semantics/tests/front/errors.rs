@@ -58,6 +58,26 @@ fn unsupported_ocaml_is_named() {
         ("type t = { mutable f : int -> int } let r = «{ f = succ }»", "cannot hold functions"),
         ("let b = «Exit» < Not_found", "exceptions can be compared"),
         ("let b = «Stack.create ()» = Stack.create ()", "cannot be compared"),
+        ("let f «?x:(Some x = None)» () = x + 1", "defaults for a pattern with a constructor"),
+        (
+            "exception E module M = struct exception E end type t = E let n = try 1 with «E» -> 2",
+            "several exceptions of one name",
+        ),
+        (
+            "let f n c = let k = ref 0 in match n, c with (1 | 2 | 3 | 4 | 5), _ -> incr k; incr k; incr k
+            | _, [| x |] when («c.(0) <- 1»; true) -> assert (x = 1) | _ -> ()",
+            "after a pattern that reads a cell",
+        ),
+        (
+            "let mk x = let a = [| x |] in (a, fun () -> a.(0)) let g, get = mk true
+            let main «a» b = a.(0) <- b.(0); assert (get ())",
+            "top-level array of another type",
+        ),
+        (
+            "type 'a w = W of 'a ref * (unit -> 'a) let mk x = let r = ref x in W (r, fun () -> !r)
+            let get (W (_, f)) = f () let w = mk true let main «r» s = r := !s; assert (get w)",
+            "top-level array of another type",
+        ),
         ("let f g = try g () with «Stack_overflow» -> 0", "`Stack_overflow`"),
         ("let f g = try g () with «Assert_failure (_, n, _)» -> n", "other than `_`"),
         ("let b = try «succ = pred» with _ -> false", "may compare functions"),

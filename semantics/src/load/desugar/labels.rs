@@ -25,8 +25,8 @@ impl Rewriter<'_> {
         self.put(call, form);
     }
 
-    /// As in OCaml: the arguments before an omitted one are given at once, unless all are optional, and the
-    /// others are evaluated from the left and kept.
+    /// As in OCaml: the arguments before an omitted one are given at once, and the others are evaluated from the
+    /// left and kept. But if all before it are optional, they are evaluated at each later call.
     fn call(&mut self, mut function: Id, arguments: &[(Option<Id>, bool)]) -> Node {
         let values =
             |arguments: &[(Option<Id>, bool)]| Vec::from_iter(arguments.iter().filter_map(|it| it.0));
@@ -42,7 +42,8 @@ impl Rewriter<'_> {
         let keep = |&(value, is_optional): &(Option<Id>, bool)| {
             (value.map(|it| self.kept(it, &mut statements)), is_optional)
         };
-        let mut later = Vec::from_iter(arguments[given..].iter().map(keep));
+        let mut later = arguments[given..gap].to_vec();
+        later.extend(arguments[gap..].iter().map(keep));
         let parameter = self.temporary("argument");
         later[gap - given].0 = Some(self.node(Node::Variable(parameter)));
         let (pattern, body) = (self.resolved.binder(parameter), self.call(function, &later));

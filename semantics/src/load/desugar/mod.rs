@@ -21,13 +21,18 @@ struct Rewriter<'a> {
 pub(super) fn desugar(resolved: &mut Resolved, typing: &mut Typing, order: Order) -> Result<(), Error> {
     let mut rewriter = Rewriter { resolved, order, span: Span::default() };
     typing.calls.iter().for_each(|(call, plan)| rewriter.reorder(*call, plan));
-    typing.coerced.iter().for_each(|&(argument, count)| rewriter.leave_out(argument, count));
     if !typing.namesakes.records.is_empty() {
         references::free_from_cells(rewriter.resolved, typing);
     }
-    typing.namesakes.records.iter().for_each(|&(id, _)| rewriter.record(id));
-    typing.namesakes.record_patterns.iter().for_each(|&(pattern, _)| rewriter.record_pattern(pattern));
+    for &(id, _) in &typing.namesakes.records {
+        rewriter.record(id)?;
+    }
+    for &(pattern, _) in &typing.namesakes.record_patterns {
+        rewriter.record_pattern(pattern)?;
+    }
     rewriter.compare_codes(typing);
+    // This moves nodes, so it follows all that finds them by their numbers.
+    typing.coerced.iter().for_each(|&(argument, count)| rewriter.leave_out(argument, count));
     records::refuse_changing_subjects(resolved)
 }
 

@@ -2,9 +2,10 @@
 
 use super::Rewriter;
 use crate::Error;
+use crate::limits::CORE_SIZE;
 use crate::load::Order;
 use crate::load::resolved::{Fields, Id, Name, Node, Pat, Resolved, Shape, Statement};
-use crate::program::{Comparison, Constructor, Effect, Operator, Variant};
+use crate::program::{Comparison, Constructor, Operator, Variant};
 
 fn constructor(fields: &Fields) -> Constructor {
     Constructor::Variant(Variant { family: fields.family, tag: 0, arity: 1 })
@@ -62,8 +63,23 @@ impl Rewriter<'_> {
         if is_mutable { self.access(field, None) } else { self.node(Node::Variable(field)) }
     }
 
-    pub(super) fn record(&mut self, id: Id) {
+    /// Each use of a record spells out all its fields.
+    fn check_size(&self) -> Result<(), Error> {
+        if self.resolved.patterns.len() > 4 * CORE_SIZE {
+            return Err(Error::limit(self.span, "the program is too large", CORE_SIZE, "core expressions"));
+        }
+        Ok(())
+    }
+
+    pub(super) fn record(&mut self, id: Id) -> Result<(), Error> {
         let form = match self.take(id) {
+            // OCaml copies so large a record before it evaluates the new fields.
+            Node::Record(fields, Some(_), _) if self.resolved.record(fields.family).len() >= 256 => {
+                return Err(Error::unsupported(
+                    self.span,
+                    "copies by `with` of records of 256 fields or more",
+                ));
+            }
             Node::Record(fields, base, values) => self.build(&fields, base, &values),
             Node::Field(fields, record) => self.select(&fields, record, None),
             Node::SetField(fields, mut record, value) => {
@@ -82,6 +98,7 @@ impl Rewriter<'_> {
             without_cell => without_cell,
         };
         self.put(id, form);
+        self.check_size()
     }
 
     fn select(&mut self, fields: &Fields, record: Id, value: Option<Id>) -> Node {
@@ -110,9 +127,9 @@ impl Rewriter<'_> {
         Node::Block(statements, self.node(Node::Construct(constructor(fields), vec![payload])))
     }
 
-    pub(super) fn record_pattern(&mut self, pattern: Pat) {
+    pub(super) fn record_pattern(&mut self, pattern: Pat) -> Result<(), Error> {
         self.span = self.resolved[pattern].span;
-        let Shape::Record(fields, given) = &self.resolved[pattern].form else { return };
+        let Shape::Record(fields, given) = &self.resolved[pattern].form else { return Ok(()) };
         let (layout, fields, given) = (self.layout(fields), fields.clone(), given.clone());
         let part = |(named, is_mutable): (Option<usize>, bool)| match named.map(|index| given[index]) {
             Some(part) if is_mutable => self.shape(Shape::Cell(part)),
@@ -123,6 +140,7 @@ impl Rewriter<'_> {
         let shape = self.around(&fields, parts);
         self.resolved.patterns[pattern.0].size += 2 * self.resolved.record(fields.family).len();
         self.resolved.patterns[pattern.0].form = shape;
+        self.check_size()
     }
 }
 
@@ -131,19 +149,9 @@ pub(super) fn refuse_changing_subjects(resolved: &Resolved) -> Result<(), Error>
     for node in &resolved.nodes {
         let Node::Match(_, cases) = &node.form else { continue };
         let Some(last) = cases.iter().rposition(|case| resolved.reads_cells(case.pattern)) else { continue };
-        let mut pending = Vec::from_iter(cases[..last].iter().filter_map(|case| case.guard));
-        while let Some(part) = pending.pop() {
-            let may_write = match &resolved[part].form {
-                Node::Primitive(operator, _) => operator.signature().effect == Effect::Write,
-                Node::Apply(function, _) => !matches!(resolved.bare(*function), Node::Library(_)),
-                _ => false,
-            };
-            if may_write {
-                let things =
-                    "guards that call or write, before a case that reads a mutable field or an array,";
-                return Err(Error::unsupported(resolved[part].span, things));
-            }
-            pending.extend(resolved[part].form.children());
+        if let Some(write) = cases[..last].iter().find_map(|case| resolved.possible_write(case.guard?)) {
+            let things = "guards that call or write, before a case that reads a mutable field or an array,";
+            return Err(Error::unsupported(write, things));
         }
     }
     Ok(())

@@ -58,7 +58,8 @@ struct Inference<'a> {
     /// A copy of library code has one use, so its types are not generalised.
     in_library: bool,
     /// Each constructor of a variant, by its family and its name.
-    constructors: FxHashMap<(u32, &'a str), Variant>,
+    /// `None` for a name that several exceptions have.
+    constructors: FxHashMap<(u32, &'a str), Option<Variant>>,
     namesakes: Namesakes,
     generic_cells: Option<Span>,
     /// Each recursive sort, after its family and the sorts of its arguments.
@@ -71,7 +72,13 @@ struct Inference<'a> {
 }
 
 pub(super) fn infer(resolved: &Resolved, typed: bool, needs: &Needs, depth: Depth) -> Result<Typing, Error> {
-    let constructors = resolved.variant_types.iter().flat_map(|ty| &ty.constructors);
+    let mut constructors = FxHashMap::default();
+    for (name, variant) in resolved.variant_types.iter().flat_map(|ty| &ty.constructors) {
+        constructors
+            .entry((variant.family, unqualified(name)))
+            .and_modify(|it| *it = None)
+            .or_insert(Some(*variant));
+    }
     let mut inference = Inference {
         resolved,
         store: Unifier::new(depth, typed),
@@ -82,9 +89,7 @@ pub(super) fn infer(resolved: &Resolved, typed: bool, needs: &Needs, depth: Dept
         names: vec![None; resolved.names.len()],
         values: rules::values(resolved),
         in_library: false,
-        constructors: constructors
-            .map(|(name, variant)| ((variant.family, unqualified(name)), *variant))
-            .collect(),
+        constructors,
         namesakes: Namesakes::default(),
         generic_cells: None,
         sorts: Vec::new(),

@@ -119,7 +119,7 @@ impl Inference<'_> {
                 (vec![], self.store.instantiate(scheme, &mut Default::default(), span)?)
             }
             Node::Construct(constructor, _) => {
-                let namesake = self.namesake(*constructor, expected);
+                let namesake = self.namesake(*constructor, expected, span)?;
                 self.namesakes.nodes.extend(namesake.map(|namesake| (id, namesake)));
                 self.constructor(namesake.unwrap_or(*constructor), span)?
             }
@@ -138,15 +138,26 @@ impl Inference<'_> {
     }
 
     /// The constructor of this name in the expected type, if that is known and is another one.
-    fn namesake(&mut self, constructor: Constructor, expected: Ty) -> Option<Constructor> {
+    fn namesake(
+        &mut self,
+        constructor: Constructor,
+        expected: Ty,
+        span: Span,
+    ) -> Result<Option<Constructor>, Error> {
         let (Constructor::Variant(ours), Form::Applied(Former::Variant(family), _)) =
             (constructor, self.store.form(expected))
         else {
-            return None;
+            return Ok(None);
         };
         let name = &self.resolved.variant_types[ours.family as usize].constructors[ours.tag as usize].0;
-        let theirs = *self.constructors.get(&(family, unqualified(name)))?;
-        (theirs.family != ours.family && theirs.arity == ours.arity).then_some(Constructor::Variant(theirs))
+        match self.constructors.get(&(family, unqualified(name))).filter(|_| family != ours.family) {
+            Some(None) => {
+                Err(Error::unsupported(span, "choices by type between several exceptions of one name"))
+            }
+            theirs => {
+                Ok(theirs.and_then(|it| it.filter(|it| it.arity == ours.arity)).map(Constructor::Variant))
+            }
+        }
     }
 
     fn constructor(&mut self, constructor: Constructor, span: Span) -> Result<(Vec<Ty>, Ty), Error> {
@@ -300,7 +311,7 @@ impl Inference<'_> {
                 (vec![element; shape.children().len()], self.store.apply(Former::Array, &[element]))
             }
             Shape::Construct(constructor, _) => {
-                let namesake = self.namesake(*constructor, expected);
+                let namesake = self.namesake(*constructor, expected, span)?;
                 self.namesakes.patterns.extend(namesake.map(|namesake| (pattern, namesake)));
                 self.constructor(namesake.unwrap_or(*constructor), span)?
             }

@@ -419,7 +419,10 @@ impl Pass<'_, '_> {
         let (span, kind) = (self.source.span(site), self.kind(site));
         let fields = match kind {
             FailureKind::Assertion | FailureKind::MissingCase => {
-                let offset = vec![self.out.push(Expr::Integer(span.start.into()), span)];
+                // OCaml has one place for all the parts of a pattern.
+                let earlier = self.out.refutable.partition_point(|it| it.start <= span.start);
+                let whole = self.out.refutable[..earlier].last().filter(|it| span.end <= it.end);
+                let offset = vec![self.out.push(Expr::Integer(whole.unwrap_or(&span).start.into()), span)];
                 vec![self.out.construct(Constructor::Variant(self.exceptions.place), offset, span)]
             }
             FailureKind::DivisionByZero => vec![],

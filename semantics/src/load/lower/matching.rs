@@ -234,6 +234,14 @@ impl Lowering<'_> {
         for case in cases[..certain.unwrap_or(cases.len())].iter().rev() {
             let mut condition = self.test(case.pattern, value, depth)?;
             if let Some(guard) = case.guard {
+                // The pattern is taken apart again after the guard.
+                if let Some(write) = self.resolved.possible_write(guard)
+                    && self.resolved.reads_cells(case.pattern)
+                {
+                    let things =
+                        "in this `match`, guards that call or write after a pattern that reads a cell";
+                    return Err(Error::unsupported(write, things));
+                }
                 let parts =
                     [condition, inside(self, case, guard)?, self.constant(Constructor::Bool(false), span)];
                 condition = self.choice(parts, span);

@@ -50,6 +50,8 @@ struct Lowering<'a> {
     variant_types: Vec<VariantType>,
     /// The expressions that stand for what the core cannot say, until a later pass has said it.
     special: FxHashMap<Label, Special>,
+    /// Where each pattern of a `let` or a parameter lies, and each part of one, if it may fail.
+    refutable: Vec<Span>,
     annex: Annex,
 }
 
@@ -121,10 +123,13 @@ fn lower_as(
         definitions: Vec::new(),
         variant_types: resolved.variant_types.clone(),
         special: FxHashMap::default(),
+        refutable: Vec::new(),
         annex: Annex { has_entry, ..annex },
     };
     lowering.program(reading, depth)?;
     lowering.pass_references_along(depth)?;
+    lowering.refutable.sort_by_key(|span| (span.start, std::cmp::Reverse(span.end)));
+    lowering.refutable.dedup_by(|part, whole| part.end <= whole.end);
     lowering.return_exceptions(depth)?;
     lowering.check_limits()?;
     Ok(Program {

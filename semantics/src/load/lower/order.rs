@@ -120,6 +120,7 @@ impl Lowering<'_> {
         depth: Depth,
     ) -> Result<(), Error> {
         let resolved = self.resolved;
+        self.note_refutable(pattern);
         if let Some(pairs) = self.components(pattern, value) {
             let depth = self.descend(depth, resolved[pattern].span)?;
             return pairs
@@ -141,6 +142,7 @@ impl Lowering<'_> {
         depth: Depth,
     ) -> Result<(), Error> {
         let mut pairs = Vec::new();
+        self.note_refutable(pattern);
         match (self.components(pattern, value), self.resolved.bare(value)) {
             (Some(components), _) => {
                 for (pattern, value) in components {

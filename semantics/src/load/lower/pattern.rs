@@ -64,6 +64,15 @@ impl Lowering<'_> {
         links
     }
 
+    pub(super) fn note_refutable(&mut self, pattern: Pat) {
+        let span = self.resolved[pattern].span;
+        let is_part =
+            self.refutable.last().is_some_and(|last| last.start <= span.start && span.end <= last.end);
+        if self.resolved.exceptions.is_some() && !is_part && self.resolved.is_refutable(pattern) {
+            self.refutable.push(span);
+        }
+    }
+
     /// Binds the names of `pattern` to the parts of `value`. Unless `may_fail`, the value is known to match.
     pub(super) fn destructure(
         &mut self,
@@ -76,6 +85,9 @@ impl Lowering<'_> {
         let resolved = self.resolved;
         let span = resolved[pattern].span;
         let depth = self.descend(depth, span)?;
+        if may_fail {
+            self.note_refutable(pattern);
+        }
         match resolved.bare_shape(pattern) {
             Shape::Bind(inner, name) => {
                 self.meanings[name.0] = value;

@@ -12,16 +12,16 @@ impl Lowering<'_> {
     pub(super) fn refuse_generic_sharing(&self) -> Result<(), Error> {
         let table = &self.typing.table;
         let is_other = |cell: TypeId| !matches!(table[cell], MlType::Int | MlType::Variable { .. });
-        let has_other_cells = |&ty: &TypeId| match &table[ty] {
+        let may_hold_cells = self.resolved.may_hold_cells(self.annex.private_cells.is_empty());
+        let has_other_cells = |form: &MlType| match form {
             MlType::Array(cell) => is_other(*cell),
-            MlType::Variant { family, arguments } if self.annex.private_cells.is_empty() => {
-                self.resolved.record(*family).iter().any(|it| it.is_mutable)
-                    && arguments.iter().any(|&it| is_other(it))
+            MlType::Variant { family, arguments } => {
+                may_hold_cells[*family as usize] && arguments.iter().any(|&it| is_other(it))
             }
             _ => false,
         };
         match self.typing.generic_cells.filter(|_| !self.annex.shared_arrays.is_empty()) {
-            Some(span) if self.typing.nodes.iter().flatten().any(has_other_cells) => Err(Error::unsupported(
+            Some(span) if table.forms().any(has_other_cells) => Err(Error::unsupported(
                 span,
                 "inputs of type `'a array` that could be a top-level array of another type than `int`",
             )),

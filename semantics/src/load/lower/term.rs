@@ -112,6 +112,7 @@ impl Lowering<'_> {
             Node::List(_) => return self.list(parts, span),
             Node::Array(_) => return self.array(id, parts, links),
             form => {
+                assert!(matches!(form, Node::Opaque(..)), "any other form is desugared, or binds a variable");
                 for (field, label) in form.children().into_iter().zip(parts) {
                     links.push(Link::Let(self.temporary("_", span, self.node_type(field)), label));
                 }

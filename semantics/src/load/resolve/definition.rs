@@ -1,6 +1,7 @@
 //! `let` and `fun`.
 
 use super::Resolver;
+use super::environment::Meaning;
 use super::pattern::Binders;
 use crate::Error;
 use crate::limits::Depth;
@@ -42,24 +43,33 @@ impl<'a> Resolver<'a> {
         if definition.recursive {
             return self.recursive_definition(&definition.bindings, statements, depth);
         }
+        // Each call of such a function needs its own format, so `let p = Printf.printf` only gives it another name.
+        if let [Binding { pattern, parameters, result: None, value }] = &definition.bindings[..]
+            && let (PatternKind::Variable(name), [], TermKind::Variable(of)) =
+                (&pattern.kind, &parameters[..], &value.kind)
+            && let Some(of) = self.library_name(of).filter(|of| of.starts_with("Printf."))
+        {
+            self.scope.values.bind(name, Meaning::Library(of));
+            return Ok(());
+        }
         let mut binders = Binders::default();
         for binding in &definition.bindings {
             let pattern = self.pattern(&binding.pattern, &mut binders, depth)?;
             let value = self.bound_value(binding, depth)?;
-            // OCaml's type checker turns a lone local binding with a constructor in its pattern into a match.
-            let constructs = |shape: &Shape| match shape {
-                Shape::Construct(Constructor::Variant(it), _) => {
-                    *self.out.declared(it.family) != Declared::Char
-                }
-                Shape::Construct(constructor, _) => !matches!(constructor, Constructor::Tuple(_)),
-                _ => false,
-            };
-            let as_match =
-                local && definition.bindings.len() == 1 && self.out.shapes(pattern).any(constructs);
+            let as_match = local && definition.bindings.len() == 1 && self.has_constructor(pattern);
             statements.push(Statement::Let { pattern, value, as_match });
         }
         self.bring_into_scope(binders);
         Ok(())
+    }
+
+    /// OCaml's type checker turns a lone local binding of such a pattern into a match.
+    fn has_constructor(&self, pattern: Pat) -> bool {
+        self.out.shapes(pattern).any(|shape| match shape {
+            Shape::Construct(Constructor::Variant(it), _) => *self.out.declared(it.family) != Declared::Char,
+            Shape::Construct(constructor, _) => !matches!(constructor, Constructor::Tuple(_)),
+            _ => false,
+        })
     }
 
     pub(super) fn bound_value(&mut self, binding: &'a Binding, depth: Depth) -> Result<Id, Error> {
@@ -126,6 +136,9 @@ impl<'a> Resolver<'a> {
         let default = default.as_ref().map(|default| self.term(default, depth)).transpose()?;
         let mut pattern = self.open_pattern(inner, depth)?;
         if let Some(default) = default {
+            if self.has_constructor(pattern) {
+                return Err(Error::unsupported(span, "defaults for a pattern with a constructor"));
+            }
             let (option, given) =
                 (self.name(&format!("?{}", label.name), span), self.temporary("given", span));
             let some = Constructor::Variant(self.library_variant("Some", span, depth)?);
@@ -163,11 +176,15 @@ impl<'a> Resolver<'a> {
                 pattern = self.out.binder(argument);
                 self.out.parameter_labels.extend(label.map(|label| (pattern, label)));
             }
-            if !due.is_empty() && !(is_trivial && matches!(self.out[next].form, Node::Function(..))) {
+            let mut inner = next;
+            while let Node::Annotated(bare, _) = self.out[inner].form {
+                inner = bare;
+            }
+            if !due.is_empty() && !(is_trivial && matches!(self.out[inner].form, Node::Function(..))) {
                 let body = self.node(Node::Block(std::mem::take(&mut due), next), self.out[next].span);
                 self.out.nodes[function.0].form = Node::Function(pattern, body);
             }
-            function = next;
+            function = inner;
         }
     }
 }

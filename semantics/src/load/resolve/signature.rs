@@ -4,12 +4,12 @@
 use std::rc::Rc;
 
 use super::Resolver;
-use super::declaration::TypeName;
+use super::declaration::{Builder, Built, TypeName};
 use super::environment::{Environment, Mark, Meaning};
 use crate::Error;
 use crate::limits::Depth;
 use crate::load::resolved::{Node, Statement, Written};
-use crate::program::Span;
+use crate::program::{Declared, Former, Span};
 use crate::syntax::tree::{Item, ItemKind, Signature, Type, TypeBody, TypeDeclaration};
 
 #[derive(Clone)]
@@ -68,11 +68,17 @@ impl<'a> Resolver<'a> {
             let depth = self.descend(depth, item.span)?;
             self.copy_names(1, item.span)?;
             match &item.kind {
+                // It stays a primitive, which need not evaluate its operands as a call does.
+                ItemKind::External(name, ..)
+                    if let Some(&own @ Meaning::Library(_)) = module.values.get(name) =>
+                {
+                    self.scope.values.bind(name, own);
+                }
                 ItemKind::Value(name, ty) | ItemKind::External(name, ty, _) => {
                     self.show_value(module, name, ty, statements, depth)?;
                 }
                 ItemKind::Exception(exception) => {
-                    self.show_constructor(module, &exception.name, item.span)?
+                    self.show_constructor(module, &exception.name, None, item.span)?
                 }
                 ItemKind::Type(group) => {
                     group.iter().try_for_each(|it| self.show_type(module, it, specification, item.span))?;
@@ -113,8 +119,23 @@ impl<'a> Resolver<'a> {
         Ok(())
     }
 
-    fn show_constructor(&mut self, module: &Environment<'a>, name: &'a str, span: Span) -> Result<(), Error> {
-        let meaning = module.constructors.get(name).ok_or_else(|| lacks("constructor", name, span))?;
+    /// The constructor of this family, or with `None` the exception, even if a namesake hides it in the module.
+    fn show_constructor(
+        &mut self,
+        module: &Environment<'a>,
+        name: &'a str,
+        family: Option<u32>,
+        span: Span,
+    ) -> Result<(), Error> {
+        let fits = |meaning: &&Meaning<Builder>| match meaning {
+            Meaning::Own(Builder { built: Built::Variant(it), .. }) => match family {
+                Some(family) => it.family == family,
+                None => *self.out.declared(it.family) == Declared::Exception,
+            },
+            Meaning::Own(_) | Meaning::Library(_) => family.is_none(),
+        };
+        let meaning = module.constructors.all(name).iter().rfind(fits);
+        let meaning = meaning.ok_or_else(|| lacks("constructor", name, span))?;
         self.scope.constructors.bind(name, meaning.clone());
         Ok(())
     }
@@ -127,6 +148,10 @@ impl<'a> Resolver<'a> {
         span: Span,
     ) -> Result<(), Error> {
         let mut meaning = *module.types.get(name).ok_or_else(|| lacks("type", name, span))?;
+        let family = match meaning {
+            Meaning::Own(TypeName::Former(Former::Variant(family), _)) => Some(family),
+            _ => None,
+        };
         match (body, meaning) {
             (TypeBody::Abstract, Meaning::Own(own)) if !specification.revealed.contains(&name.as_str()) => {
                 let whole = own.applied((0..own.parameters()).map(Written::Parameter).collect());
@@ -134,12 +159,13 @@ impl<'a> Resolver<'a> {
                 meaning = Meaning::Own(TypeName::Alias(self.out.aliases.len() - 1, own.parameters()));
             }
             (TypeBody::Variant(all), _) => {
-                all.iter().try_for_each(|it| self.show_constructor(module, &it.name, span))?
+                all.iter().try_for_each(|it| self.show_constructor(module, &it.name, family, span))?
             }
             (TypeBody::Record(fields), _) => {
                 for field in fields {
-                    let record =
-                        module.fields.get(&field.name).ok_or_else(|| lacks("field", &field.name, span))?;
+                    let fits = |it: &&_| if let Meaning::Own(own) = it { Some(*own) == family } else { true };
+                    let record = module.fields.all(&field.name).iter().rfind(fits);
+                    let record = record.ok_or_else(|| lacks("field", &field.name, span))?;
                     self.scope.fields.bind(&field.name, *record);
                 }
             }

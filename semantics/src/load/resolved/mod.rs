@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub(super) use types::{Exceptions, Family, Written, add_constructor, declare, unqualified};
 
 use crate::Int;
-use crate::program::{Constructor, FailureKind, Former, Operator, Span, Variable, VariantType};
+use crate::program::{Constructor, Effect, FailureKind, Former, Operator, Span, Variable, VariantType};
 
 /// An index into [`Resolved::nodes`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -295,6 +295,24 @@ impl Resolved {
             }
         }
         order
+    }
+
+    /// The place of a write to a cell in `code`, or of a call that may make one.
+    pub(super) fn possible_write(&self, code: Id) -> Option<Span> {
+        let mut pending = vec![code];
+        while let Some(part) = pending.pop() {
+            match &self[part].form {
+                Node::Primitive(operator, _) if operator.signature().effect == Effect::Write => {}
+                Node::Apply(function, _) if !matches!(self.bare(*function), Node::Library(_)) => {}
+                Node::Print(_) => continue,
+                form => {
+                    pending.extend(form.children());
+                    continue;
+                }
+            }
+            return Some(self[part].span);
+        }
+        None
     }
 
     pub(super) fn adopt(&mut self, namesakes: &Namesakes) {

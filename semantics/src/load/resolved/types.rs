@@ -144,18 +144,48 @@ impl Resolved {
         cycles(&Vec::from_iter(edges)).iter().any(Option::is_some)
     }
 
+    /// All that is written in the declaration of each family, and then in that of each alias.
+    fn bodies(&self) -> impl Iterator<Item = impl Iterator<Item = &Written>> {
+        let fields = self.families.iter().map(|it| Vec::from_iter(it.fields.iter().flatten()));
+        let bodies = fields.chain(self.aliases.iter().map(|alias| vec![alias]));
+        bodies.map(|types| types.into_iter().flat_map(Written::within))
+    }
+
+    /// The position among those of the declaration that a type names.
+    fn mention(&self, written: &Written) -> Option<usize> {
+        match written {
+            Written::Applied(Former::Variant(family), _) => Some(*family as usize),
+            Written::Alias(alias, _) => Some(self.families.len() + alias),
+            _ => None,
+        }
+    }
+
+    /// For each family, whether its declaration leads to an array, or if `fields_count` to a mutable field.
+    pub(in crate::load) fn may_hold_cells(&self, fields_count: bool) -> Vec<bool> {
+        let count = self.families.len() + self.aliases.len();
+        let (mut users, mut pending, mut holds) = (vec![Vec::new(); count], Vec::new(), vec![false; count]);
+        for (index, body) in self.bodies().enumerate() {
+            let record = if index < self.families.len() { self.record(index as u32) } else { &[] };
+            let (mut arrays, fields) = (0, record.iter().filter(|it| it.is_mutable).count());
+            for written in body {
+                arrays += usize::from(matches!(written, Written::Applied(Former::Array, _)));
+                self.mention(written).into_iter().for_each(|used| users[used].push(index));
+            }
+            // Each mutable field is written as an array.
+            pending.extend((arrays > fields || fields_count && fields > 0).then_some(index));
+        }
+        while let Some(index) = pending.pop() {
+            if !std::mem::replace(&mut holds[index], true) {
+                pending.extend(&users[index]);
+            }
+        }
+        holds
+    }
+
     /// Finds the variants that contain themselves, and says whether there are any.
     pub(in crate::load) fn find_recursion(&mut self) -> bool {
         let count = self.families.len();
-        let mention = |written: &Written| match written {
-            Written::Applied(Former::Variant(family), _) => Some(*family as usize),
-            Written::Alias(alias, _) => Some(count + alias),
-            _ => None,
-        };
-        let fields = self.families.iter().map(|it| Vec::from_iter(it.fields.iter().flatten()));
-        let bodies = fields.chain(self.aliases.iter().map(|alias| vec![alias]));
-        let edges =
-            bodies.map(|types| types.into_iter().flat_map(Written::within).filter_map(mention).collect());
+        let edges = self.bodies().map(|body| body.filter_map(|it| self.mention(it)).collect());
         let groups = cycles(&Vec::from_iter(edges));
         for (family, group) in groups[..count].iter().enumerate() {
             let Some(group) = *group else { continue };

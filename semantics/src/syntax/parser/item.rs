@@ -59,7 +59,11 @@ impl Parser<'_> {
     /// A phrase that reads alike in a module and in a signature, if one is there.
     pub(super) fn declaration(&mut self, depth: Depth) -> Result<Option<ItemKind>, Error> {
         Ok(Some(if self.eat("type") {
-            ItemKind::Type(self.separated("and", |parser| parser.type_declaration(depth))?)
+            let group = self.separated("and", |parser| parser.type_declaration(depth))?;
+            if self.at("=") {
+                return Err(Error::unsupported(self.peek().span, "types with a second `=`"));
+            }
+            ItemKind::Type(group)
         } else if self.eat("exception") {
             let declaration = self.constructor_declaration(depth)?;
             if self.at("=") {

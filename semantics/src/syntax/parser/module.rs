@@ -74,6 +74,9 @@ impl Parser<'_> {
             let items = self.repeat(Vec::new(), more, |parser| parser.specification(depth))?;
             self.close(first, "end")?;
             Signature::Items(items)
+        } else if self.eat("(") {
+            let inner = self.signature(depth)?;
+            self.close(first, ")").map(|()| inner)?
         } else if self.at("module") {
             return Err(Error::unsupported(first.span, "signatures by `module type of`"));
         } else {

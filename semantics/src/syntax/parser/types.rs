@@ -34,9 +34,6 @@ impl Parser<'_> {
         } else {
             TypeBody::Alias(self.arrow_type(depth)?)
         };
-        if self.at("=") {
-            return Err(Error::unsupported(self.peek().span, "types with a second `=`"));
-        }
         Ok(TypeDeclaration { name, parameters, body })
     }
 
