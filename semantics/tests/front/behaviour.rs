@@ -100,10 +100,10 @@ fn interpreted(source: &str) -> Option<(Ending, String)> {
 fn the_surface_interpreter_has_them_too() {
     for (source, expected) in cases() {
         match interpreted(source) {
-            // It has no types to choose between namesakes, or to order these arguments.
+            // It has no types to choose between namesakes or to order these arguments, and no places to compare.
             Some((Ending::Unknown(_), _)) => {
-                let needs_types = [": door", "span 2 5", "~a:!r", "type b ="];
-                assert!(needs_types.iter().any(|it| source.contains(it)), "{source}");
+                let unknown = [": door", "span 2 5", "~a:!r", "type b =", "c (None"];
+                assert!(unknown.iter().any(|it| source.contains(it)), "{source}");
             }
             Some((_, shown)) => assert_eq!(shown, expected, "{source}"),
             None => assert_eq!(expected, "type error", "{source}"),
@@ -137,7 +137,7 @@ fn no_recursion_overflows_the_stack_of_the_surface_interpreter() {
 fn the_recorded_outcomes_are_those_of_ocaml() {
     let mut script = format!("Format.set_margin 10000;;{PREAMBLE}{DECLARATIONS}");
     for (source, _) in cases() {
-        script += &format!("log.(0) <- 0; print_string \"@@@\";;\n{source};;\n");
+        script += &format!("log.(0) <- 0; print_string \"@@@\";;\n{};;\n", source.replace(";; ", ";;\n"));
     }
     let mut command = Command::new("ocaml");
     command.args(["-noprompt", "-w", "-a", "-color", "never"]).stdin(Stdio::piped()).stdout(Stdio::piped());
