@@ -174,7 +174,8 @@ impl Pair<'_> {
             return Err(draws.values(record.drawn.to_string(), machine.drawn.to_string()).into());
         }
         self.shares_arrays(stimulus, &record)?;
-        if ending == Ending::Rejected {
+        // Without types, no core has strings to print.
+        if ending == Ending::Rejected || !self.lowered.is_typed() {
             Ok(None)
         } else {
             self.prints_alike(stimulus, &record, &machine, report)
