@@ -112,7 +112,10 @@ impl Generator<'_, '_> {
             return None;
         }
         let visible = self.scope.iter().enumerate().filter(|(index, entry)| {
-            entry.ty.is_comparable() || *index < self.pure.min(start) && entry.arity.is_some()
+            // The front end takes a reference or a record for something that may run the code that made it.
+            let is_suspect =
+                self.is_extended() && (self.pure..start).contains(index) && !entry.ty.is_integer();
+            entry.ty.is_comparable() && !is_suspect || *index < self.pure.min(start) && entry.arity.is_some()
         });
         let visible = visible.map(|(_, entry)| entry.clone()).chain([Entry::new("v".to_owned(), ty.clone())]);
         let visible = visible.collect();

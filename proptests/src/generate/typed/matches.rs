@@ -111,7 +111,7 @@ impl Generator<'_, '_> {
             Ty::Tuple(_) => size == 0 || matches!(value.kind, TermKind::Variable(_) | TermKind::Tuple(_)),
             _ => self.sometimes(Feature::Patterns, 50),
         };
-        if only && is_let {
+        if only && is_let && self.may_split(&value, subject) {
             let Case { pattern, body, .. } = cases.remove(0);
             return let_in(pattern, value, body);
         }

@@ -332,7 +332,7 @@ impl Generator<'_, '_> {
 
     fn top_level_value(&mut self, ty: &Ty) {
         let value = self.term(ty, 2);
-        let pattern = self.binder(ty);
+        let pattern = self.binder_of(&value, ty);
         self.items.push(ItemKind::Let(definition(pattern, vec![], value)).into());
     }
 
@@ -345,7 +345,7 @@ impl Generator<'_, '_> {
         };
         let item = match ty == Ty::Unit && self.choices.chance(25) {
             true => ItemKind::Term(value),
-            false => ItemKind::Let(definition(self.binder(&ty), vec![], value)),
+            false => ItemKind::Let(definition(self.binder_of(&value, &ty), vec![], value)),
         };
         self.items.push(item.into());
     }

@@ -1,6 +1,6 @@
 //! Patterns. Their variables come into scope as they are made.
 
-use plumbline_semantics::syntax::tree::{Pattern, PatternKind};
+use plumbline_semantics::syntax::tree::{Pattern, PatternKind, Term, TermKind};
 
 use super::Generator;
 use super::types::Ty;
@@ -40,6 +40,18 @@ impl Generator<'_, '_> {
             return PatternKind::Alias(Box::new(pattern), name).into();
         }
         self.annotated(pattern, ty)
+    }
+
+    /// Whether a `let` may take this value apart. The front end refuses to if a component of a tuple in a branch is read
+    /// from a cell, since OCaml may do that before it has made the other components.
+    pub(super) fn may_split(&self, value: &Term, ty: &Ty) -> bool {
+        let is_plain = matches!(value.kind, TermKind::Variable(_) | TermKind::Tuple(_) | TermKind::Apply(..));
+        !matches!(ty, Ty::Tuple(_)) || is_plain || !self.patterns_read_cells(ty)
+    }
+
+    /// As [`Self::binder`], for a `let` of this value.
+    pub(super) fn binder_of(&mut self, value: &Term, ty: &Ty) -> Pattern {
+        if self.may_split(value, ty) { self.binder(ty) } else { Pattern::variable(self.bind(ty)) }
     }
 
     /// The pattern of a `let` or a parameter. With failures on, some values may miss it.

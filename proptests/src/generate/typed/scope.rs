@@ -239,7 +239,7 @@ impl Generator<'_, '_> {
                 _ if recursive => Pattern::variable(self.bind(&value_type)),
                 // The front end refuses a tuple pattern that may fail on a value that branches.
                 _ if matches!(value_type, Ty::Tuple(_)) && !matches!(value.kind, TermKind::Tuple(_)) => {
-                    self.binder(&value_type)
+                    self.binder_of(&value, &value_type)
                 }
                 _ => self.parameter(&value_type),
             };
