@@ -1,8 +1,8 @@
 //! Values as seen from outside a run: the arguments of `main`, and results.
 
-use crate::Int;
 use crate::program::{Constructor, Declared, Program, RETURNED, Variant};
 use crate::syntax::tree::escaped;
+use crate::{Int, word};
 
 /// A value without sharing or code.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -111,6 +111,19 @@ pub struct Stimulus {
 }
 
 impl Stimulus {
+    /// Whether OCaml has each of its integers.
+    #[doc(hidden)]
+    pub fn fits_ocaml(&self) -> bool {
+        fn fits(datum: &Datum) -> bool {
+            match datum {
+                Datum::Int(value) => word::fits(value),
+                Datum::Data(_, parts) | Datum::List(parts) | Datum::Array(parts) => parts.iter().all(fits),
+                Datum::Function => true,
+            }
+        }
+        self.draws.iter().all(word::fits) && self.inputs.iter().all(fits)
+    }
+
     /// The inputs as OCaml text: `(-4) 0`.
     pub fn show_inputs(&self, program: &Program) -> String {
         self.inputs.iter().map(|input| input.show_argument(program)).collect::<Vec<_>>().join(" ")

@@ -1,9 +1,8 @@
 //! Runs that fail, and how to make them smaller.
 
-use plumbline_semantics::datum::{Datum, Stimulus};
+use plumbline_semantics::datum::Stimulus;
 use plumbline_semantics::operational::{Integers, Outcome, execute};
 use plumbline_semantics::program::{Failure, Program};
-use plumbline_semantics::word;
 
 use super::shrink::{SHRINKS, Shrink};
 
@@ -23,8 +22,7 @@ impl Witness {
     pub fn replay(program: &Program, stimulus: Stimulus, fuel: u64) -> Option<Self> {
         let failure = |integers| failure_on(integers, program, &stimulus, fuel);
         let failure = failure(Integers::Unbounded).filter(|_| failure(Integers::Ocaml).is_some())?;
-        let fits = stimulus.draws.iter().all(word::fits) && stimulus.inputs.iter().all(fits_ocaml);
-        fits.then_some(Self { stimulus, failure })
+        stimulus.fits_ocaml().then_some(Self { stimulus, failure })
     }
 
     /// A witness to the same failure with smaller numbers and shorter lists, as `replay` finds.
@@ -51,13 +49,5 @@ pub(crate) fn failure_on(
         Some(failure)
     } else {
         None
-    }
-}
-
-fn fits_ocaml(datum: &Datum) -> bool {
-    match datum {
-        Datum::Int(value) => word::fits(value),
-        Datum::Data(_, parts) | Datum::List(parts) | Datum::Array(parts) => parts.iter().all(fits_ocaml),
-        Datum::Function => true,
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use clap::Args;
+use clap::{Args, ValueEnum};
 use plumbline_semantics::operational::{self, Integers, Limit, Outcome};
 use plumbline_semantics::program::{Expr, FailureKind, Program};
 use serde_json::json;
@@ -32,6 +32,9 @@ pub struct Arguments {
     /// The steps that the run may take
     #[arg(long, value_name = "STEPS", default_value_t = FUEL)]
     fuel: u64,
+    /// The integers to compute with
+    #[arg(long, value_enum, default_value_t = IntegersName::Unbounded)]
+    integers: IntegersName,
     /// Also show what the program prints
     #[arg(long)]
     print: bool,
@@ -45,6 +48,23 @@ pub struct Arguments {
     output: Output,
     #[command(flatten)]
     language: Language,
+}
+
+#[derive(ValueEnum, Clone, Copy)]
+enum IntegersName {
+    /// Of any size, as in the papers
+    Unbounded,
+    /// 63 bits that wrap, with OCaml's limits on `Random.int` and `Array.make`
+    Ocaml,
+}
+
+impl Arguments {
+    fn integers(&self) -> Integers {
+        match self.integers {
+            IntegersName::Unbounded => Integers::Unbounded,
+            IntegersName::Ocaml => Integers::Ocaml,
+        }
+    }
 }
 
 pub fn run(arguments: &Arguments) -> Result<Status, Error> {
@@ -65,7 +85,15 @@ fn answer(arguments: &Arguments, source: &Source) -> Result<Answer, Error> {
         }
         stimulus => (program, stimulus?),
     };
-    let run = operational::execute(&program, &stimulus, arguments.fuel, Integers::Unbounded);
+    if arguments.integers() == Integers::Ocaml {
+        if arguments.map {
+            return Err(Error::new("--map shows the papers' semantics, so it takes no `--integers ocaml`"));
+        }
+        if !stimulus.fits_ocaml() {
+            return Err(Error::new("an input or a draw is outside OCaml's 63-bit integers"));
+        }
+    }
+    let run = operational::execute(&program, &stimulus, arguments.fuel, arguments.integers());
     let mut answer = match run.outcome {
         Outcome::Value(value) => {
             let text = value.show(&program);
@@ -149,7 +177,7 @@ fn printed(
         arguments.draws.as_deref().unwrap_or_default(),
     )?;
     let fuel = if spent == arguments.fuel { spent } else { spent.saturating_add(arguments.fuel.max(FUEL)) };
-    let run = operational::execute(&program, &stimulus, fuel, Integers::Unbounded);
+    let run = operational::execute(&program, &stimulus, fuel, arguments.integers());
     let latin1 = |error: std::string::FromUtf8Error| error.into_bytes().into_iter().map(char::from).collect();
     let is_whole = run.outcome != Outcome::OutOfFuel || run.limit == Limit::ResultSize;
     Ok((String::from_utf8(run.output).unwrap_or_else(latin1), is_whole))

@@ -14,12 +14,22 @@ fn run_has_three_outcomes() {
     let value = folder.run("run a.ml --input '(-7) 2' --draws '-3 1' --format json");
     assert_eq!(
         (value.status, value.json()),
-        (0, json!({ "file": "a.ml", "outcome": "value", "value": "(-3, [-3])" }))
+        (0, json!({ "file": "a.ml", "outcome": "value", "value": "(-3, [-3])", "output": "" }))
     );
     let failure = folder.run("run a.ml --input '1 0' --format json");
     assert_eq!((failure.status, &failure.json()["failure"]["kind"]), (1, &json!("division-by-zero")));
     let endless = folder.run("run b.ml --input 0 --fuel 999 --format json");
     assert_eq!((endless.status, &endless.json()["outcome"]), (3, &json!("out-of-fuel")));
+}
+
+#[test]
+fn run_wraps_on_request() {
+    let folder = Folder::new().with("a.ml", "let main n = print_int (n + n); n + 1");
+    let run = |flags: &str| folder.run(&format!("run a.ml --print {flags}"));
+    assert_eq!(run("--input 4611686018427387903").stdout, "9223372036854775806\n4611686018427387904\n");
+    assert_eq!(run("--input 4611686018427387903 --integers ocaml").stdout, "-2\n-4611686018427387904\n");
+    run("--input 4611686018427387904 --integers ocaml").is_refused_for("63-bit");
+    run("--input 0 --integers ocaml --map").is_refused_for("--map");
 }
 
 #[test]

@@ -1,8 +1,7 @@
 //! The runs of one text in OCaml, against those of the machine on OCaml's integers.
 
-use plumbline_semantics::datum::{Datum, Stimulus};
+use plumbline_semantics::datum::Stimulus;
 use plumbline_semantics::operational::{Integers, Outcome, execute};
-use plumbline_semantics::word;
 
 use super::script::{Run, Script};
 use super::session::{self, Unavailable};
@@ -22,7 +21,7 @@ pub(super) fn compare(
 ) -> Result<(), Unavailable> {
     let (program, mut runs) = (cores.plain, Vec::new());
     for stimulus in stimuli {
-        if !(stimulus.inputs.iter().all(fits) && stimulus.draws.iter().all(word::fits)) {
+        if !stimulus.fits_ocaml() {
             report.give_up_on(stimulus, "an input or a draw is not an integer of OCaml");
             continue;
         }
@@ -89,12 +88,4 @@ pub(super) fn compare(
         report.rules.add("output", u64::from(!output.is_empty()));
     }
     Ok(())
-}
-
-fn fits(datum: &Datum) -> bool {
-    match datum {
-        Datum::Int(number) => word::fits(number),
-        Datum::Data(_, parts) | Datum::List(parts) | Datum::Array(parts) => parts.iter().all(fits),
-        Datum::Function => true,
-    }
 }

@@ -180,7 +180,8 @@ impl<'a> Resolver<'a> {
             while let Node::Annotated(bare, _) = self.out[inner].form {
                 inner = bare;
             }
-            if !due.is_empty() && !(is_trivial && matches!(self.out[inner].form, Node::Function(..))) {
+            let may_wait = is_trivial && matches!(self.out[inner].form, Node::Function(..));
+            if !due.is_empty() && !may_wait {
                 let body = self.node(Node::Block(std::mem::take(&mut due), next), self.out[next].span);
                 self.out.nodes[function.0].form = Node::Function(pattern, body);
             }
