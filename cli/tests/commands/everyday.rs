@@ -48,6 +48,15 @@ fn a_script_that_calls_main_prints_what_ocaml_does() {
 }
 
 #[test]
+fn an_entry_behind_a_signature_keeps_its_precondition() {
+    let source =
+        "module M : sig val f : int -> int end = struct let f (n (*-:{v:Int | v > 0}*)) = 10 / n end";
+    let folder = Folder::new().with("a.ml", source);
+    folder.run("run a.ml --entry M.f --input 0").is_refused_for("precondition");
+    assert_eq!(folder.run("verify a.ml --entry M.f").status, 0);
+}
+
+#[test]
 fn a_string_whose_bytes_depend_on_the_encoding_is_refused() {
     let folder = Folder::new()
         .with("utf8.ml", "let main () = String.length \"é\"")

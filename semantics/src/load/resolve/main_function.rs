@@ -28,10 +28,6 @@ fn variable(pattern: &Pattern) -> Option<&str> {
     if let PatternKind::Variable(name) = &unwrap(pattern).0.kind { Some(name) } else { None }
 }
 
-fn binding_of<'a>(definition: &'a Definition, name: &str) -> Option<&'a Binding> {
-    definition.bindings.iter().find(|binding| variable(&binding.pattern) == Some(name))
-}
-
 /// The parameters before `=`, then those of each `fun`, then the first pattern of a `function`.
 fn parameters(binding: &Binding) -> Vec<&Pattern> {
     let mut all: Vec<_> = binding.parameters.iter().collect();
@@ -53,12 +49,15 @@ fn parameters(binding: &Binding) -> Vec<&Pattern> {
 }
 
 impl<'a> Resolver<'a> {
+    /// The entry's name in the current module, and its binding, if `definition` has it.
+    fn entry_in(&self, definition: &'a Definition) -> Option<(&'a str, &'a Binding)> {
+        let name = self.entry.name().strip_prefix(&self.path).filter(|_| self.entry != Entry::None)?;
+        Some((name, definition.bindings.iter().find(|binding| variable(&binding.pattern) == Some(name))?))
+    }
+
     /// If `definition` defines `main`, reads its preconditions, in the scope that is before it.
     pub(super) fn note_main(&mut self, definition: &'a Definition, depth: Depth) -> Result<(), Error> {
-        let Some(binding) = binding_of(definition, self.entry.name()).filter(|_| self.entry != Entry::None)
-        else {
-            return Ok(());
-        };
+        let Some((_, binding)) = self.entry_in(definition) else { return Ok(()) };
         let name = self.temporary(self.entry.name(), binding.pattern.span);
         let mut main = Main { name, parameters: Vec::new(), preconditions: Vec::new() };
         let mark = self.scope.values.mark();
@@ -141,8 +140,8 @@ impl<'a> Resolver<'a> {
     }
 
     /// Once `definition` is resolved, ties what [`Self::note_main`] read to the variable `main`.
-    pub(super) fn link_main(&mut self, definition: &Definition) {
-        let name = binding_of(definition, self.entry.name()).and(self.own_value(self.entry.name()));
+    pub(super) fn link_main(&mut self, definition: &'a Definition) {
+        let name = self.entry_in(definition).and_then(|(name, _)| self.own_value(name));
         if let (Some(main), Some(name)) = (&mut self.out.main, name) {
             main.name = name;
         }

@@ -120,11 +120,6 @@ impl<'a> Resolver<'a> {
         for (index, item) in file.items.iter().enumerate() {
             self.type_variables.clear();
             match &item.kind {
-                ItemKind::Let(definition) => {
-                    self.note_main(definition, depth)?;
-                    self.item(item, &mut statements, depth)?;
-                    self.link_main(definition);
-                }
                 ItemKind::Term(term) => {
                     let value = self.term(term, depth)?;
                     if index + 1 == file.items.len() && self.own_value(self.entry.name()).is_none() {

@@ -19,6 +19,9 @@ impl<'a> Resolver<'a> {
         depth: Depth,
     ) -> Result<(), Error> {
         self.type_variables.clear();
+        if let ItemKind::Let(definition) = &item.kind {
+            self.note_main(definition, depth)?;
+        }
         let first_name = self.out.names.len();
         match &item.kind {
             ItemKind::Type(declarations) => self.declare_types(declarations, item.span, depth)?,
@@ -27,6 +30,7 @@ impl<'a> Resolver<'a> {
             ItemKind::Let(definition) => {
                 let mark = self.scope.values.mark();
                 self.definition(definition, false, statements, depth)?;
+                self.link_main(definition);
                 for (_, meaning) in self.scope.values.since(mark).filter(|_| !self.path.is_empty()) {
                     if let Meaning::Own(name) = meaning {
                         self.out.names[name.0].name.insert_str(0, &self.path);

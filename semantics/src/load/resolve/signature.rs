@@ -106,7 +106,8 @@ impl<'a> Resolver<'a> {
         statements: &mut Vec<Statement>,
         depth: Depth,
     ) -> Result<(), Error> {
-        let value = match *module.values.get(name).ok_or_else(|| lacks("value", name, ty.span))? {
+        let meaning = *module.values.get(name).ok_or_else(|| lacks("value", name, ty.span))?;
+        let value = match meaning {
             Meaning::Own(own) => self.read(own, ty.span),
             Meaning::Library(name) => self.library_value(name, ty.span, depth)?,
         };
@@ -116,6 +117,13 @@ impl<'a> Resolver<'a> {
         statements.push(self.out.naming(shown, value));
         self.defined_after.insert(shown.0, statements.len());
         self.scope.values.bind(name, Meaning::Own(shown));
+        // The entry of this module keeps its preconditions.
+        if let (Some(main), Meaning::Own(own)) = (&mut self.out.main, meaning)
+            && main.name == own
+            && self.entry.name().strip_prefix(&self.path) == Some(name)
+        {
+            main.name = shown;
+        }
         Ok(())
     }
 
