@@ -5,7 +5,7 @@ use std::fs;
 use std::path::Path;
 
 /// A part of the crate may import only those before it.
-const PARTS: &str = "definition child names domain refinement::vocabulary certificate
+const PARTS: &str = "definition child mentions names domain refinement::vocabulary certificate
     stimuli flows relations::pointwise relations::correlations refinement::engine refinement::rules refinement::layers
     certificate::extraction liquid verify";
 

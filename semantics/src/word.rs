@@ -7,6 +7,11 @@ pub const MIN: i64 = -1 << 62;
 /// `max_int`.
 pub const MAX: i64 = (1 << 62) - 1;
 
+/// The largest length that `Array.make` takes.
+pub(crate) const ARRAY_LENGTH: i64 = (1 << 54) - 1;
+/// The largest bound that `Random.int` takes.
+pub(crate) const RANDOM_BOUND: i64 = (1 << 30) - 1;
+
 /// Whether OCaml has this integer.
 pub fn fits(value: &Int) -> bool {
     i64::try_from(value).is_ok_and(|value| (MIN..=MAX).contains(&value))

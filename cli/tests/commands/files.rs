@@ -63,7 +63,10 @@ fn every_encoding_gives_the_same_place() {
     for bytes in encodings(FAILS) {
         let ran = Folder::new().with("mon été/a b.ml", bytes).run("run 'mon été/a b.ml' --format json");
         let failure = json!({ "kind": "assertion", "line": 4, "column": 10 });
-        assert_eq!(ran.json(), json!({ "file": "mon été/a b.ml", "outcome": "failure", "failure": failure }));
+        assert_eq!(
+            ran.json(),
+            json!({ "file": "mon été/a b.ml", "outcome": "failure", "failure": failure, "output": "" })
+        );
     }
 }
 

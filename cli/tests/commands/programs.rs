@@ -29,6 +29,9 @@ fn run_wraps_on_request() {
     assert_eq!(run("--input 4611686018427387903").stdout, "9223372036854775806\n4611686018427387904\n");
     assert_eq!(run("--input 4611686018427387903 --integers ocaml").stdout, "-2\n-4611686018427387904\n");
     run("--input 4611686018427387904 --integers ocaml").is_refused_for("63-bit");
+    let caught = "let main n = try Random.int n with Invalid_argument _ -> -1";
+    let drawn = |flags| folder.run_with_input(&format!("run - --input 1073741824 {flags}"), caught).stdout;
+    assert_eq!((drawn(""), drawn("--integers ocaml")), ("0\n".to_owned(), "-1\n".to_owned()));
     run("--input 0 --integers ocaml --map").is_refused_for("--map");
 }
 

@@ -168,7 +168,7 @@ fn run_names_the_limit_that_stopped_it() {
     ];
     for (text, limit) in cases {
         let answer = Folder::new().with("a.ml", text).run("run a.ml --fuel 1000000 --format json").json();
-        assert_eq!(answer, json!({ "file": "a.ml", "outcome": "out-of-fuel", "limit": limit }));
+        assert_eq!(answer, json!({ "file": "a.ml", "outcome": "out-of-fuel", "limit": limit, "output": "" }));
     }
 }
 

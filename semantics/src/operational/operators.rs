@@ -49,7 +49,7 @@ impl Machine<'_> {
                 let bound = self.int(at, operands[0])?.clone();
                 match bound.cmp(&Int::ZERO) {
                     Ordering::Less => return Err(fail(at, FailureKind::Raise)),
-                    _ if self.exceeds(at, &bound, OCAML_RANDOM_BOUND) => {
+                    _ if self.exceeds(at, &bound, word::RANDOM_BOUND) => {
                         return Err(fail(at, FailureKind::Raise));
                     }
                     Ordering::Equal => Object::Int(self.draw()),
@@ -140,7 +140,7 @@ impl Machine<'_> {
         if length < Int::ZERO {
             return Err(fail(at, FailureKind::NegativeLength));
         }
-        if self.exceeds(at, &length, OCAML_ARRAY_LENGTH) {
+        if self.exceeds(at, &length, word::ARRAY_LENGTH) {
             return Err(fail(at, FailureKind::Raise));
         }
         let length = usize::try_from(length).ok().filter(|&length| length <= ARRAY_LENGTH);
@@ -182,9 +182,6 @@ impl Machine<'_> {
 
 /// The longest array that the machine makes.
 const ARRAY_LENGTH: usize = 1 << 24;
-/// `Sys.max_array_length`, and the greatest bound that OCaml's `Random.int` takes.
-const OCAML_ARRAY_LENGTH: i64 = (1 << 54) - 1;
-const OCAML_RANDOM_BOUND: i64 = (1 << 30) - 1;
 
 fn boolean(value: bool) -> Object {
     Object::Data(Constructor::Bool(value), Box::new([]))

@@ -2,6 +2,7 @@
 
 use super::labels::{Label, UNSEEN};
 use super::modules::UNBOUND;
+use super::patterns::has_constructor;
 use super::scope::{Meaning, Scope, Space};
 use super::terms::bare;
 use super::value::{Function, Postponed, Value, WRONG_SORT};
@@ -213,9 +214,11 @@ impl<'a> Interpreter<'a> {
         argument: Value<'a>,
     ) -> Option<Value<'a>> {
         let first = &parameters[0];
-        if !(matches!(first.kind, PatternKind::Labelled(_, _, Some(_)))
-            || !postponed.is_empty() && is_idle(first))
-        {
+        let waits = match &first.kind {
+            PatternKind::Labelled(_, pattern, Some(_)) => !has_constructor(pattern),
+            _ => !postponed.is_empty() && is_idle(first),
+        };
+        if !waits {
             return None;
         }
         let postponed = self.heap.postponed(&[postponed, &[(first, argument)]].concat());

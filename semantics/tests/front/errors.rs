@@ -58,7 +58,6 @@ fn unsupported_ocaml_is_named() {
         ("type t = { mutable f : int -> int } let r = «{ f = succ }»", "cannot hold functions"),
         ("let b = «Exit» < Not_found", "exceptions can be compared"),
         ("let b = «Stack.create ()» = Stack.create ()", "cannot be compared"),
-        ("let f «?x:(Some x = None)» () = x + 1", "defaults for a pattern with a constructor"),
         (
             "exception E module M = struct exception E end type t = E let n = try 1 with «E» -> 2",
             "several exceptions of one name",

@@ -25,7 +25,9 @@ impl Inference<'_> {
             Form::Applied(Former::Variant(family), _) if !resolved.record(family).is_empty() => Some(family),
             _ => None,
         };
-        let family = known.iter().find_map(record).unwrap_or(fields.family);
+        let Some(family) = known.iter().find_map(record).or(fields.is_bound.then_some(fields.family)) else {
+            return Err(Error::typing(span, format!("unbound field `{}`", fields.names[0])));
+        };
         let mut named = Vec::new();
         for name in &fields.names {
             let record = &resolved.variant_types[family as usize].name;
@@ -85,7 +87,8 @@ impl Inference<'_> {
     fn build(&mut self, id: Id, own: &Instance, base: Option<(Id, Ty)>, expected: Ty) -> Result<(), Error> {
         let (span, declared) = (self.resolved[id].span, self.resolved.record(own.family));
         self.fit_node(id, own.whole, expected)?;
-        let old = self.instance(&Fields { family: own.family, names: Vec::new() }, &[], span)?;
+        let old =
+            self.instance(&Fields { family: own.family, names: Vec::new(), is_bound: true }, &[], span)?;
         base.into_iter().try_for_each(|(base, ty)| self.fit_node(base, ty, old.whole))?;
         for (position, field) in declared.iter().enumerate() {
             if field.is_mutable {

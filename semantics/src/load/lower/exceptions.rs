@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::Lowering;
 use super::builder::Link;
+use super::guards::upper_limit;
 use super::raising::{Kinds, Raising};
 use super::rewrite::{Source, Special};
 use crate::Error;
@@ -259,12 +260,18 @@ impl Pass<'_, '_> {
             }
             (Expr::Fail(_), _) => self.fail(label, mode),
             (Expr::Primitive { operator, .. }, _) if is_live => {
+                let limit =
+                    upper_limit(operator, operands.first().map(|it| &self.out.expressions[it.index()].expr));
                 let variables = Vec::from_iter(operands.iter().map(|&operand| self.out.keep(operand, links)));
                 let mut failures = vec![self.fail(label, mode)];
                 failures.extend(
                     (self.kind(label) == FailureKind::IndexOutOfBounds).then(|| self.fail(label, mode)),
                 );
                 self.out.guard(operator, &variables, links, span, |_| failures.remove(0));
+                if let Some(limit) = limit {
+                    let condition = self.out.is_within(variables[0], limit, span);
+                    links.push(Link::If { condition, otherwise: self.fail(label, mode) });
+                }
                 operands = variables.into_iter().map(|variable| self.out.read(variable, span)).collect();
                 let value = self.out.rebuild(&mut self.source, label, &operands);
                 self.give(value, mode, span)

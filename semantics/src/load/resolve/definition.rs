@@ -136,9 +136,6 @@ impl<'a> Resolver<'a> {
         let default = default.as_ref().map(|default| self.term(default, depth)).transpose()?;
         let mut pattern = self.open_pattern(inner, depth)?;
         if let Some(default) = default {
-            if self.has_constructor(pattern) {
-                return Err(Error::unsupported(span, "defaults for a pattern with a constructor"));
-            }
             let (option, given) =
                 (self.name(&format!("?{}", label.name), span), self.temporary("given", span));
             let some = Constructor::Variant(self.library_variant("Some", span, depth)?);
@@ -180,7 +177,9 @@ impl<'a> Resolver<'a> {
             while let Node::Annotated(bare, _) = self.out[inner].form {
                 inner = bare;
             }
-            let may_wait = is_trivial && matches!(self.out[inner].form, Node::Function(..));
+            let is_match =
+                matches!(due.last(), Some(&Statement::Let { pattern, .. }) if self.has_constructor(pattern));
+            let may_wait = is_trivial && !is_match && matches!(self.out[inner].form, Node::Function(..));
             if !due.is_empty() && !may_wait {
                 let body = self.node(Node::Block(std::mem::take(&mut due), next), self.out[next].span);
                 self.out.nodes[function.0].form = Node::Function(pattern, body);

@@ -28,6 +28,7 @@ impl<'a> Resolver<'a> {
                 Meaning::Library(_) => {}
             }
         }
+        let is_bound = !candidates.is_empty();
         candidates.extend(self.records.get(split(lead).1).into_iter().flatten().rev());
         let names = Vec::from_iter(names.iter().map(|name| split(name).1.to_owned()));
         let fits = |&&family: &&u32| {
@@ -36,7 +37,7 @@ impl<'a> Resolver<'a> {
         };
         let family = candidates.iter().find(fits).or(candidates.first());
         let family = *family.ok_or_else(|| Error::typing(span, format!("unbound field `{lead}`")))?;
-        Ok(Fields { family, names })
+        Ok(Fields { family, names, is_bound })
     }
 
     /// The field of `ref`.
@@ -46,7 +47,7 @@ impl<'a> Resolver<'a> {
         else {
             unreachable!("the library has `ref`")
         };
-        Ok(Fields { family, names: vec!["contents".to_owned()] })
+        Ok(Fields { family, names: vec!["contents".to_owned()], is_bound: true })
     }
 
     /// `reference` with the type of a reference, so that no other record's `contents` is taken.

@@ -69,6 +69,8 @@ pub(super) enum Node {
 pub(super) struct Fields {
     pub(super) family: u32,
     pub(super) names: Vec<String>,
+    /// Whether the first name is in scope. If not, only a known type can give the record.
+    pub(super) is_bound: bool,
 }
 
 #[derive(Debug)]
