@@ -7,7 +7,7 @@ use std::ops::{BitAnd, BitOr};
 
 use rustc_hash::FxHashMap;
 
-use super::guards::may_fail;
+use super::guards::{may_fail, upper_limit};
 use super::rewrite::{Source, Special};
 use crate::load::resolved::Exceptions;
 use crate::program::{Constructor, Expr, FailureKind, Former, Label, Measure, Operator, Role, Var, Variant};
@@ -339,8 +339,9 @@ fn failures(source: &Source, exceptions: &Exceptions, exit: Option<Variant>) -> 
         (&Expr::Primitive { operator, ref operands }, None) => {
             let is_count =
                 |first: &Label| matches!(source.expr(*first), Expr::Integer(it) if *it >= 0.into());
-            let is_certain =
-                matches!(operator, Operator::ArrayMake | Operator::RandomInt) && is_count(&operands[0]);
+            let is_certain = matches!(operator, Operator::ArrayMake | Operator::RandomInt)
+                && is_count(&operands[0])
+                && upper_limit(operator, Some(source.expr(operands[0]))).is_none();
             let may_fail = !is_certain && may_fail(operator, operands.get(1).map(|&it| source.expr(it)));
             let kind = operator.signature().failure.filter(|_| may_fail);
             kind.map_or(Kinds::default(), |kind| Kinds::of(exceptions.of(kind)))
