@@ -191,11 +191,11 @@ impl Generator<'_, '_> {
         let effect = (self.extended_effects() > 0 && self.choices.chance(65)).then(|| self.effect(0));
         let raising = self.find(|entry| entry.raises);
         let bound = match self.choices.below(10) {
-            0..=6 if let Some(index) = raising => self.result_of(index, 2),
-            2 | 9 if self.mode == Mode::Typed && self.has(Feature::Output) => {
+            1 | 2 | 9 if self.mode == Mode::Typed && self.has(Feature::Output) => {
                 self.note(Construct::Exit);
                 (conditional(self.test(0), call("exit", vec![int(1)]), unit()), Ty::Unit)
             }
+            0..=6 if let Some(index) = raising => self.result_of(index, 2),
             3..=5 if self.may_fail() => self.failure(),
             6 | 7 if self.has(Feature::Lists) && self.has(Feature::HigherOrder) => {
                 let (list, start) = (self.leaf(&Ty::Int.list()), self.scope.len());
