@@ -10,7 +10,7 @@ use crate::Error;
 use crate::limits::Depth;
 use crate::load::resolved::{Node, Statement, Written};
 use crate::program::{Declared, Former, Span};
-use crate::syntax::tree::{Item, ItemKind, Signature, Type, TypeBody, TypeDeclaration};
+use crate::syntax::tree::{Item, ItemKind, Signature, Type, TypeBody, TypeDeclaration, TypeKind};
 
 #[derive(Clone)]
 pub(super) struct Specification<'a> {
@@ -23,6 +23,23 @@ pub(super) struct Specification<'a> {
 
 fn lacks(what: &str, name: &str, span: Span) -> Error {
     Error::typing(span, format!("the module has no {what} `{name}`, which this signature asks for"))
+}
+
+/// The types that a declaration is made of. The module's own declaration counts, so they only have to make sense.
+fn types_in(body: &TypeBody) -> Vec<&Type> {
+    fn unpacked(ty: &Type) -> Vec<&Type> {
+        if let TypeKind::Record(fields) = &ty.kind {
+            fields.iter().map(|it| &it.ty).collect()
+        } else {
+            vec![ty]
+        }
+    }
+    match body {
+        TypeBody::Variant(all) => all.iter().flat_map(|it| &it.fields).flat_map(unpacked).collect(),
+        TypeBody::Record(fields) => fields.iter().map(|it| &it.ty).collect(),
+        TypeBody::Alias(ty) => vec![ty],
+        TypeBody::Abstract => vec![],
+    }
 }
 
 impl<'a> Resolver<'a> {
@@ -82,6 +99,9 @@ impl<'a> Resolver<'a> {
                 }
                 ItemKind::Type(group) => {
                     group.iter().try_for_each(|it| self.show_type(module, it, specification, item.span))?;
+                    for TypeDeclaration { parameters, body, .. } in group {
+                        self.all_written(types_in(body), Some(parameters), depth)?;
+                    }
                 }
                 ItemKind::Submodule(name, signature) => {
                     let inner = module.modules.get(name).ok_or_else(|| lacks("module", name, item.span))?;
