@@ -17,6 +17,8 @@ fn assert_refused(typed: bool, kind: ErrorKind, cases: &[(&str, &str)]) {
 #[test]
 fn syntax_errors() {
     let cases = [
+        ("let f ~«(»a as b) = 0", "expected a label"),
+        ("let f ?a:«[»] () = 0", "a pattern in parentheses"),
         ("let x = 1 +«»\n", "expected an expression, found the end"),
         ("let x = «(»1 + 2", "never closed"),
         ("let x = if true «else» 2", "expected `then`, found `else`"),

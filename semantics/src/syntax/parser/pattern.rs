@@ -142,12 +142,16 @@ impl Parser<'_> {
         } else {
             let is_optional = self.advance().text == "?";
             let name = self.ahead(usize::from(self.at("(")));
-            if name.kind != Kind::Lowercase {
+            let stands_alone = !self.at("(") || matches!(self.ahead(2).text, ")" | ":" | "=");
+            if name.kind != Kind::Lowercase || !stands_alone {
                 return Err(self.unexpected("a label"));
             }
             ArgumentLabel { name: name.text.to_owned(), is_optional }
         };
-        if !(label.is_optional && self.at("(") && self.ahead(1).text != ")") {
+        if !(label.is_optional && self.at("(")) {
+            if label.is_optional && self.peek().kind != Kind::Lowercase && !self.at("_") {
+                return Err(self.unexpected("a name, or a pattern in parentheses"));
+            }
             return Ok(PatternKind::Labelled(label, Box::new(self.atomic_pattern(depth)?), None));
         }
         let (opening, start) = (self.advance(), self.peek().span);

@@ -102,11 +102,13 @@ let rec list__exists2 p left right =
 let list__compare_lengths left right = compare (List.length left) (List.length right)
 let list__compare_length_with l n = compare (List.length l) n
 let rec list__equal same left right =
+  Internal.alike left right;
   match (left, right) with
   | ([], []) -> true
   | (x :: xs, y :: ys) -> same x y && list__equal same xs ys
   | _ -> false
 let rec list__compare order left right =
+  Internal.alike left right;
   match (left, right) with
   | ([], []) -> 0
   | ([], _) -> -1

@@ -11,8 +11,11 @@ let option__none = None
 let option__value o ~default = match o with Some x -> x | None -> default
 let option__join o = match o with Some inner -> inner | None -> None
 let option__fold ~none ~some o = match o with Some x -> some x | None -> none
-let option__equal same a b = match (a, b) with (Some x, Some y) -> same x y | (None, None) -> true | _ -> false
+let option__equal same a b =
+  Internal.alike a b;
+  match (a, b) with (Some x, Some y) -> same x y | (None, None) -> true | _ -> false
 let option__compare order a b =
+  Internal.alike a b;
   match (a, b) with (Some x, Some y) -> order x y | (None, None) -> 0 | (None, _) -> -1 | _ -> 1
 let option__to_result ~none o = match o with Some x -> Ok x | None -> Error none
 let option__to_list o = match o with Some x -> [x] | None -> []
@@ -35,8 +38,10 @@ let result__iter_error f r = match r with Error e -> f e | Ok _ -> ()
 let result__is_ok r = match r with Ok _ -> true | Error _ -> false
 let result__is_error r = match r with Ok _ -> false | Error _ -> true
 let result__equal ~ok ~error a b =
+  Internal.alike a b;
   match (a, b) with (Ok x, Ok y) -> ok x y | (Error x, Error y) -> error x y | _ -> false
 let result__compare ~ok ~error a b =
+  Internal.alike a b;
   match (a, b) with (Ok x, Ok y) -> ok x y | (Error x, Error y) -> error x y | (Ok _, _) -> -1 | _ -> 1
 let result__to_option r = match r with Ok x -> Some x | Error _ -> None
 let result__to_list r = match r with Ok x -> [x] | Error _ -> []
@@ -57,11 +62,13 @@ let either__map_right f e = Either.map ~left:Fun.id ~right:f e
 let either__iter ~left ~right e : unit = Either.fold ~left ~right e
 let either__for_all ~left ~right e : bool = Either.fold ~left ~right e
 let either__equal ~left ~right a b =
+  Internal.alike a b;
   match (a, b) with
   | (Either.Left x, Either.Left y) -> left x y
   | (Either.Right x, Either.Right y) -> right x y
   | _ -> false
 let either__compare ~left ~right a b =
+  Internal.alike a b;
   match (a, b) with
   | (Either.Left x, Either.Left y) -> left x y
   | (Either.Right x, Either.Right y) -> right x y

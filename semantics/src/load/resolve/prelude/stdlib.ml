@@ -72,6 +72,8 @@ let compare (a : data) b = if a < b then -1 else if a > b then 1 else 0
 let fst (a, _) = a
 let snd (_, b) = b
 let ignore _ = ()
+(* Gives two values one type, where OCaml's interface says so and the code does not. *)
+let internal__alike a b = ignore (if true then a else b)
 let rec ( @ ) front back = match front with [] -> back | x :: rest -> x :: (rest @ back)
 let ( ~- ) n = -n
 let ( ~+ ) (n : int) = n
