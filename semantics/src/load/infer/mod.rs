@@ -9,11 +9,11 @@ mod written;
 
 use rustc_hash::FxHashMap;
 
-use super::resolved::{Id, Main, Namesakes, Resolved, unqualified};
+use super::resolved::{Id, Main, Namesakes, Pat, Resolved, unqualified};
 use super::{Need, Needs};
 use crate::limits::Depth;
 use crate::program::unify::{Demand, Form, Holds, Misfit, Obstacle, Ty, Unifier};
-use crate::program::{Declared, Former, Input, Sort, Span, TypeId, TypeTable, Variant};
+use crate::program::{Declared, Former, Input, MlType, Sort, Span, TypeId, TypeTable, Variant};
 use crate::{Error, ErrorKind};
 use export::Exporter;
 pub(super) use labels::{Argument, Plan};
@@ -71,6 +71,20 @@ struct Inference<'a> {
     depth: Depth,
 }
 
+/// A label is a wrapper on a parameter's type, so a type variable may come to stand for one. In OCaml none can.
+fn refuse_stray_labels(resolved: &Resolved, typing: Typing) -> Result<Typing, Error> {
+    let is_label = |ty: TypeId| matches!(typing.table[ty], MlType::Variant { family, .. } if matches!(resolved.declared(family), Declared::Label { .. }));
+    let is_stray = |&it: &Pat| {
+        typing.patterns[it.0].is_some_and(is_label) && !resolved.parameter_labels.contains_key(&it)
+    };
+    match (0..typing.patterns.len()).map(Pat).find(is_stray) {
+        Some(pattern) => {
+            Err(Error::typing(resolved[pattern].span, "a function with a label meets one without it here"))
+        }
+        None => Ok(typing),
+    }
+}
+
 pub(super) fn infer(resolved: &Resolved, typed: bool, needs: &Needs, depth: Depth) -> Result<Typing, Error> {
     let mut constructors = FxHashMap::default();
     for (name, variant) in resolved.variant_types.iter().flat_map(|ty| &ty.constructors) {
@@ -101,7 +115,7 @@ pub(super) fn infer(resolved: &Resolved, typed: bool, needs: &Needs, depth: Dept
     };
     inference.declare_variants()?;
     if typed {
-        return inference.program();
+        return inference.program().and_then(|typing| refuse_stray_labels(resolved, typing));
     }
     let Some(main) = &resolved.main else { return Ok(Typing::default()) };
     let types: Vec<Ty> = main.parameters.iter().map(|_| inference.store.fresh()).collect();
